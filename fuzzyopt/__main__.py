@@ -1,0 +1,5 @@
+"""``python -m fuzzyopt``."""
+
+from fuzzyopt.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,9 @@
+"""Errors in what the user gave."""
+
+
+class InputError(ValueError):
+    """A model, case file or argument is wrong. The message names the field and the mend."""
+
+
+class UnsupportedModelError(InputError):
+    """The model is valid, but not of a kind that the chosen solver or export can take."""

@@ -1,0 +1,46 @@
+"""The case files that ship with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from fuzzyopt.checks import choice
+from fuzzyopt.errors import InputError
+from fuzzyopt.files.cases import MODELS, read_toml
+from fuzzyopt.files.decoding import read_text
+
+
+def shipped() -> dict[str, Path]:
+    """Each case by name."""
+    package = Path(__file__).parents[1]
+    # A wheel holds the cases inside the package; a checkout has them in models/.
+    folder = package / "cases" if (package / "cases").is_dir() else package.parent / "models"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def summary(path: Path) -> str:
+    """The comment on a case's first line."""
+    return read_text(path).partition("\n")[0].lstrip("# ")
+
+
+def copy_example(name: str, folder: Path) -> list[Path]:
+    """Copy a case and its tables into a folder: all of them or none, and over no other content."""
+    cases = shipped()
+    case = cases[choice("example", name.removesuffix(".toml"), cases)]
+    data = read_toml(case)
+    tables = [data[key] for key in MODELS[data["model"]][1] if isinstance(data[key], str)]
+    contents = {folder / file: (case.parent / file).read_bytes() for file in (case.name, *tables)}
+    written = []
+    try:
+        for target, content in contents.items():
+            if target.is_file() and target.read_bytes() == content:
+                continue
+            with target.open("xb") as stream:
+                written.append(target)
+                stream.write(content)
+    except OSError as error:
+        for path in written:
+            path.unlink()
+        mend = "move it away first" if isinstance(error, FileExistsError) else "use another folder"
+        raise InputError(f"cannot write {target}: {error.strerror}; {mend}") from None
+    return list(contents)

@@ -1,0 +1,1 @@
+"""Fuzzy programs: their components, the operators, and the search for the best compromise."""

@@ -1,0 +1,210 @@
+"""Find the point of greatest satisfaction, then break ties so that no other point dominates it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from fuzzyopt.errors import UnsupportedModelError
+from fuzzyopt.program import operators
+from fuzzyopt.program.criteria import SLACK, Criterion, Program
+from fuzzyopt.program.operators import ARITHMETIC_MEAN, GEOMETRIC_MEAN, MAX_MIN, Formulation
+from fuzzyopt.program.shortfalls import Shortfalls, split_sides
+from fuzzyopt.program.stages import NoPointError, Stages
+from fuzzyopt.solvers.outcome import Controls, Outcome, Status
+from fuzzyopt.solvers.problem import Problem
+from fuzzyopt.solvers.structure import Kind
+
+NEAR = 1e-6  # memberships are trusted to this
+CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
+
+
+class Compromise:
+    """The search on a program whose targets and tolerances are all known."""
+
+    def __init__(self, program: Program, operator: str, controls: Controls) -> None:
+        self.criteria = program.criteria
+        self.graded = [criterion for criterion in program.criteria if criterion.tolerance]
+        self.weights = [criterion.weight for criterion in program.criteria]
+        self.heaviest, self.total_weight = max(self.weights), sum(self.weights)
+        self.operator = operator
+        self.controls = controls
+        self.stages = Stages(program, controls)
+
+    def solve(self) -> Outcome:
+        """The outcome, whose objective is the satisfaction recomputed at its point."""
+        outcome = self._first_phase()
+        if not outcome.has_point:
+            raise NoPointError(outcome)
+        self.stages.accept(outcome)
+        if outcome.status in CONVERGED:
+            level = self._satisfaction()
+            # Under a mean, any gain in one membership would have been a gain in satisfaction.
+            if self.operator == MAX_MIN or (self.operator == GEOMETRIC_MEAN and level <= NEAR):
+                self._second_phase(outcome, level if self.operator == MAX_MIN else 0.0)
+        if outcome.status in CONVERGED:
+            self._beyond_targets(outcome)
+        return self._verified(outcome)
+
+    def geometric_problem(self) -> Problem:
+        """The first phase as one geometric program, if the model's own expressions allow it."""
+        if self.operator == MAX_MIN or len(self.graded) <= 1:
+            return self.stages.problem(operators.max_min(self.graded, self.heaviest))
+        if self.operator == GEOMETRIC_MEAN:
+            formulation = operators.geometric_mean(self.graded, self.total_weight, logs=False)
+            return self.stages.problem(formulation)
+        shortfalls = Shortfalls(self.graded, self.total_weight)
+        for side in shortfalls.large:
+            raise UnsupportedModelError(
+                f"not a single geometric program: the arithmetic mean adds {side.name!r}, whose "
+                f"term {side.varying} is to be made large, to the others; use another operator, "
+                "or solve(), which takes it as a series of geometric programs"
+            )
+        return self.stages.problem(shortfalls.formulation(())[0])
+
+    def _first_phase(self) -> Outcome:
+        if self.operator == MAX_MIN:
+            return self._max_min(self.heaviest)
+        if len(self.graded) <= 1:  # every operator then makes the same decision
+            outcome = self._max_min(max((c.weight for c in self.graded), default=1.0))
+            if outcome.bound is not None:
+                levels = [max(outcome.bound, 0) if c.tolerance else 1.0 for c in self.criteria]
+                outcome.bound = operators.satisfaction(self.operator, levels, self.weights)
+            return outcome
+        if self.operator == ARITHMETIC_MEAN:
+            return self._largest_sum(self.graded)
+        return self._geometric_mean()
+
+    def _max_min(self, heaviest: float) -> Outcome:
+        formulation = operators.max_min(self.graded, heaviest)
+        job = self.stages.job(formulation)
+        outcome = self.stages.run(formulation, job)
+        if job.kind == Kind.GP and outcome.status in (Status.FEASIBLE, Status.ERROR):
+            # The best level may be exactly zero, which has no logarithm.
+            room = [side.met - 1 for side in split_sides(self.graded) if side.large]
+            shifted = self.stages.run(
+                operators.max_min(self.graded, heaviest, min([1.0, *room]) / 2)
+            )
+            if shifted.status == Status.OPTIMAL and shifted.objective >= -NEAR:
+                return replace(shifted, duality=None)
+        return outcome
+
+    def _geometric_mean(self) -> Outcome:
+        formulation = operators.geometric_mean(self.graded, self.total_weight, logs=False)
+        job = self.stages.job(formulation)
+        if job.kind != Kind.GP:
+            formulation = operators.geometric_mean(self.graded, self.total_weight, logs=True)
+            job = self.stages.job(formulation).instead_of(job)
+        outcome = self.stages.run(formulation, job)
+        if outcome.status in CONVERGED and min(self._memberships(outcome)) > NEAR:
+            return outcome
+        # Where some membership must be zero, so is the mean, and logarithms cannot say so.
+        edge = self._max_min(self.heaviest)
+        if edge.status == Status.INFEASIBLE and not outcome.has_point:
+            return edge
+        if edge.status in CONVERGED and edge.objective <= 10 * SLACK:
+            return replace(edge, bound=None if edge.bound is None else 0.0, duality=None)
+        if not outcome.has_point and edge.has_point:
+            return replace(edge, status=Status.FEASIBLE, bound=None, duality=None)
+        return outcome
+
+    def _largest_sum(self, criteria: list[Criterion]) -> Outcome:
+        direct = operators.arithmetic_mean(criteria, self.total_weight)
+        shortfalls = Shortfalls(criteria, self.total_weight)
+        formulation, _ = shortfalls.formulation(shortfalls.whole)
+        geometric = self.stages.job(formulation)
+        if geometric.kind == Kind.GP and not shortfalls.large:
+            return self.stages.run(formulation, geometric)
+        job = self.stages.job(direct).instead_of(geometric)
+        if geometric.kind == Kind.GP and job.kind == Kind.NLP:
+            return shortfalls.solve(self.stages.run, self.controls.gap)
+        return self.stages.run(direct, job)
+
+    def _second_phase(self, first: Outcome, level: float) -> None:
+        """Among the points that reach ``level``, take the largest weighted sum of memberships."""
+        pairs = list(zip(self.criteria, self._memberships(), strict=True))
+        movable = [(c, mu) for c, mu in pairs if c.tolerance and self.stages.is_open(c)]
+        if all(mu >= 1 - SLACK for _, mu in movable):
+            return
+        self._hold([(c, min(mu, level * c.weight / self.heaviest)) for c, mu in movable])
+        outcome = self._largest_sum([c for c, _ in movable])
+        if outcome.has_point:
+            changes = zip(pairs, self._memberships(outcome), strict=True)
+            gain = sum(c.weight * (new - old) for (c, old), new in changes) / self.total_weight
+            self.stages.accept(outcome, gain)
+        if outcome.status not in CONVERGED:
+            first.status = Status.FEASIBLE
+            first.notes.append(
+                "the satisfaction is the best found, but the second phase did not finish, so "
+                f"another point may be better in some membership ({outcome.message})"
+            )
+
+    def _beyond_targets(self, first: Outcome) -> None:
+        """Keep every membership, and better the goals that are already fully met."""
+        pairs = list(zip(self.criteria, self._memberships(), strict=True))
+        movable = [(c, mu) for c, mu in pairs if self.stages.is_open(c)]
+        met = [c for c, mu in movable if c.sense and not c.at_ideal and mu >= 1 - NEAR]
+        if not met:
+            return
+        self._hold([(c, mu) for c, mu in movable if c.tolerance])
+        # A goal with no range has no tolerance to measure its gain by.
+        met = [replace(c, tolerance=c.tolerance or abs(c.target or 1.0)) for c in met]
+        total = sum(c.weight * c.sense * c.expression / c.tolerance for c in met)
+        formulation = Formulation(total, [], maximize=False, name=met[0].name)
+        job = self.stages.job(formulation)
+        sides = split_sides(met) if job.kind == Kind.NLP else []
+        if any(side.large for side in sides) and all(s.met > 0 for s in sides if s.large):
+            # In a geometric program, a small reciprocal stands for a large goal.
+            levels = [(side, side.varying / side.criterion.tolerance) for side in sides]
+            total = sum(s.criterion.weight * (s.met**2 / x if s.large else x) for s, x in levels)
+            reciprocal = replace(formulation, objective=total)
+            if (other := self.stages.job(reciprocal)).kind == Kind.GP:
+                formulation, job = reciprocal, other
+        outcome = job.solve() if job.is_accepted() else None
+        if outcome and outcome.objective is not None and outcome.status in CONVERGED:
+            self.stages.accept(
+                outcome, self.stages.value(formulation.objective) - outcome.objective
+            )
+        else:
+            endless = outcome and outcome.status == Status.UNBOUNDED
+            first.notes.append(
+                "a goal that is fully met could be bettered without limit; its target decided"
+                if endless
+                else "a goal that is fully met might still be bettered at no loss of membership"
+            )
+
+    def _hold(self, floors: list[tuple[Criterion, float]]) -> None:
+        self.stages.held = [(c.held_at(floor), SLACK * c.tolerance) for c, floor in floors]
+
+    def _degrees(self, outcome: Outcome | None = None) -> list[float]:
+        expressions = [criterion.expression for criterion in self.criteria]
+        values = self.stages.values(expressions, outcome.values if outcome else None)
+        return [c.degree(value) for c, value in zip(self.criteria, values, strict=True)]
+
+    def _memberships(self, outcome: Outcome | None = None) -> list[float]:
+        return [max(degree, 0.0) for degree in self._degrees(outcome)]
+
+    def _satisfaction(self) -> float:
+        return operators.satisfaction(self.operator, self._memberships(), self.weights)
+
+    def _verified(self, outcome: Outcome) -> Outcome:
+        """Judge the final point by its recomputed memberships, not by the solver's variables."""
+        for criterion, degree in zip(self.criteria, self._degrees(), strict=True):
+            if not degree >= -NEAR:
+                note = (
+                    f"the solver's point was rejected: {criterion.name!r} is beyond its tolerance"
+                )
+                raise NoPointError(
+                    Outcome(Status.ERROR, outcome.solver, outcome.message, notes=[note])
+                )
+        level = self._satisfaction()
+        outcome = replace(outcome, values=self.stages.point, objective=level)
+        if outcome.bound is not None:
+            outcome.bound = min(1.0, max(outcome.bound, level))
+            if outcome.status == Status.OPTIMAL and outcome.bound - level > max(
+                self.controls.gap, 1e-8
+            ):
+                outcome.status = Status.FEASIBLE
+                outcome.notes.append(
+                    "the satisfaction, recomputed, is not within the gap of its bound"
+                )
+        return outcome

@@ -1,0 +1,26 @@
+"""``to_cvxpy``: a model's geometric program, for the user's own CVXPY code."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import cvxpy
+
+
+def to_cvxpy(model: Any, *, operator: str | None = None) -> cvxpy.Problem:
+    """Return the model as a ``cvxpy.Problem``, to be solved with ``solve(gp=True)``.
+
+    Variables keep their Pyomo names, in ``problem.var_dict``. The problem is the first phase: its
+    optimum has the greatest satisfaction, but ties are not broken. Under max-min and the geometric
+    mean its value is the satisfaction. A payoff table, if one is needed, is solved here.
+
+    Raises
+    ------
+    UnsupportedModelError
+        If the model is not a geometric program. The message names the constraint and the term.
+    """
+    from fuzzyopt.program.run import Run
+    from fuzzyopt.solvers.geometric.export import cvxpy_problem
+
+    return cvxpy_problem(Run(model, operator=operator).geometric_problem())

@@ -1,0 +1,109 @@
+"""The operators: what each makes of the memberships, and the crisp problem that maximises it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from fuzzyopt.program.criteria import Criterion
+from fuzzyopt.solvers.problem import Row
+
+MAX_MIN, ARITHMETIC_MEAN, GEOMETRIC_MEAN = OPERATORS = (
+    "max-min",
+    "arithmetic-mean",
+    "geometric-mean",
+)
+
+
+def satisfaction(operator: str, memberships: Sequence[float], weights: Sequence[float]) -> float:
+    """The operator's value.
+
+    max-min is ``min(mu_i * max(w) / w_i)``, the arithmetic mean ``sum(w_i mu_i) / sum(w)``, and
+    the geometric mean ``prod(mu_i ** (w_i / sum(w)))``.
+    """
+    pairs = list(zip(memberships, weights, strict=True))
+    if operator == MAX_MIN:
+        heaviest = max(weights)
+        return min(mu * heaviest / w for mu, w in pairs)
+    if operator == ARITHMETIC_MEAN:
+        return math.fsum(mu * w for mu, w in pairs) / math.fsum(weights)
+    if min(memberships) <= 0:
+        return 0.0
+    return math.exp(math.fsum(w * math.log(mu) for mu, w in pairs) / math.fsum(weights))
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """An objective and rows to add to the hard ones; ``grade`` maps its value to satisfaction."""
+
+    objective: Any
+    rows: list[Row]
+    grade: Callable[[float], float] = float
+    maximize: bool = True
+    name: str = "satisfaction"
+
+
+def helper(name: str, lower: float, upper: float) -> Any:
+    """A variable of our own, which belongs to no model."""
+    variable = pyo.Var(name=name, bounds=(lower, upper))
+    variable.construct()
+    return variable
+
+
+def _reaching(criterion: Criterion, membership: Any) -> list[Row]:
+    """``f + membership * tolerance <= limit + tolerance``, a posynomial if ``f`` is one."""
+    tolerance = criterion.tolerance
+    return [
+        Row(
+            name,
+            sign * criterion.expression + tolerance * membership,
+            None,
+            limit + tolerance,
+            tolerance,
+        )
+        for name, sign, limit in named_sides(criterion)
+    ]
+
+
+def named_sides(criterion: Criterion) -> list[tuple[str, int, float]]:
+    """The criterion's sides, with names that tell two of them apart."""
+    suffix = {1: " (upper)", -1: " (lower)"} if len(criterion.sides) > 1 else {1: "", -1: ""}
+    return [(criterion.name + suffix[sign], sign, limit) for sign, limit in criterion.sides]
+
+
+def max_min(criteria: list[Criterion], heaviest: float, shift: float = 0.0) -> Formulation:
+    """Maximise the level that every membership, relative to its weight, reaches.
+
+    The variable is the level plus ``shift``, which lets logarithms get to a level of zero.
+    """
+    level = helper("satisfaction", 0, 1 + shift)
+    rows = [row for c in criteria for row in _reaching(c, c.weight / heaviest * (level - shift))]
+    return Formulation(level, rows, lambda value: value - shift)
+
+
+def _memberships(criteria: list[Criterion]) -> tuple[list[Any], list[Row]]:
+    levels = [helper(f"membership of {criterion.name}", 0, 1) for criterion in criteria]
+    return levels, [row for c, mu in zip(criteria, levels, strict=True) for row in _reaching(c, mu)]
+
+
+def arithmetic_mean(criteria: list[Criterion], total_weight: float) -> Formulation:
+    """Maximise the weighted mean. Weight not among ``criteria`` counts as fully met."""
+    levels, rows = _memberships(criteria)
+    lost = sum(c.weight / total_weight * (1 - mu) for c, mu in zip(criteria, levels, strict=True))
+    return Formulation(1 - lost, rows)
+
+
+def geometric_mean(criteria: list[Criterion], total_weight: float, *, logs: bool) -> Formulation:
+    """Maximise the weighted product: a monomial, or with ``logs`` a concave sum."""
+    levels, rows = _memberships(criteria)
+    pairs = [(mu, c.weight / total_weight) for c, mu in zip(criteria, levels, strict=True)]
+    if logs:
+        return Formulation(sum(share * pyo.log(mu) for mu, share in pairs), rows, math.exp)
+    factors = [mu**share for mu, share in pairs]
+    while len(factors) > 1:  # in pairs, since a chain of products takes quadratic time to read
+        factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
+    return Formulation(factors[0], rows)

@@ -1,0 +1,66 @@
+"""``solve``: from a model to a checked solution."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fuzzyopt.program.solution import Solution, SolveError
+
+
+def solve(
+    model: Any,
+    *,
+    operator: str | None = None,
+    solver: str | None = None,
+    alpha: float | None = None,
+    attitude: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    verbose: bool = False,
+) -> Solution:
+    """Solve a model, check the answer on it, and load the values into its variables.
+
+    A setting left out is that of the built-in model, or else the default named here.
+
+    Parameters
+    ----------
+    model
+        A Pyomo model with goals and soft constraints, or with one objective; or a built-in model.
+    operator
+        ``"max-min"`` (default), ``"arithmetic-mean"`` or ``"geometric-mean"``.
+    solver
+        ``"auto"`` (default), or a solver's name.
+    alpha, attitude
+        The cut (default 1) and the end of it (``"pessimistic"``, the default, or ``"optimistic"``)
+        at which data are taken. Crisp data are the same at all of them.
+    time_limit
+        Seconds for the whole call.
+    gap
+        How close to its proven bound an ``optimal`` answer must be (default 1e-6): in
+        satisfaction, or as a share of an ordinary objective.
+    verbose
+        Show the solver's log.
+
+    Raises
+    ------
+    SolveError
+        If there is no usable point. The model's values are then left as they were.
+    InputError
+        If the model or an argument is wrong, or the solver cannot take the model.
+    """
+    from fuzzyopt.program.run import Run  # loads SciPy
+
+    run = Run(
+        model,
+        verbose,
+        operator=operator,
+        solver=solver,
+        alpha=alpha,
+        attitude=attitude,
+        time_limit=time_limit,
+        gap=gap,
+    )
+    solution = run.fuzzy(run.settings.operator, load=True)
+    if solution.violation is None:
+        raise SolveError(solution)
+    return solution

@@ -1,0 +1,81 @@
+"""Solving in stages, where each stage keeps what the earlier ones gained."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from pyomo.common.collections import ComponentMap
+
+from fuzzyopt.program.criteria import Criterion, Program
+from fuzzyopt.program.operators import Formulation
+from fuzzyopt.solvers.dispatch import Job
+from fuzzyopt.solvers.outcome import Controls, Outcome
+from fuzzyopt.solvers.problem import Problem, Row, loaded
+from fuzzyopt.solvers.verify import evaluate
+
+
+class NoPointError(Exception):
+    """A stage that the answer depends on ended without a point."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome.message)
+        self.outcome = outcome
+
+
+class Stages:
+    """The point so far, the rows that hold its gains, and the variables that are settled."""
+
+    def __init__(self, program: Program, controls: Controls) -> None:
+        self.program = program
+        self.controls = controls
+        self.point = ComponentMap()
+        self.settled = ComponentMap()
+        self.held: list[tuple[Row, float]] = []  # each with the slack that it was given
+
+    def problem(self, formulation: Formulation) -> Problem:
+        rows = [row for row, _ in self.held] + formulation.rows + self.program.rows
+        return Problem(
+            formulation.objective,
+            rows,
+            formulation.maximize,
+            formulation.name,
+            self.program.variables,
+            start=self.point,
+            fixed=self.settled,
+        )
+
+    def job(self, formulation: Formulation) -> Job:
+        return Job(self.problem(formulation), self.controls)
+
+    def run(self, formulation: Formulation, job: Job | None = None) -> Outcome:
+        """Solve; the outcome's objective and bound are graded as the formulation says."""
+        outcome = (job or self.job(formulation)).solve()
+        objective, bound = (
+            None if value is None else formulation.grade(value)
+            for value in (outcome.objective, outcome.bound)
+        )
+        return replace(outcome, objective=objective, bound=bound)
+
+    def accept(self, outcome: Outcome, gain: float | None = None) -> None:
+        """Move to an outcome's point, unless its ``gain`` was bought with the held rows' slack.
+
+        At a flat optimum a slack of 1e-9 allows a step of its square root. The gain is then
+        twice what the duals price the slack at, and the earlier point is the exact one.
+        """
+        bought = sum(abs(outcome.duals.get(i, 0)) * slack for i, (_, slack) in enumerate(self.held))
+        if gain is not None and bought > 0 and gain <= 3 * bought:
+            return
+        self.point = outcome.values
+        self.settled.update((variable, self.point[variable]) for variable in outcome.unique)
+
+    def value(self, expression: Any) -> float:
+        return self.values([expression])[0]
+
+    def values(self, expressions: list[Any], point: ComponentMap | None = None) -> list[float]:
+        with loaded(self.point if point is None else point):
+            return [evaluate(expression) for expression in expressions]
+
+    def is_open(self, criterion: Criterion) -> bool:
+        """Whether a later stage could still change a criterion."""
+        return any(variable not in self.settled for variable in criterion.variables)

@@ -1,0 +1,1 @@
+"""A crisp Pyomo problem in, a verified outcome out. Nothing here is fuzzy."""

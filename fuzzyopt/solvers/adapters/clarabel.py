@@ -1,0 +1,34 @@
+"""Clarabel, through CVXPY."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fuzzyopt.solvers.adapters.conic import ConicAdapter
+from fuzzyopt.solvers.outcome import Controls, Status
+
+STATUS = {
+    "Solved": Status.OPTIMAL,
+    "AlmostSolved": Status.OPTIMAL,  # the settings make this Clarabel's usual tolerance
+    "PrimalInfeasible": Status.INFEASIBLE,
+    "DualInfeasible": Status.UNBOUNDED,
+    "MaxTime": Status.LIMIT,
+    "MaxIterations": Status.LIMIT,
+}
+
+
+class Clarabel(ConicAdapter):
+    """An interior-point method for cones."""
+
+    name = "clarabel"
+
+    def settings(self, controls: Controls) -> dict[str, Any]:
+        settings: dict[str, Any] = {"accept_unknown": True}  # CVXPY: keep a stalled run's point
+        for tolerance in ("tol_gap_abs", "tol_gap_rel", "tol_feas"):
+            settings |= {tolerance: 1e-10, f"reduced_{tolerance}": 1e-8}
+        if (seconds := controls.remaining()) is not None:
+            settings["time_limit"] = seconds
+        return settings
+
+    def verdict(self, result: Any) -> tuple[Status, str]:
+        return STATUS.get(str(result.status), Status.ERROR), str(result.status)

@@ -1,0 +1,148 @@
+"""Translate to CVXPY, for the solvers that work on cones."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.algebra import Algebra, Terms
+from fuzzyopt.solvers.convexity import Curvature
+from fuzzyopt.solvers.geometric.logform import LogProgram
+from fuzzyopt.solvers.matrices import relation_bounds, split_linear, variable_bounds
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.structure import Kind
+
+
+class ConicAdapter(Adapter):
+    """A solver reached through CVXPY. Whatever it accepts is convex, so its optimum is global."""
+
+    accepts = proves = frozenset({Kind.LP, Kind.GP, Kind.CONVEX})
+
+    @abstractmethod
+    def settings(self, controls: Controls) -> dict[str, Any]:
+        """The solver's own options."""
+
+    @abstractmethod
+    def verdict(self, result: Any) -> tuple[Status, str]:
+        """The status and the solver's words, from its raw result."""
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        import cvxpy as cp
+
+        x = cp.Variable(len(algebra.variables), bounds=list(variable_bounds(algebra)))
+        writer = _Writer(algebra, x)
+        linear, rest = split_linear([relation.terms for relation in algebra.relations], x.size)
+        lower, upper = relation_bounds(algebra)
+        straight, equal = np.array([not terms for terms in rest], dtype=bool), lower == upper
+        constraints = []  # each with its rows, and the sign that turns its dual into a rate
+        if (rows := np.flatnonzero(straight & equal)).size:
+            constraints.append((linear[rows] @ x == upper[rows], rows, -1))
+        for sign, bound in ((1, upper), (-1, lower)):
+            limited = np.isfinite(bound) & ~equal
+            if (rows := np.flatnonzero(straight & limited)).size:
+                constraints.append((sign * linear[rows] @ x <= sign * bound[rows], rows, -sign))
+            for i in np.flatnonzero(~straight & limited):
+                body = writer.expression(algebra.relations[i].terms)
+                constraints.append((sign * body <= sign * bound[i], np.array([i]), -sign))
+        objective = cp.Minimize(writer.expression(algebra.objective))
+        return self._run(objective, x, constraints, len(rest), controls)
+
+    def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
+        import cvxpy as cp
+
+        y = cp.Variable(program.width)
+        lone = program.counts == 1
+
+        def logs(terms: np.ndarray) -> Any:
+            return program.exponents[terms] @ y + program.offsets[terms]
+
+        constraints = []
+        if (rows := np.flatnonzero(program.equal)).size:
+            constraints.append((logs(program.first[rows]) == 0, rows, 1))
+        if (rows := np.flatnonzero(lone & ~program.equal)).size:
+            constraints.append((logs(program.first[rows]) <= 0, rows, 1))
+        if (rows := np.flatnonzero(~lone)).size:
+            # One vector of exponential cones: a constraint a row would take far longer to compile.
+            terms = np.flatnonzero(~lone[program.owner])
+            constraints.append(
+                (program.summing[rows][:, terms] @ cp.exp(logs(terms)) <= 1, rows, 1)
+            )
+        return self._run(cp.Minimize(y[-1]), y, constraints, len(lone), controls)
+
+    def _run(
+        self,
+        objective: Any,
+        x: Any,
+        constraints: list[tuple[Any, np.ndarray, int]],
+        height: int,
+        controls: Controls,
+    ) -> Answer:
+        import cvxpy as cp
+
+        problem = cp.Problem(objective, [constraint for constraint, _, _ in constraints])
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")  # CVXPY warns of inaccuracy; we measure it instead
+            settings = self.settings(controls)
+            data, chain, inverse = problem.get_problem_data(self.name.upper(), solver_opts=settings)
+            settings |= self.settings(controls)  # compiling took some of the time that was left
+            with controls.timing("solve"):
+                result = chain.solve_via_data(problem, data, False, controls.verbose, settings)
+            status, message = self.verdict(result)
+            try:
+                problem.unpack_results(result, chain, inverse)
+            except (cp.SolverError, ValueError):
+                return Answer(Status.LIMIT if status == Status.LIMIT else Status.ERROR, message)
+        if x.value is None:
+            return Answer(status, message)
+        duals = np.zeros(height)
+        for constraint, rows, sign in constraints:
+            duals[rows] += sign * np.ravel(constraint.dual_value)
+        return Answer(status, message, np.array(x.value), duals)
+
+
+class _Writer:
+    """Writes the terms that ``convex_form`` accepts, in the way that CVXPY also accepts."""
+
+    def __init__(self, algebra: Algebra, x: Any) -> None:
+        self.algebra, self.x = algebra, x
+        self.rules = Curvature(algebra)
+
+    def expression(self, terms: Terms) -> Any:
+        import cvxpy as cp
+
+        linear, (rest,) = split_linear([terms], self.x.size)
+        parts = [(linear @ self.x)[0] + rest.pop((), 0.0)]
+        parts += [c * self.power(*monomial[0]) for monomial, c in rest.items()]
+        return cp.sum(cp.hstack(parts))
+
+    def factor(self, index: int) -> Any:
+        import cvxpy as cp
+
+        if index >= 0:
+            return self.x[index]
+        compound = self.algebra.compounds[~index]
+        inside = self.expression(compound.argument)
+        if compound.function == "log10":
+            return cp.log(inside) / math.log(10)
+        return inside if compound.function == "group" else getattr(cp, compound.function)(inside)
+
+    def power(self, index: int, power: float) -> Any:
+        import cvxpy as cp
+
+        if power == 0.5 and self.rules.is_sum_of_squares(index):
+            squares = self.algebra.compounds[~index].argument.items()
+            roots = [math.sqrt(c) * (self.factor(m[0][0]) if m else 1.0) for m, c in squares]
+            return cp.norm2(cp.hstack(roots))
+        base = self.factor(index)
+        if power == 1:
+            return base
+        if power > 1 and not base.is_affine():
+            base = cp.pos(base)  # it is known not to be negative, but CVXPY cannot see bounds
+        elif power > 2 and power % 2 == 0:
+            base = cp.abs(base)  # CVXPY's x**6 would demand x >= 0
+        return cp.power(base, power, approx=float(2 * power).is_integer())

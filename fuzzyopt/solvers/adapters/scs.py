@@ -1,0 +1,31 @@
+"""SCS, through CVXPY."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fuzzyopt.solvers.adapters.conic import ConicAdapter
+from fuzzyopt.solvers.outcome import Controls, Status
+
+STATUS = {1: Status.OPTIMAL, -1: Status.UNBOUNDED, -2: Status.INFEASIBLE}
+INTERRUPTED = -5
+
+
+class Scs(ConicAdapter):
+    """A first-order method: cheap steps, many of them."""
+
+    name = "scs"
+
+    def settings(self, controls: Controls) -> dict[str, Any]:
+        settings = {"eps_abs": 1e-9, "eps_rel": 1e-9, "eps_infeas": 1e-9, "max_iters": 20_000}
+        if (seconds := controls.remaining()) is not None:
+            settings["time_limit_secs"] = max(seconds, 1e-3)  # 0 would mean no limit
+        return settings
+
+    def verdict(self, result: Any) -> tuple[Status, str]:
+        code, message = result["info"]["status_val"], result["info"]["status"]
+        if code == INTERRUPTED:  # SCS catches Ctrl-C itself
+            raise KeyboardInterrupt
+        if "time_limit" in message:
+            return Status.LIMIT, message
+        return STATUS.get(code, Status.ERROR), message

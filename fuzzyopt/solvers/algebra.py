@@ -1,0 +1,203 @@
+"""The form that every solver is fed from: sums of products of powers, as plain data.
+
+An expression is ``sum_k c_k * prod_j factor_j ** a_kj``. A factor is a variable (index ``j >= 0``)
+or a compound (index ``~j``): a bracketed sum, or a function of such expressions. Linear,
+geometric and convex structure can all be read off this form.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+Monomial = tuple[tuple[int, float], ...]
+Terms = dict[Monomial, float]
+
+FUNCTIONS = (
+    *("exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan"),
+    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+)
+FLOATS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(math, name) for name in FUNCTIONS},
+    **{"abs": abs, "power": math.pow, "sum": math.fsum},
+}
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A decision. ``positive`` means that its domain or bound excludes zero and below."""
+
+    name: str
+    lower: float = -math.inf
+    upper: float = math.inf
+    integer: bool = False
+    positive: bool = False
+    start: float | None = None
+    warm: bool = False  # the start is known to be near the answer
+
+    def clip(self, value: float) -> float:
+        return min(max(value, self.lower), self.upper)
+
+
+@dataclass(frozen=True)
+class Compound:
+    """``function(argument)``; the function ``"group"`` is a plain pair of brackets."""
+
+    function: str
+    argument: Terms
+
+
+@dataclass(frozen=True)
+class Relation:
+    """``lower <= terms <= upper``, any constant moved to the bounds. ``source`` is its row."""
+
+    name: str
+    terms: Terms
+    lower: float
+    upper: float
+    scale: float | None = None
+    source: int = -1
+
+
+@dataclass(frozen=True)
+class Algebra:
+    """Minimise ``objective`` subject to ``relations``. A compound uses only earlier ones."""
+
+    variables: list[Variable]
+    compounds: list[Compound]
+    objective: Terms
+    relations: list[Relation]
+    name: str = "objective"
+
+    @property
+    def has_integers(self) -> bool:
+        return any(variable.integer for variable in self.variables)
+
+    @property
+    def is_linear(self) -> bool:
+        return all(is_affine(terms) for terms in self.top_level())
+
+    def top_level(self) -> Iterator[Terms]:
+        """The objective, then each relation."""
+        yield self.objective
+        yield from (relation.terms for relation in self.relations)
+
+    def factors_in(self, expressions: Iterable[Terms]) -> set[int]:
+        """Every variable and compound that some expressions depend on."""
+        found: set[int] = set()
+        waiting = list(expressions)
+        while waiting:
+            new = {factor for monomial in waiting.pop() for factor, _ in monomial} - found
+            found |= new
+            waiting += [self.compounds[~factor].argument for factor in new if factor < 0]
+        return found
+
+    def pruned(self) -> tuple[Algebra, list[int]]:
+        """Drop unused variables and compounds; also return the old indices of those kept."""
+        used = self.factors_in(self.top_level())
+        kept = sorted(factor for factor in used if factor >= 0)
+        if len(used) == len(self.variables) + len(self.compounds):
+            return self, kept
+        inner = sorted(~factor for factor in used if factor < 0)
+        index = {old: new for new, old in enumerate(kept)}
+        index |= {~old: ~new for new, old in enumerate(inner)}
+
+        def renumber(terms: Terms) -> Terms:
+            return {tuple((index[f], a) for f, a in mono): c for mono, c in terms.items()}
+
+        compounds = [self.compounds[j] for j in inner]
+        algebra = Algebra(
+            [self.variables[j] for j in kept],
+            [Compound(c.function, renumber(c.argument)) for c in compounds],
+            renumber(self.objective),
+            [replace(relation, terms=renumber(relation.terms)) for relation in self.relations],
+            self.name,
+        )
+        return algebra, kept
+
+    def describe(self, terms: Terms, depth: int = 0) -> str:
+        """Write an expression in the user's names, shortened for an error message."""
+
+        def factor(index: int, power: float) -> str:
+            if index >= 0:
+                text = self.variables[index].name
+            else:
+                compound = self.compounds[~index]
+                inside = self.describe(compound.argument, depth + 1) if depth < 3 else "..."
+                text = f"{compound.function.removeprefix('group')}({inside})"
+            return text if power == 1 else f"{text}**{power:g}"
+
+        parts = []
+        for monomial, coefficient in list(terms.items())[:4]:
+            lead = [] if abs(coefficient) == 1 and monomial else [f"{abs(coefficient):g}"]
+            text = "*".join(lead + [factor(*pair) for pair in monomial])
+            parts.append(f"- {text}" if coefficient < 0 else f"+ {text}")
+        text = " ".join(parts) + (" + ..." if len(terms) > 4 else "")
+        return "-" + text[2:] if text.startswith("-") else text[2:]
+
+
+def is_linear(monomial: Monomial) -> bool:
+    """Whether a monomial is a single variable to the power one."""
+    return len(monomial) == 1 and monomial[0][0] >= 0 and monomial[0][1] == 1
+
+
+def is_affine(terms: Terms) -> bool:
+    """Whether an expression is linear but for a constant."""
+    return all(not monomial or is_linear(monomial) for monomial in terms)
+
+
+def times(left: Monomial, right: Monomial, power: float = 1.0) -> Monomial:
+    """``left * right ** power``."""
+    exponents = dict(left)
+    for factor, exponent in right:
+        exponents[factor] = exponents.get(factor, 0.0) + exponent * power
+    return tuple(sorted(pair for pair in exponents.items() if pair[1] != 0))
+
+
+def multiple(terms: Terms, factor: float) -> Terms:
+    """``factor * terms``."""
+    return {monomial: factor * c for monomial, c in terms.items()} if factor else {}
+
+
+def total(parts: Iterable[Terms]) -> Terms:
+    """The sum of some expressions, without the terms that cancel."""
+    result: Terms = {}
+    for terms in parts:
+        for monomial, coefficient in terms.items():
+            result[monomial] = result.get(monomial, 0.0) + coefficient
+    return {monomial: c for monomial, c in result.items() if c != 0}
+
+
+class Emitter:
+    """Write expressions in a solver's own objects, or evaluate them on floats.
+
+    ``library`` maps each function's name, and ``"sum"`` and ``"power"``, to a callable.
+    """
+
+    def __init__(
+        self, algebra: Algebra, variables: Sequence[Any], library: Mapping[str, Callable[..., Any]]
+    ) -> None:
+        self.variables = variables
+        self.library = library
+        self.compounds: list[Any] = []
+        for compound in algebra.compounds:
+            inside = self(compound.argument)
+            plain = compound.function == "group"
+            self.compounds.append(inside if plain else library[compound.function](inside))
+
+    def __call__(self, terms: Terms) -> Any:
+        return self.library["sum"](self.each(terms))
+
+    def each(self, terms: Terms) -> list[Any]:
+        """The terms one by one."""
+        parts = []
+        for monomial, coefficient in terms.items():
+            part: Any = None if coefficient == 1 and monomial else coefficient
+            for index, power in monomial:
+                base = self.variables[index] if index >= 0 else self.compounds[~index]
+                base = base if power == 1 else self.library["power"](base, power)
+                part = base if part is None else base * part
+            parts.append(part)
+        return parts

@@ -1,0 +1,1 @@
+"""Geometric programs: recognition, the convex form in logarithms, and proofs."""

@@ -1,0 +1,158 @@
+"""What a solve is asked to respect, and what it gives back."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from pyomo.common.collections import ComponentMap, ComponentSet
+
+from fuzzyopt.text import figure, table
+
+
+class Status(StrEnum):
+    """How a solve ended. The first three come with a point that was checked on the model."""
+
+    OPTIMAL = "optimal"  # proven global, within the gap
+    LOCALLY_OPTIMAL = "locally-optimal"
+    FEASIBLE = "feasible"  # stopped early, or short of a proof
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    LIMIT = "limit"  # stopped with no point
+    ERROR = "error"
+
+
+WITH_POINT = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL, Status.FEASIBLE)
+DEFAULT_GAP = 1e-6
+
+
+@dataclass
+class Controls:
+    """The settings and the clock that all solver runs of one call share."""
+
+    solver: str = "auto"
+    time_limit: float | None = None
+    gap: float = DEFAULT_GAP
+    options: Mapping[str, Any] = field(default_factory=dict)
+    verbose: bool = False
+    started: float = field(default_factory=time.perf_counter)
+    timings: dict[str, float] = field(default_factory=dict)
+
+    def remaining(self) -> float | None:
+        """Seconds left, or ``None`` with no limit."""
+        if self.time_limit is None:
+            return None
+        return max(0.0, self.started + self.time_limit - time.perf_counter())
+
+    def expired(self) -> bool:
+        return self.remaining() == 0
+
+    @contextmanager
+    def timing(self, step: str) -> Iterator[None]:
+        """Add the time of a ``with`` block to ``step``, less that of timed blocks inside it."""
+        begun, inner = time.perf_counter(), sum(self.timings.values())
+        try:
+            yield
+        finally:
+            spent = time.perf_counter() - begun - (sum(self.timings.values()) - inner)
+            self.timings[step] = self.timings.get(step, 0.0) + spent
+
+
+@dataclass(frozen=True)
+class Duality:
+    """The dual of a geometric program at its optimum.
+
+    Attributes
+    ----------
+    degree_of_difficulty
+        Terms, less variables, less one, in the program that was solved; a bound is a term.
+    weights
+        For the objective and each constraint, the dual weight of each term. The objective's sum
+        to 1, and a constraint's to its sensitivity.
+    sensitivities
+        For each constraint, the per cent by which the objective improves when its limit is
+        loosened by one per cent.
+    primal, dual
+        The objective, without any constant, and the bound on it that the weights give.
+    gap
+        The relative difference of the two.
+    """
+
+    degree_of_difficulty: int
+    weights: Mapping[str, tuple[float, ...]]
+    sensitivities: Mapping[str, float]
+    primal: float
+    dual: float
+    gap: float
+
+    def __str__(self) -> str:
+        rows = [
+            (name, "  ".join(f"{w + 0.0:.6f}" for w in weights), f"{sum(weights) + 0.0:.6f}")
+            for name, weights in self.weights.items()
+        ]
+        head = f"primal {figure(self.primal)}, dual {figure(self.dual)}"
+        return f"{head}\n\n{table(['posynomial', 'dual weights', 'sum'], rows, labels=2)}"
+
+
+@dataclass
+class Answer:
+    """A solver's claim about an algebra, not yet checked.
+
+    ``OPTIMAL`` only says that the solver converged; ``LIMIT`` may have a point.
+    ``duals`` are the rates at which the
+    objective changes with each relation's bound, and ``unique`` the variables known to have the
+    same value at every optimum.
+    """
+
+    status: Status
+    message: str
+    point: Any = None  # a sequence or array, like the duals
+    duals: Any = None
+    bound: float | None = None
+    unique: Sequence[int] = ()
+    duality: Duality | None = None
+    note: str = ""
+
+    @property
+    def stopped(self) -> bool:
+        return self.status == Status.LIMIT
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One solver's try at a problem."""
+
+    solver: str
+    status: Status
+    message: str
+
+
+@dataclass
+class Outcome:
+    """A checked answer, in the variables and the sense of the problem.
+
+    ``size`` is the magnitude of the objective's terms, against which rounding is judged.
+    ``duals`` is keyed by the position of the row.
+    """
+
+    status: Status
+    solver: str
+    message: str
+    values: ComponentMap = field(default_factory=ComponentMap)
+    objective: float | None = None
+    bound: float | None = None
+    size: float = 1.0
+    violation: float | None = None
+    duals: dict[int, float] = field(default_factory=dict)
+    unique: ComponentSet = field(default_factory=ComponentSet)
+    duality: Duality | None = None
+    notes: list[str] = field(default_factory=list)
+    attempts: list[Attempt] = field(default_factory=list)
+
+    @property
+    def has_point(self) -> bool:
+        return self.status in WITH_POINT

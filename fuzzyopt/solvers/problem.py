@@ -1,0 +1,102 @@
+"""A crisp problem, as Pyomo expressions that still belong to the user's model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.component import ActiveComponent
+
+from fuzzyopt.errors import InputError, UnsupportedModelError
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """``lower <= body <= upper``; ``scale`` is the change in the body that matters, if known."""
+
+    name: str
+    body: Any
+    lower: float | None = None
+    upper: float | None = None
+    scale: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One objective over some rows.
+
+    ``variables`` get a value even where nothing uses them. ``start`` is a point known to be near
+    the answer, and ``fixed`` holds variables at values without touching the model.
+    """
+
+    objective: Any
+    rows: list[Row]
+    maximize: bool = False
+    name: str = "objective"
+    variables: list[Any] = field(default_factory=list)
+    start: ComponentMap = field(default_factory=ComponentMap)
+    fixed: ComponentMap = field(default_factory=ComponentMap)
+
+
+def active(model: Any, ctype: type) -> list[Any]:
+    """The active components of one type, in the model and its sub-blocks, as declared."""
+    return list(model.component_data_objects(ctype, active=True, descend_into=True))
+
+
+def constraint_row(constraint: Any) -> Row:
+    """Read a Pyomo constraint, with its bounds at their present values."""
+    try:
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(f"constraint {constraint.name!r} has no usable bound: {error}") from None
+    return Row(constraint.name, 0.0 if body is None else body, lower, upper)
+
+
+def check_model(model: Any, also: Iterable[type] = ()) -> None:
+    """Refuse what is no concrete model, or holds a component that would be silently ignored."""
+    if not isinstance(model, pyo.BlockData):
+        raise InputError(
+            f"expected a Pyomo model or a built-in model, not {type(model).__name__}; "
+            "read a case file with load_case(path) first"
+        )
+    if not model.parent_component().is_constructed():
+        raise InputError("the model is abstract; pass model.create_instance(data) instead")
+    known = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, *also}
+    for component in model.component_objects(active=True, descend_into=True):
+        if isinstance(component, ActiveComponent) and component.ctype not in known:
+            raise UnsupportedModelError(
+                f"{component.name!r} is a {component.ctype.__name__}, which cannot be solved as it "
+                "is; turn it into ordinary constraints with a Pyomo transformation first"
+            )
+
+
+def plain_problem(model: Any) -> Problem:
+    """The problem of a Pyomo model with one active objective."""
+    objectives = active(model, pyo.Objective)
+    if len(objectives) != 1:
+        names = ", ".join(repr(objective.name) for objective in objectives) or "none"
+        raise InputError(
+            f"the model needs exactly one active Objective, or at least one Goal; it has {names}"
+        )
+    (objective,) = objectives
+    rows = [constraint_row(constraint) for constraint in active(model, pyo.Constraint)]
+    return Problem(objective.expr, rows, objective.sense == pyo.maximize, objective.name)
+
+
+@contextmanager
+def loaded(values: ComponentMap) -> Iterator[None]:
+    """Put ``values`` into their variables for the length of a ``with`` block."""
+    before = [(variable, variable.value, variable.stale) for variable in values]
+    try:
+        for variable, value in values.items():
+            variable.set_value(value, skip_validation=True)
+        yield
+    finally:
+        for variable, value, _ in before:
+            variable.set_value(value, skip_validation=True)
+        for variable, _, stale in before:
+            variable.stale = stale
