@@ -1,5 +1,8 @@
 """Fuzzy optimisation for Pyomo models, on open solvers, with checked answers."""
 
+import importlib
+from typing import Any
+
 from fuzzyopt import models
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.files.cases import load_case
@@ -7,6 +10,7 @@ from fuzzyopt.program.components import Goal, SoftConstraint
 from fuzzyopt.program.export import to_cvxpy
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.program.solve import solve
+from fuzzyopt.solvers import plugins as _plugins  # noqa: F401
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.compare import Comparison, compare
 
@@ -27,3 +31,35 @@ __all__ = [
     "solve",
     "to_cvxpy",
 ]
+
+_HOMES = {
+    "FuzzyNumber": "numbers",
+    "Triangular": "numbers",
+    "Trapezoidal": "numbers",
+    "Interval": "numbers",
+    "extend": "numbers",
+    "rank": "numbers",
+    "possibility": "numbers",
+    "necessity": "numbers",
+    "FuzzyParam": "program.parameter",
+    "Settings": "program.settings",
+    "read_rows": "files.rows",
+    "benchmark": "studies.benchmark",
+    "Benchmark": "studies.benchmark",
+    "sweep": "studies.sweep",
+    "Sweep": "studies.sweep",
+    "solve_all": "studies.batch",
+    "diagnose": "studies.diagnose",
+    "Diagnosis": "studies.diagnose",
+    "sensitivity": "studies.sensitivity",
+    "Sensitivity": "studies.sensitivity",
+    "save": "files.saving",
+    "load_result": "files.saving",
+    "report": "files.report",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

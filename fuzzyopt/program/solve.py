@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from fuzzyopt.program.solution import Solution, SolveError
@@ -11,11 +12,12 @@ def solve(
     model: Any,
     *,
     operator: str | None = None,
-    solver: str | None = None,
+    solver: Any = None,
     alpha: float | None = None,
     attitude: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
+    options: Mapping[str, Any] | None = None,
     verbose: bool = False,
 ) -> Solution:
     """Solve a model, check the answer on it, and load the values into its variables.
@@ -59,6 +61,7 @@ def solve(
         attitude=attitude,
         time_limit=time_limit,
         gap=gap,
+        options=options,
     )
     solution = run.fuzzy(run.settings.operator, load=True)
     if solution.violation is None:

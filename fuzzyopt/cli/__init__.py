@@ -1,0 +1,49 @@
+"""The ``fuzzyopt`` command. Exit status: 0 solved, 1 no solution, 2 bad input."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+import fuzzyopt as fo
+from fuzzyopt.cli.common import BAD_INPUT, INTERRUPTED, SOLVED
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names that the console cannot show
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+    except fo.InputError as error:
+        print(f"fuzzyopt: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("fuzzyopt: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return SOLVED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    """Each module here but ``common`` is a command, with ``add_arguments`` and ``run``."""
+    parser = argparse.ArgumentParser(prog="fuzzyopt", description="Fuzzy optimisation.")
+    parser.add_argument("--version", action="version", version=f"fuzzyopt {fo.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in (found.name for found in pkgutil.iter_modules(__path__) if found.name != "common"):
+        module = importlib.import_module(f"{__name__}.{name}")
+        command = commands.add_parser(
+            name, help=module.ABOUT, description=module.ABOUT, allow_abbrev=False
+        )
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
+    return parser

@@ -1,0 +1,1 @@
+"""The bundled solvers under Pyomo's ``SolverFactory``."""
