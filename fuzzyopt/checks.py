@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 
 from fuzzyopt.errors import InputError
@@ -50,26 +50,3 @@ def suggestion(value: object, choices: Iterable[str]) -> str:
     choices = list(choices)
     close = difflib.get_close_matches(str(value).lower(), choices, n=1)
     return f"did you mean {close[0]!r}?" if close else f"use one of: {', '.join(choices)}"
-
-
-def check_fields(
-    record: object,
-    where: str,
-    *,
-    positive: Sequence[str] = (),
-    nonnegative: Sequence[str] = (),
-    optional: Sequence[str] = (),
-) -> None:
-    """Check a frozen data class's numbers and store them as floats; report all faults at once."""
-    faults = []
-    for name in (*nonnegative, *positive):
-        value = getattr(record, name)
-        if value is None and name in optional:
-            continue
-        try:
-            checked = number(where + name, value, above=0 if name in positive else None, least=0)
-            object.__setattr__(record, name, checked)
-        except InputError as fault:
-            faults.append(str(fault))
-    if faults:
-        raise InputError("\n".join(faults))

@@ -8,15 +8,17 @@ from pathlib import Path
 
 from fuzzyopt.files.cases import load_case
 from fuzzyopt.program.builtin import BuiltInModel
-from fuzzyopt.program.operators import OPERATORS
-from fuzzyopt.program.settings import ATTITUDES
+from fuzzyopt.program.operators import ALL_OPERATORS
+from fuzzyopt.program.stance import ATTITUDES
 
 SOLVED, NO_SOLUTION, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 SETTINGS = {
-    "operator": {"choices": OPERATORS, "help": "how memberships are combined"},
+    "operator": {"choices": ALL_OPERATORS, "help": "how memberships are combined"},
     "solver": {"metavar": "NAME", "help": "auto, or a name that 'fuzzyopt solvers' lists"},
     "alpha": {"type": float, "help": "the cut at which fuzzy data are taken, 0 to 1"},
     "attitude": {"choices": ATTITUDES, "help": "which end of that cut"},
+    "ranking": {"metavar": "NAME", "help": "take fuzzy data at their rank value, such as yager"},
+    "gamma": {"type": float, "help": "torabi-hassini: the share of the least membership"},
     "time_limit": {"type": float, "metavar": "SECONDS", "help": "stop after this long"},
     "gap": {"type": float, "help": "how close to its bound an optimum must be"},
 }

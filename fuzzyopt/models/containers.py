@@ -7,24 +7,35 @@ Programming Approach".
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 
-from fuzzyopt.checks import check_fields
-from fuzzyopt.errors import InputError
-from fuzzyopt.program.builtin import BuiltInModel
+from fuzzyopt.program.builtin import BuiltInModel, Results
 from fuzzyopt.program.components import Goal, SoftConstraint
+from fuzzyopt.program.parameter import declare
+from fuzzyopt.program.records import (
+    Amount,
+    CrispAmount,
+    CrispPositive,
+    Positive,
+    Record,
+    is_linked,
+    most_likely,
+    span,
+)
+from fuzzyopt.text import figure
 
 if TYPE_CHECKING:
     from fuzzyopt.models.modified_gp import ModifiedGP
 
+DATA = ("preventive_cost", "corrective_cost", "weibull_shape", "weibull_scale", "time_factor")
+
 
 @dataclass(frozen=True, kw_only=True)
-class Container:
+class Container(Record):
     """A container that is renewed every ``T`` and minimally repaired in between.
 
     Its cost per unit time is ``(preventive_cost + corrective_cost * (T / scale) ** shape) / T``.
@@ -46,48 +57,45 @@ class Container:
     """
 
     name: str
-    preventive_cost: float
-    corrective_cost: float
-    weibull_shape: float
-    weibull_scale: float
-    time_factor: float
-    cost_target: float | None = None
-    cost_tolerance: float | None = None
-    weight: float = 1.0
+    preventive_cost: Amount
+    corrective_cost: Amount
+    weibull_shape: Positive
+    weibull_scale: Positive
+    time_factor: Amount
+    cost_target: CrispAmount | None = None
+    cost_tolerance: CrispPositive | None = None
+    weight: CrispPositive = 1.0
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip():
-            raise InputError(f"a container's name must be text, and not empty; got {self.name!r}")
-        where = f"container {self.name!r}: "
-        check_fields(
-            self,
-            where,
-            positive=["weibull_shape", "weibull_scale", "cost_tolerance", "weight"],
-            nonnegative=["preventive_cost", "corrective_cost", "time_factor", "cost_target"],
-            optional=["cost_target", "cost_tolerance"],
+    noun = "container"
+
+    def _faults(self) -> Iterator[str]:
+        # What a host model decides is not known here, so it counts as harmless.
+        preventive, corrective, shape, scale, factor = (
+            span(getattr(self, name)) or (2.0, 2.0) for name in DATA
         )
-        wears = self.weibull_shape > 1 and self.corrective_cost > 0
-        if self.preventive_cost == 0 and (self.weibull_shape >= 1 or self.corrective_cost == 0):
-            raise InputError(
-                f"{where}with a preventive_cost of 0 no cycle is too short, so there is no best "
-                "one; give a preventive_cost greater than 0"
+        if preventive[0] == 0 and (shape[1] >= 1 or corrective[0] == 0):
+            yield (
+                "with a preventive_cost of 0 no cycle is too short, so there is no best one; "
+                "give a preventive_cost greater than 0"
             )
-        if self.time_factor == 0 and not wears:
-            cause = "weibull_shape of 1 or less" if self.corrective_cost else "corrective_cost of 0"
-            raise InputError(
-                f"{where}with a {cause} a longer cycle is always cheaper, and nothing limits it; "
+        if factor[0] == 0 and (shape[0] <= 1 or corrective[0] == 0):
+            cause = "weibull_shape of 1 or less" if corrective[0] else "corrective_cost of 0"
+            yield (
+                f"with a {cause} a longer cycle is always cheaper, and nothing limits it; "
                 "give a time_factor greater than 0"
             )
-        if abs(self.weibull_shape * math.log10(self.weibull_scale)) > 250:
-            raise InputError(
-                f"{where}weibull_scale ** weibull_shape is beyond floating point; check the shape, "
+        if shape[1] * max(abs(math.log10(end)) for end in scale) > 250:
+            yield (
+                "weibull_scale ** weibull_shape is beyond floating point; check the shape, "
                 "or measure time in a unit nearer to the scale"
             )
 
-    def cost_rate(self, cycle_length: Any) -> Any:
-        """The cost per unit time, for a number or a Pyomo expression."""
-        wear = self.corrective_cost / self.weibull_scale**self.weibull_shape
-        return self.preventive_cost / cycle_length + wear * cycle_length ** (self.weibull_shape - 1)
+
+def cost_rate(cycle: Any, preventive: Any, corrective: Any, shape: Any, scale: Any) -> Any:
+    """The cost per unit time, for numbers or Pyomo expressions."""
+    if is_linked(shape):  # one power of the ratio, so that its direction can be found
+        return (preventive + corrective * (cycle / scale) ** shape) / cycle
+    return preventive / cycle + corrective / scale**shape * cycle ** (shape - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +104,9 @@ class ContainerMaintenance(BuiltInModel):
 
     Each cost per unit time is a goal, and ``sum(time_factor_i * T_i) <= available_time`` is a soft
     constraint. One container gives the single-container model.
+
+    The block has ``cycle_length[name]``, the goals ``cost[name]``, the limit ``time``, and the
+    expressions ``total_cost`` and ``time_used``.
 
     Attributes
     ----------
@@ -106,53 +117,56 @@ class ContainerMaintenance(BuiltInModel):
     """
 
     containers: Sequence[Container]
-    available_time: float
-    time_tolerance: float
-    time_weight: float = 1.0
+    available_time: Positive
+    time_tolerance: CrispPositive
+    time_weight: CrispPositive = 1.0
 
     decision_label = "cycle length"
     objective_label = "cost rate"
 
-    def __post_init__(self) -> None:
-        listed = tuple(self.containers) if isinstance(self.containers, Iterable) else ()
-        if not listed or not all(isinstance(container, Container) for container in listed):
-            raise InputError("containers must be a list of one or more Container")
-        object.__setattr__(self, "containers", listed)
-        name, count = Counter(container.name for container in listed).most_common(1)[0]
-        if count > 1:
-            raise InputError(f"container {name!r} is listed {count} times; give each its own name")
-        check_fields(self, "", positive=["available_time", "time_tolerance", "time_weight"])
-
-    def to_pyomo(self) -> Any:
-        """A model with ``cycle_length[name]``, the goals ``cost[name]`` and the limit ``time``."""
+    def _build(self, block: Any) -> None:
         by_name = {container.name: container for container in self.containers}
-        m = pyo.ConcreteModel("containers")
-        m.containers = pyo.Set(initialize=list(by_name))
-        m.cycle_length = pyo.Var(m.containers, domain=pyo.PositiveReals)
-        m.cost = Goal(
-            m.containers,
-            rule=lambda m, name: by_name[name].cost_rate(m.cycle_length[name]),
-            target={name: container.cost_target for name, container in by_name.items()},
-            tolerance={name: container.cost_tolerance for name, container in by_name.items()},
-            weight={name: container.weight for name, container in by_name.items()},
+
+        def column(field: str) -> dict[str, Any]:
+            return {name: getattr(container, field) for name, container in by_name.items()}
+
+        block.containers = pyo.Set(initialize=list(by_name))
+        cycle = block.cycle_length = pyo.Var(block.containers, domain=pyo.PositiveReals)
+        *costs, factor = (declare(block, field, column(field)) for field in DATA)
+        block.cost = Goal(
+            block.containers,
+            expr={
+                name: cost_rate(cycle[name], *(data[name] for data in costs)) for name in by_name
+            },
+            target=column("cost_target"),
+            tolerance=column("cost_tolerance"),
+            weight=column("weight"),
         )
-        used = sum(c.time_factor * m.cycle_length[c.name] for c in self.containers)
-        m.time = SoftConstraint(
-            (None, used, self.available_time),
+        block.total_cost = pyo.Expression(expr=sum(goal.expr for goal in block.cost.values()))
+        block.time_used = pyo.Expression(expr=sum(factor[name] * cycle[name] for name in by_name))
+        block.time = SoftConstraint(
+            block.time_used <= declare(block, "available_time", self.available_time),
             tolerance=self.time_tolerance,
             weight=self.time_weight,
         )
-        return m
 
-    def results(self, model: Any) -> tuple[dict[str, Any], dict[str, float]]:
-        cycles = {name: model.cycle_length[name].value for name in model.containers}
-        return cycles, {c.name: c.cost_rate(cycles[c.name]) for c in self.containers}
+    def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
+        cycles = {name: block.cycle_length[name].value for name in block.containers}
+        costs = {name: goals[block.cost[name]] for name in block.containers}
+        if len(cycles) <= 3:
+            plan = ", ".join(f"{name} every {cycle:.4g}" for name, cycle in cycles.items())
+        else:
+            shortest, longest = min(cycles.values()), max(cycles.values())
+            plan = f"the {len(cycles)} containers at intervals from {shortest:.4g} to {longest:.4g}"
+        summary = f"Renew {plan}, at a cost of {figure(math.fsum(costs.values()))} per unit time."
+        return Results(cycles, costs, summary)
 
     def modified_geometric_programming(self, *, solver: str | None = None) -> ModifiedGP:
         """Apply the paper's approximate method, and measure it against the optimum.
 
         ``solver`` finds that optimum, under the arithmetic mean, which the method stands in for.
+        Fuzzy data are taken at their most likely values.
         """
         from fuzzyopt.models.modified_gp import modified_gp
 
-        return modified_gp(self, solver)
+        return modified_gp(most_likely(self), solver)

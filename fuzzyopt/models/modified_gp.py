@@ -17,6 +17,7 @@ from statistics import geometric_mean
 from typing import TYPE_CHECKING
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.models.containers import cost_rate
 from fuzzyopt.program.operators import ARITHMETIC_MEAN
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.program.solve import solve
@@ -85,7 +86,12 @@ def modified_gp(model: ContainerMaintenance, solver: str | None) -> ModifiedGP:
     # At a container's own optimum t1 / w1 is its cycle length times its dual value.
     cycles = {name: cycle * sum(parts) / mean for name, (cycle, parts) in terms.items()}
     weights = {name: tuple(p / sum(parts) for p in parts) for name, (_, parts) in terms.items()}
-    costs = {c.name: c.cost_rate(cycles[c.name]) for c in model.containers}
+    costs = {
+        c.name: cost_rate(
+            cycles[c.name], c.preventive_cost, c.corrective_cost, c.weibull_shape, c.weibull_scale
+        )
+        for c in model.containers
+    }
     beyond = [
         f"cost[{c.name}]"
         for c in model.containers

@@ -3,35 +3,76 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import pyomo.environ as pyo
+
 from fuzzyopt.program.components import Goal, SoftConstraint
+from fuzzyopt.program.records import Record
 from fuzzyopt.program.settings import Settings
+from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.problem import check_model
+from fuzzyopt.text import Table
+
+
+@dataclass(frozen=True)
+class Results:
+    """A point in the engineer's terms.
+
+    ``summary`` is the decision in a sentence, ``tables`` the working, ``details`` further plain
+    data by name, and ``notes`` warnings.
+    """
+
+    decision: Mapping[str, Any]
+    objectives: Mapping[str, float]
+    summary: str = ""
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
-class BuiltInModel(ABC):
-    """Checked data that can state itself as a Pyomo model and name its results."""
+class BuiltInModel(Record, ABC):
+    """Checked data that can state itself in Pyomo and name its results."""
 
     settings: Settings = field(default_factory=Settings)
 
     decision_label: ClassVar[str] = "decision"
     objective_label: ClassVar[str] = "objective"
 
-    @abstractmethod
     def to_pyomo(self) -> Any:
-        """A new Pyomo model with this model's goals and constraints."""
+        """A new Pyomo model with this model's variables, goals and constraints."""
+        model = pyo.ConcreteModel(type(self).__name__)
+        self._build(model)
+        return model
+
+    def to_block(self) -> Any:
+        """The same as a block, to attach to a model of one's own: ``plant.tanks = ...``."""
+        block = pyo.Block(concrete=True)
+        self._build(block)
+        return block
 
     @abstractmethod
-    def results(self, model: Any) -> tuple[dict[str, Any], dict[str, float]]:
-        """The decision and the objectives, from the values in a ``to_pyomo`` model."""
+    def _build(self, block: Any) -> None:
+        """Put the components on an empty block; goals, and no objective."""
+
+    @abstractmethod
+    def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
+        """Read the values loaded in a block. ``goals`` has each goal's value, by its member."""
+
+    def _search(self, block: Any, controls: Controls) -> Outcome | None:
+        """The optimum of the only goal, by a method of the model's own that ``"auto"`` prefers.
+
+        The point is checked on the block afterwards, like any solver's.
+        """
+        return None
 
 
-def unpack(model: Any) -> tuple[Any, BuiltInModel | None, Settings]:
-    """The Pyomo model, the built-in model it came from if any, and the default settings."""
+def unpack(model: Any) -> tuple[Any, BuiltInModel | None]:
+    """The Pyomo model, and the built-in model that it came from if any."""
     if isinstance(model, BuiltInModel):
-        return model.to_pyomo(), model, model.settings
+        return model.to_pyomo(), model
     check_model(model, also=(Goal, SoftConstraint))
-    return model, None, Settings()
+    return model, None

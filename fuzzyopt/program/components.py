@@ -6,7 +6,9 @@ deactivate as usual, and a plain Pyomo solver refuses them instead of treating t
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
@@ -16,6 +18,8 @@ from pyomo.core.base.objective import IndexedObjective, ScalarObjective
 
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.criteria import membership_lines
+from fuzzyopt.program.directions import fuzzy_data
 
 
 class Goal(pyo.Objective):
@@ -32,15 +36,23 @@ class Goal(pyo.Objective):
         ``pyo.minimize`` (the default) or ``pyo.maximize``.
     target, tolerance
         Each comes from the payoff table if left out.
+    worst
+        In place of ``tolerance``: the value at which the membership is 0. Fuzzy parameters in it
+        are taken at the unfavourable end of their cut.
     weight
         Importance relative to the other goals and soft constraints.
+    priority
+        Priority 1 (the default) is satisfied first, then 2 at no loss to 1, and so on.
+    breakpoints
+        Pairs ``(share of the tolerance used, membership)`` that bend the membership into a concave
+        line: with ``[(0.5, 0.8)]`` the first half of the tolerance costs only 0.2.
     **kwargs
         ``rule``, ``expr``, ``doc`` and ``name``, as for ``pyo.Objective``.
 
     Notes
     -----
-    ``target``, ``tolerance`` and ``weight`` take a number, a ``Param``, a dictionary by index, or
-    a function ``(block, *index)``. They are read anew at each solve.
+    ``target``, ``tolerance``, ``worst``, ``weight`` and ``priority`` take a number, a ``Param``, a
+    dictionary by index, or a function ``(block, *index)``. They are read anew at each solve.
     """
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
@@ -54,12 +66,17 @@ class Goal(pyo.Objective):
         sense: Any = pyo.minimize,
         target: Any = None,
         tolerance: Any = None,
+        worst: Any = None,
         weight: Any = 1.0,
+        priority: Any = 1,
+        breakpoints: Sequence[tuple[float, float]] = (),
         **kwargs: Any,
     ) -> None:
         if isinstance(sense, str):
             raise InputError(f"sense must be pyo.minimize or pyo.maximize, not the text {sense!r}")
-        self.grading = {"target": target, "tolerance": tolerance, "weight": weight}
+        self.grading = {"target": target, "tolerance": tolerance, "worst": worst}
+        self.grading |= {"weight": weight, "priority": priority}
+        self.lines = _lines(breakpoints)
         args, kwargs = _pyomo_arguments(args, kwargs)
         super().__init__(*args, sense=sense, ctype=Goal, **kwargs)
 
@@ -78,7 +95,7 @@ class SoftConstraint(pyo.Constraint):
     ----------
     *args
         The relation (``<=``, ``>=``, ``==`` or a range); or, with ``rule``, the index sets.
-    tolerance, weight
+    tolerance, weight, priority, breakpoints
         Given in any of the ways that ``Goal`` takes them.
     **kwargs
         ``rule``, ``expr``, ``doc`` and ``name``, as for ``pyo.Constraint``.
@@ -89,10 +106,19 @@ class SoftConstraint(pyo.Constraint):
             cls = IndexedSoftConstraint if _is_indexed(args, kwargs) else ScalarSoftConstraint
         return super().__new__(cls)
 
-    def __init__(self, *args: Any, tolerance: Any = None, weight: Any = 1.0, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        tolerance: Any = None,
+        weight: Any = 1.0,
+        priority: Any = 1,
+        breakpoints: Sequence[tuple[float, float]] = (),
+        **kwargs: Any,
+    ) -> None:
         if tolerance is None:
             raise InputError("a SoftConstraint needs tolerance=; for a hard limit use a Constraint")
-        self.grading = {"tolerance": tolerance, "weight": weight}
+        self.grading = {"tolerance": tolerance, "weight": weight, "priority": priority}
+        self.lines = _lines(breakpoints)
         args, kwargs = _pyomo_arguments(args, kwargs)
         super().__init__(*args, ctype=SoftConstraint, **kwargs)
 
@@ -120,28 +146,53 @@ class IndexedSoftConstraint(SoftConstraint, IndexedConstraint):
 def grading(component: Any) -> list[tuple[Any, dict[str, Any]]]:
     """Each active member of a goal or soft constraint, with its checked numbers."""
     sources = {field: Initializer(given) for field, given in component.grading.items()}
-    return [
-        (member, {field: _read(member, field, source) for field, source in sources.items()})
-        for member in component.values()
-        if member.active
-    ]
+    graded = []
+    for member in (member for member in component.values() if member.active):
+        try:
+            numbers = {field: _read(member, field, source) for field, source in sources.items()}
+        except InputError as error:
+            field, _, fault = str(error).partition(" ")
+            raise type(error)(f"{field} of {member.name!r} {fault}") from None
+        if numbers.get("worst") is not None and numbers["tolerance"] is not None:
+            raise InputError(f"{member.name!r} has both a tolerance and a worst value; give one")
+        graded.append((member, numbers | {"lines": component.lines}))
+    return graded
 
 
-def _read(member: Any, field: str, source: Any) -> float | None:
-    label = f"{field} of {member.name!r}"
+def _lines(breakpoints: Any) -> tuple[tuple[float, float], ...]:
+    try:
+        points = [(number("breakpoints", x), number("breakpoints", y)) for x, y in breakpoints]
+        lines = membership_lines(points)
+    except (TypeError, ValueError, ZeroDivisionError):
+        points, lines = [], ()
+    shares, slopes = [0.0, *(x for x, _ in points), 1.0], [slope for _, slope in lines]
+    concave = all(a <= b * (1 + 1e-12) for a, b in pairwise(slopes))
+    if not lines or shares != sorted(shares) or slopes[0] <= 0 or not concave:
+        raise InputError(
+            "breakpoints must be pairs (share of the tolerance, membership) between 0 and 1, along "
+            f"which the membership falls ever faster, such as [(0.5, 0.8)]; got {breakpoints!r}"
+        )
+    return lines
+
+
+def _read(member: Any, field: str, source: Any) -> Any:
     try:
         value = source and source(member.parent_block(), member.index())
     except LookupError:
-        raise InputError(f"{label} is missing; give one for every index") from None
-    if value is None and field != "weight" and member.ctype is Goal:
+        raise InputError(f"{field} is missing; give one for every index") from None
+    if value is None and field in ("target", "tolerance", "worst") and member.ctype is Goal:
         return None
     if hasattr(value, "is_expression_type"):
         if not pyo.is_fixed(value):
-            raise InputError(f"{label} must be data, but it depends on a variable")
+            raise InputError(f"{field} must be data, but it depends on a variable")
+        if fuzzy_data(value):
+            if field == "worst":
+                return value
+            raise InputError(f"{field} must be crisp; move the FuzzyParam into the expression")
         value = pyo.value(value, exception=False)
         if value is None:
-            raise _UnsetError(f"{label} has no value; give its Param one")
-    return number(label, value, above=None if field == "target" else 0)
+            raise _UnsetError(f"{field} has no value; give its Param one")
+    return number(field, value, above=None if field in ("target", "worst") else 0)
 
 
 class _UnsetError(InputError):

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.program import operators
 from fuzzyopt.program.criteria import SLACK, Criterion, Program
-from fuzzyopt.program.operators import ARITHMETIC_MEAN, GEOMETRIC_MEAN, MAX_MIN, Formulation
+from fuzzyopt.program.operators import (
+    ARITHMETIC_MEAN,
+    GEOMETRIC_MEAN,
+    MAX_MIN,
+    TORABI_HASSINI,
+    Formulation,
+)
+from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.shortfalls import Shortfalls, split_sides
 from fuzzyopt.program.stages import NoPointError, Stages
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
-from fuzzyopt.solvers.problem import Problem
+from fuzzyopt.solvers.problem import Row
 from fuzzyopt.solvers.structure import Kind
 
 NEAR = 1e-6  # memberships are trusted to this
@@ -21,37 +29,102 @@ CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
 class Compromise:
     """The search on a program whose targets and tolerances are all known."""
 
-    def __init__(self, program: Program, operator: str, controls: Controls) -> None:
+    def __init__(self, program: Program, settings: Settings, controls: Controls) -> None:
         self.criteria = program.criteria
         self.graded = [criterion for criterion in program.criteria if criterion.tolerance]
         self.weights = [criterion.weight for criterion in program.criteria]
         self.heaviest, self.total_weight = max(self.weights), sum(self.weights)
-        self.operator = operator
+        self.operator, self.gamma = settings.operator, settings.gamma
         self.controls = controls
         self.stages = Stages(program, controls)
 
-    def solve(self) -> Outcome:
+    def solve(self, *, break_ties: bool = True) -> Outcome:
         """The outcome, whose objective is the satisfaction recomputed at its point."""
         outcome = self._first_phase()
         if not outcome.has_point:
             raise NoPointError(outcome)
         self.stages.accept(outcome)
-        if outcome.status in CONVERGED:
+        if break_ties and outcome.status in CONVERGED:
             level = self._satisfaction()
             # Under a mean, any gain in one membership would have been a gain in satisfaction.
             if self.operator == MAX_MIN or (self.operator == GEOMETRIC_MEAN and level <= NEAR):
                 self._second_phase(outcome, level if self.operator == MAX_MIN else 0.0)
+            elif self.operator == TORABI_HASSINI and self.gamma == 1:
+                self._second_phase(outcome, level, weighted=False)
+        if break_ties and outcome.status in CONVERGED:
+            self._beyond_targets(outcome)
+        return self._verified(outcome)
+
+    def undominated(self, outcome: Outcome) -> Outcome:
+        """From a point found otherwise, gain what can be gained at no loss in any membership."""
+        self.stages.point = outcome.values
+        if outcome.status in CONVERGED:
+            self._second_phase(outcome, math.inf)
         if outcome.status in CONVERGED:
             self._beyond_targets(outcome)
         return self._verified(outcome)
 
-    def geometric_problem(self) -> Problem:
+    def at_ideal(self, ideal: Outcome) -> Outcome | None:
+        """Grade a point that is best for every criterion; ``None`` if that settles nothing."""
+        self.stages.point = ideal.values
+        bound = None if ideal.bound is None else 1.0
+        if self.graded and ideal.bound is not None:
+            bound = self.graded[0].degree(ideal.bound)  # there is only this one
+        if bound is not None and bound < -NEAR:
+            note = f"at its best, {self.graded[0].name!r} is beyond its tolerance"
+            raise NoPointError(
+                Outcome(Status.INFEASIBLE, ideal.solver, ideal.message, notes=[note])
+            )
+        least = min(self._degrees())
+        if least < 0 or (ideal.status == Status.OPTIMAL and bound - least > self.controls.gap):
+            self.stages.point = type(ideal.values)()
+            return None
+        return self._verified(replace(ideal, bound=bound, notes=list(ideal.notes)))
+
+    def at_least(self, level: float, aim: Formulation) -> Formulation:
+        """``aim``, with the rows that keep the satisfaction at ``level`` or more."""
+        if self.operator == MAX_MIN or level in (0, 1) or len(self.criteria) == 1:
+            weighted = self.operator == MAX_MIN
+            floors = [level * c.weight / self.heaviest if weighted else level for c in self.graded]
+            pairs = zip(self.graded, floors, strict=True)
+            return replace(aim, rows=[row for c, floor in pairs for row in c.held_at(floor, 0.0)])
+        if not self.graded:
+            return aim
+
+        def holding(form: Formulation, lower: float | None, upper: float | None) -> Formulation:
+            return replace(
+                aim, rows=[*form.rows, Row("satisfaction", form.objective, lower, upper)]
+            )
+
+        if self.operator == GEOMETRIC_MEAN:
+            product = operators.geometric_mean(self.graded, self.total_weight, logs=False)
+            geometric = holding(product, level, None)
+        elif self.operator == ARITHMETIC_MEAN and (form := self._shortfalls(self.graded)):
+            geometric = holding(form, None, form.grade(0.0) - level)
+        else:
+            geometric = None
+        if geometric and self.stages.job(geometric).kind == Kind.GP:
+            return geometric
+        logs = self.operator == GEOMETRIC_MEAN
+        return holding(self.direct_formulation(), math.log(level) if logs else level, None)
+
+    def direct_formulation(self) -> Formulation:
+        """The first phase in the form that keeps a linear or convex model one."""
+        if self.operator == MAX_MIN or not self.graded:
+            return operators.max_min(self.graded, self.heaviest)
+        if self.operator == GEOMETRIC_MEAN:
+            return operators.geometric_mean(self.graded, self.total_weight, logs=True)
+        gamma = self.gamma if self.operator == TORABI_HASSINI else 0.0
+        return operators.arithmetic_mean(self.graded, self.total_weight, gamma)
+
+    def geometric_formulation(self) -> Formulation:
         """The first phase as one geometric program, if the model's own expressions allow it."""
         if self.operator == MAX_MIN or len(self.graded) <= 1:
-            return self.stages.problem(operators.max_min(self.graded, self.heaviest))
+            return operators.max_min(self.graded, self.heaviest)
         if self.operator == GEOMETRIC_MEAN:
-            formulation = operators.geometric_mean(self.graded, self.total_weight, logs=False)
-            return self.stages.problem(formulation)
+            return operators.geometric_mean(self.graded, self.total_weight, logs=False)
+        if self.operator == TORABI_HASSINI or not all(c.is_plain for c in self.graded):
+            return self.direct_formulation()
         shortfalls = Shortfalls(self.graded, self.total_weight)
         for side in shortfalls.large:
             raise UnsupportedModelError(
@@ -59,7 +132,13 @@ class Compromise:
                 f"term {side.varying} is to be made large, to the others; use another operator, "
                 "or solve(), which takes it as a series of geometric programs"
             )
-        return self.stages.problem(shortfalls.formulation(())[0])
+        return shortfalls.formulation(())[0]
+
+    def _shortfalls(self, criteria: list[Criterion]) -> Formulation | None:
+        if not all(criterion.is_plain for criterion in criteria):
+            return None
+        shortfalls = Shortfalls(criteria, self.total_weight)
+        return None if shortfalls.large else shortfalls.formulation(())[0]
 
     def _first_phase(self) -> Outcome:
         if self.operator == MAX_MIN:
@@ -68,10 +147,14 @@ class Compromise:
             outcome = self._max_min(max((c.weight for c in self.graded), default=1.0))
             if outcome.bound is not None:
                 levels = [max(outcome.bound, 0) if c.tolerance else 1.0 for c in self.criteria]
-                outcome.bound = operators.satisfaction(self.operator, levels, self.weights)
+                outcome.bound = operators.satisfaction(
+                    self.operator, levels, self.weights, self.gamma
+                )
             return outcome
         if self.operator == ARITHMETIC_MEAN:
             return self._largest_sum(self.graded)
+        if self.operator == TORABI_HASSINI:
+            return self.stages.run(self.direct_formulation())
         return self._geometric_mean()
 
     def _max_min(self, heaviest: float) -> Outcome:
@@ -109,6 +192,8 @@ class Compromise:
 
     def _largest_sum(self, criteria: list[Criterion]) -> Outcome:
         direct = operators.arithmetic_mean(criteria, self.total_weight)
+        if not all(criterion.is_plain for criterion in criteria):
+            return self.stages.run(direct)
         shortfalls = Shortfalls(criteria, self.total_weight)
         formulation, _ = shortfalls.formulation(shortfalls.whole)
         geometric = self.stages.job(formulation)
@@ -119,13 +204,18 @@ class Compromise:
             return shortfalls.solve(self.stages.run, self.controls.gap)
         return self.stages.run(direct, job)
 
-    def _second_phase(self, first: Outcome, level: float) -> None:
+    def _second_phase(self, first: Outcome, level: float, *, weighted: bool = True) -> None:
         """Among the points that reach ``level``, take the largest weighted sum of memberships."""
         pairs = list(zip(self.criteria, self._memberships(), strict=True))
         movable = [(c, mu) for c, mu in pairs if c.tolerance and self.stages.is_open(c)]
         if all(mu >= 1 - SLACK for _, mu in movable):
             return
-        self._hold([(c, min(mu, level * c.weight / self.heaviest)) for c, mu in movable])
+        self._hold(
+            [
+                (c, min(mu, level * (c.weight / self.heaviest if weighted else 1)))
+                for c, mu in movable
+            ]
+        )
         outcome = self._largest_sum([c for c, _ in movable])
         if outcome.has_point:
             changes = zip(pairs, self._memberships(outcome), strict=True)
@@ -173,7 +263,9 @@ class Compromise:
             )
 
     def _hold(self, floors: list[tuple[Criterion, float]]) -> None:
-        self.stages.held = [(c.held_at(floor), SLACK * c.tolerance) for c, floor in floors]
+        self.stages.held = [
+            (row, SLACK * c.tolerance) for c, floor in floors for row in c.held_at(floor)
+        ]
 
     def _degrees(self, outcome: Outcome | None = None) -> list[float]:
         expressions = [criterion.expression for criterion in self.criteria]
@@ -184,7 +276,7 @@ class Compromise:
         return [max(degree, 0.0) for degree in self._degrees(outcome)]
 
     def _satisfaction(self) -> float:
-        return operators.satisfaction(self.operator, self._memberships(), self.weights)
+        return operators.satisfaction(self.operator, self._memberships(), self.weights, self.gamma)
 
     def _verified(self, outcome: Outcome) -> Outcome:
         """Judge the final point by its recomputed memberships, not by the solver's variables."""

@@ -1,19 +1,25 @@
-"""A fuzzy model read into plain criteria and rows, and the memberships of a point."""
+"""A program with crisp data: its criteria and rows, and the memberships of a point."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
-import pyomo.environ as pyo
-from pyomo.common.collections import ComponentSet
-from pyomo.core.expr import identify_variables
-
-from fuzzyopt.errors import InputError
-from fuzzyopt.program.components import Goal, SoftConstraint, grading
-from fuzzyopt.solvers.problem import Row, active, constraint_row
+from fuzzyopt.solvers.problem import Row
 
 SLACK = 1e-9  # the membership that a held criterion may lose, so that rounding leaves it feasible
+STRAIGHT = ((1.0, 1.0),)
+
+
+def membership_lines(breakpoints: Any) -> tuple[tuple[float, float], ...]:
+    """Each piece as ``(height, slope)``: ``membership <= height - slope * excess / tolerance``."""
+    lines = []
+    for (x0, y0), (x1, y1) in pairwise([(0.0, 1.0), *breakpoints, (1.0, 0.0)]):
+        slope = (y0 - y1) / (x1 - x0)
+        lines.append((y0 + slope * x0, slope))
+    return tuple(lines)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +27,9 @@ class Criterion:
     """A goal or soft constraint: fully met between ``lower`` and ``upper``.
 
     ``sense`` is +1 for a minimised goal, -1 for a maximised one and 0 for a soft constraint. Until
-    the payoff table is made, a goal may lack its limit or its tolerance.
+    the payoff table is made, a goal may lack its limit or its tolerance. Where fuzzy data make the
+    two sides of a constraint differ, ``bodies`` has them by sign, and ``expression`` only serves
+    to read off the side that is worse.
     """
 
     name: str
@@ -33,6 +41,10 @@ class Criterion:
     variables: list[Any]
     sense: int = 0
     at_ideal: bool = False  # the target is the best value possible
+    worst: float | None = None
+    priority: float = 1
+    lines: tuple[tuple[float, float], ...] = STRAIGHT
+    bodies: Mapping[int, Any] = field(default_factory=dict)
 
     @property
     def target(self) -> float | None:
@@ -43,30 +55,47 @@ class Criterion:
 
     @property
     def sides(self) -> list[tuple[int, float]]:
-        """Each limit as ``(sign, limit)``, which stands for ``sign * expression <= limit``."""
+        """Each limit as ``(sign, limit)``, which stands for ``sign * body(sign) <= limit``."""
         limits = ((1, self.upper), (-1, self.lower))
         return [(sign, sign * limit) for sign, limit in limits if limit is not None]
 
+    def body(self, sign: int) -> Any:
+        return self.bodies.get(sign, self.expression)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the membership lost is the sum of the sides' excesses over the tolerance."""
+        return len(self.lines) == 1 and not self.bodies
+
     def degree(self, value: float) -> float:
         """The membership of a value; negative beyond the tolerance."""
+        if not self.tolerance:
+            return 1.0
         excess = max((sign * value - limit for sign, limit in self.sides), default=0.0)
-        return 1 - max(excess, 0.0) / self.tolerance if self.tolerance else 1.0
+        share = max(excess, 0.0) / self.tolerance
+        return min(height - slope * share for height, slope in self.lines)
 
-    def within(self, excess: float) -> Row:
-        """The row that lets the limits be overstepped by ``excess``."""
+    def within(self, excess: float) -> list[Row]:
+        """The rows that let the limits be overstepped by ``excess``."""
         lower = None if self.lower is None else self.lower - excess
         upper = None if self.upper is None else self.upper + excess
         scale = self.tolerance if self.tolerance > 0 else None
-        return Row(self.name, self.expression, lower, upper, scale)
+        if not self.bodies:
+            return [Row(self.name, self.expression, lower, upper, scale)]
+        return [
+            Row(self.name, self.bodies[1], None, upper, scale),
+            Row(self.name, self.bodies[-1], lower, None, scale),
+        ]
 
-    def held_at(self, membership: float) -> Row:
-        """The row that keeps at least this membership."""
-        return self.within((1 - membership + SLACK) * self.tolerance)
+    def held_at(self, membership: float, slack: float = SLACK) -> list[Row]:
+        """The rows that keep at least this membership."""
+        share = min((height - membership) / slope for height, slope in self.lines)
+        return self.within((share + slack) * self.tolerance)
 
 
 @dataclass(frozen=True)
 class Program:
-    """The criteria, hard rows and free variables of a fuzzy model.
+    """The criteria, hard rows and free variables of a fuzzy model, and any objective of its own.
 
     A tolerance of NaN is still to come from the payoff table. One of 0 marks a goal that
     conflicts with nothing, and that a hard row holds at its target.
@@ -75,6 +104,8 @@ class Program:
     criteria: list[Criterion]
     rows: list[Row]
     variables: list[Any]
+    objective: Criterion | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def goals(self) -> list[Criterion]:
@@ -86,39 +117,5 @@ class Program:
 
     def crisp(self) -> Program:
         """The counterpart in which every soft constraint is hard."""
-        hardened = [criterion.within(0.0) for criterion in self.soft]
-        return Program(self.goals, self.rows + hardened, self.variables)
-
-
-def read_program(model: Any) -> Program:
-    """Collect the active components of a model and its sub-blocks."""
-    criteria = []
-    for component in model.component_objects((Goal, SoftConstraint), active=True):
-        for member, numbers in grading(component):
-            tolerance = numbers["tolerance"] or float("nan")
-            if component.ctype is Goal:
-                if member.expr is None:
-                    raise InputError(f"goal {member.name!r} has no expression; give it one")
-                row, sense = Row(member.name, member.expr), 1 if member.is_minimizing() else -1
-            else:
-                row, sense = constraint_row(member), 0
-            variables = list(identify_variables(row.body, include_fixed=False))
-            criterion = Criterion(
-                row.name,
-                row.body,
-                row.lower,
-                row.upper,
-                tolerance,
-                numbers["weight"],
-                variables,
-                sense,
-            )
-            criteria.append(criterion.aimed_at(numbers["target"]) if sense else criterion)
-    if criteria and (objectives := active(model, pyo.Objective)):
-        raise InputError(
-            f"the model has fuzzy components and the Objective {objectives[0].name!r}; "
-            "declare it as a Goal, or deactivate it"
-        )
-    rows = [constraint_row(constraint) for constraint in active(model, pyo.Constraint)]
-    variables = ComponentSet(v for criterion in criteria for v in criterion.variables)
-    return Program(criteria, rows, list(variables))
+        hardened = [row for criterion in self.soft for row in criterion.within(0.0)]
+        return replace(self, criteria=self.goals, rows=self.rows + hardened)

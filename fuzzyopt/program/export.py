@@ -23,4 +23,4 @@ def to_cvxpy(model: Any, *, operator: str | None = None) -> cvxpy.Problem:
     from fuzzyopt.program.run import Run
     from fuzzyopt.solvers.geometric.export import cvxpy_problem
 
-    return cvxpy_problem(Run(model, operator=operator).geometric_problem())
+    return cvxpy_problem(Run(model, operator=operator).first_phase(geometric=True))

@@ -17,14 +17,22 @@ MAX_MIN, ARITHMETIC_MEAN, GEOMETRIC_MEAN = OPERATORS = (
     "arithmetic-mean",
     "geometric-mean",
 )
+TORABI_HASSINI = "torabi-hassini"
+ALL_OPERATORS = (*OPERATORS, TORABI_HASSINI)
 
 
-def satisfaction(operator: str, memberships: Sequence[float], weights: Sequence[float]) -> float:
+def satisfaction(
+    operator: str, memberships: Sequence[float], weights: Sequence[float], gamma: float
+) -> float:
     """The operator's value.
 
     max-min is ``min(mu_i * max(w) / w_i)``, the arithmetic mean ``sum(w_i mu_i) / sum(w)``, and
-    the geometric mean ``prod(mu_i ** (w_i / sum(w)))``.
+    the geometric mean ``prod(mu_i ** (w_i / sum(w)))``. Torabi and Hassini's is
+    ``gamma * min(mu_i) + (1 - gamma) * arithmetic mean``.
     """
+    if operator == TORABI_HASSINI:
+        mean = satisfaction(ARITHMETIC_MEAN, memberships, weights, gamma)
+        return gamma * min(memberships) + (1 - gamma) * mean
     pairs = list(zip(memberships, weights, strict=True))
     if operator == MAX_MIN:
         heaviest = max(weights)
@@ -60,12 +68,13 @@ def _reaching(criterion: Criterion, membership: Any) -> list[Row]:
     return [
         Row(
             name,
-            sign * criterion.expression + tolerance * membership,
+            sign * criterion.body(sign) + tolerance / slope * membership,
             None,
-            limit + tolerance,
+            limit + tolerance * height / slope,
             tolerance,
         )
         for name, sign, limit in named_sides(criterion)
+        for height, slope in criterion.lines
     ]
 
 
@@ -90,11 +99,25 @@ def _memberships(criteria: list[Criterion]) -> tuple[list[Any], list[Row]]:
     return levels, [row for c, mu in zip(criteria, levels, strict=True) for row in _reaching(c, mu)]
 
 
-def arithmetic_mean(criteria: list[Criterion], total_weight: float) -> Formulation:
-    """Maximise the weighted mean. Weight not among ``criteria`` counts as fully met."""
+def optimising(goal: Criterion) -> Formulation:
+    """One goal or objective, as far as it goes."""
+    return Formulation(goal.expression, [], maximize=goal.sense < 0, name=goal.name)
+
+
+def arithmetic_mean(
+    criteria: list[Criterion], total_weight: float, gamma: float = 0.0
+) -> Formulation:
+    """Maximise the weighted mean, of which a share ``gamma`` gives way to the least membership.
+
+    Weight not among ``criteria`` counts as fully met.
+    """
     levels, rows = _memberships(criteria)
     lost = sum(c.weight / total_weight * (1 - mu) for c, mu in zip(criteria, levels, strict=True))
-    return Formulation(1 - lost, rows)
+    if not gamma:
+        return Formulation(1 - lost, rows)
+    least = helper("least membership", 0, 1)
+    rows += [row for criterion in criteria for row in _reaching(criterion, least)]
+    return Formulation(gamma * least + (1 - gamma) * (1 - lost), rows)
 
 
 def geometric_mean(criteria: list[Criterion], total_weight: float, *, logs: bool) -> Formulation:

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from fuzzyopt.program.criteria import SLACK, Criterion, Program
-from fuzzyopt.program.operators import Formulation
+from fuzzyopt.program.operators import Formulation, optimising
 from fuzzyopt.program.stages import NoPointError, Stages
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Row
@@ -16,42 +16,62 @@ NO_RANGE = 2e-8  # of the goal's size: a narrower range is the solver's rounding
 
 @dataclass
 class Payoff:
-    """The completed program, and the table: a row of all goals' values for each goal."""
+    """The completed program, and the table: a row of all goals' values for each goal.
+
+    ``ideal`` is a point that is best for every criterion at once, if the table showed one.
+    """
 
     program: Program
     table: dict[str, dict[str, float]] = field(default_factory=dict)
     statuses: set[Status] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    ideal: Outcome | None = None
+    needed_gap: float = math.inf  # the gap that would make its loosest target exact enough
 
 
 @dataclass(frozen=True)
 class _Line:
-    """One row of the table, with the outcome of its first goal."""
+    """One row of the table, with the outcomes of its first goal and of its final point."""
 
     values: dict[str, float]
     first: Outcome
+    last: Outcome
 
 
-def complete(program: Program, controls: Controls) -> Payoff:
-    """Fill in the goals' missing numbers.
+def complete(program: Program, controls: Controls, best: Outcome | None = None) -> Payoff:
+    """Fill in the goals' missing numbers. ``best`` is a lone goal's optimum, if it is known.
 
     A target is the goal's best value with the soft constraints stretched in full. A tolerance
     reaches to its worst value in the table, made once that way and once with them hard.
     """
+    payoff = _tabulate(program, controls, best)
+    if payoff.needed_gap < controls.gap and not best and not controls.expired():
+        # The gap was a share of each goal's value, and some range turned out far narrower.
+        try:
+            tighter = replace(controls, gap=max(payoff.needed_gap / 2, 1e-9))
+            payoff = _tabulate(program, tighter, None, controls.gap)
+        except NoPointError:
+            pass
+    if payoff.needed_gap < math.inf:
+        payoff.statuses.add(Status.FEASIBLE)
+    return payoff
+
+
+def _tabulate(
+    program: Program, controls: Controls, best: Outcome | None, gap: float | None = None
+) -> Payoff:
     payoff, goals = Payoff(program), program.goals
-    ranges_wanted = any(math.isnan(goal.tolerance) for goal in goals)
-    leaders = [goal for goal in goals if ranges_wanted or goal.target is None]
+    ranges_wanted = any(math.isnan(goal.tolerance) and goal.worst is None for goal in goals)
+    leaders = [goal for goal in goals if ranges_wanted or goal.target is None or best]
     if not leaders:
         return payoff
 
     def lines(rows: list[Row]) -> dict[str, _Line]:
         inside = replace(program, rows=rows)
-        orders = (
-            [g] + [other for other in goals if other is not g and ranges_wanted] for g in leaders
-        )
-        return {order[0].name: _line(inside, order, controls, payoff) for order in orders}
+        orders = ([g] + [o for o in goals if o is not g and ranges_wanted] for g in leaders)
+        return {order[0].name: _line(inside, order, controls, payoff, best) for order in orders}
 
-    stretched = lines(program.rows + [soft.within(soft.tolerance) for soft in program.soft])
+    stretched = lines(program.rows + [r for c in program.soft for r in c.within(c.tolerance)])
     payoff.table = {name: line.values for name, line in stretched.items()}
     if ranges_wanted and program.soft:
         try:
@@ -71,9 +91,16 @@ def complete(program: Program, controls: Controls) -> Payoff:
             first = stretched[criterion.name].first
             criterion = _completed(criterion, first, payoff.table)
             if criterion.tolerance == 0:
-                rows.append(criterion.within(SLACK * first.size))
+                rows += criterion.within(SLACK * first.size)
+            elif criterion.at_ideal and first.status == Status.OPTIMAL and first.bound is not None:
+                allowed = max((gap or controls.gap) * criterion.tolerance, NO_RANGE * first.size)
+                if abs(first.bound - first.objective) > 1.01 * allowed:
+                    needed = allowed / max(abs(first.objective), first.size)
+                    payoff.needed_gap = min(payoff.needed_gap, needed)
         criteria.append(criterion)
-    payoff.program = Program(criteria, rows, program.variables)
+    payoff.program = replace(program, criteria=criteria, rows=rows)
+    if len(criteria) == 1 or (ranges_wanted and not any(c.tolerance for c in criteria)):
+        payoff.ideal = next(iter(stretched.values())).last
     return payoff
 
 
@@ -83,11 +110,16 @@ def _completed(goal: Criterion, first: Outcome, table: dict[str, dict[str, float
     if not math.isnan(goal.tolerance):
         return goal
     ((sign, limit),) = goal.sides
-    spread = max(sign * line[goal.name] for line in table.values()) - limit
+    worst = [line[goal.name] for line in table.values()] if goal.worst is None else [goal.worst]
+    spread = max(sign * value for value in worst) - limit
     if not math.isfinite(spread):
         raise _no_worst(goal, first)
     if spread > NO_RANGE * first.size:
         return replace(goal, tolerance=spread)
+    if goal.worst is not None and spread < -NO_RANGE * first.size - 1e-15 * abs(limit):
+        note = f"the best value of {goal.name!r}, {sign * limit:g}, is beyond its worst"
+        status = Status.INFEASIBLE if first.status != Status.FEASIBLE else Status.LIMIT
+        raise NoPointError(Outcome(status, first.solver, first.message, notes=[note]))
     return replace(goal.aimed_at(sign * (limit + max(spread, 0.0))), tolerance=0.0)
 
 
@@ -99,18 +131,26 @@ def _no_worst(goal: Criterion, outcome: Outcome) -> NoPointError:
     return NoPointError(Outcome(Status.ERROR, outcome.solver, outcome.message, notes=[note]))
 
 
-def _line(program: Program, order: list[Criterion], controls: Controls, payoff: Payoff) -> _Line:
+def _line(
+    program: Program,
+    order: list[Criterion],
+    controls: Controls,
+    payoff: Payoff,
+    best: Outcome | None,
+) -> _Line:
     """Optimise each goal in turn, without giving up anything on those before it."""
     stages, first = Stages(program, controls), None
     for goal in order:
         if first and not stages.is_open(goal):
             continue
-        formulation = Formulation(goal.expression, [], maximize=goal.sense < 0, name=goal.name)
-        outcome = stages.run(formulation)
+        outcome = best or stages.run(optimising(goal))
         if outcome.status == Status.UNBOUNDED and goal.target is not None:
             # No more than the target is wanted of it.
-            outcome = stages.run(Formulation(0.0, [goal.within(0.0)], name=goal.name))
-            outcome.objective, outcome.size = goal.target, abs(goal.target) or 1.0
+            outcome = stages.run(Formulation(0.0, goal.within(0.0), name=goal.name))
+            if outcome.has_point:
+                outcome.objective = outcome.bound = goal.target
+                outcome.size = abs(goal.target) or 1.0
+                payoff.notes.append(f"{goal.name!r} could be bettered without limit")
         if outcome.objective is None:
             if outcome.status == Status.UNBOUNDED:
                 outcome.notes.append(f"goal {goal.name!r} has no best value; give it a target")
@@ -124,8 +164,10 @@ def _line(program: Program, order: list[Criterion], controls: Controls, payoff: 
             goal.sense * outcome.objective, goal.sense * stages.value(goal.expression)
         )
         slack = SLACK * outcome.size
-        stages.held.append((replace(goal.aimed_at(reached), tolerance=0.0).within(slack), slack))
+        held = replace(goal.aimed_at(reached), tolerance=0.0).within(slack)
+        stages.held += [(row, slack) for row in held]
         first = first or outcome
     assert first is not None
     values = stages.values([goal.expression for goal in program.goals])
-    return _Line({goal.name: v for goal, v in zip(program.goals, values, strict=True)}, first)
+    named = {goal.name: value for goal, value in zip(program.goals, values, strict=True)}
+    return _Line(named, first, replace(first, values=stages.point))

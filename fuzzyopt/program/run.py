@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import copy
+import math
 import time
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
-import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
-
+from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin import unpack
 from fuzzyopt.program.compromise import Compromise
-from fuzzyopt.program.criteria import Program, read_program
-from fuzzyopt.program.operators import Formulation, satisfaction
+from fuzzyopt.program.criteria import Program
+from fuzzyopt.program.levels import by_priority, own_formulation, own_objective
+from fuzzyopt.program.operators import Formulation, optimising
 from fuzzyopt.program.payoff import Payoff, complete
-from fuzzyopt.program.solution import Grade, Solution, SolveError
+from fuzzyopt.program.point import read_point
+from fuzzyopt.program.reading import read_program
+from fuzzyopt.program.records import most_likely
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.program.stages import NoPointError, Stages
+from fuzzyopt.program.stance import Stance, fuzzy_members, refuse_fuzzy_bounds
 from fuzzyopt.solvers import adapters
-from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import WITH_POINT, Outcome, Status
-from fuzzyopt.solvers.problem import Problem, loaded, plain_problem
-from fuzzyopt.solvers.verify import evaluate
+from fuzzyopt.solvers.problem import Problem, loaded
+from fuzzyopt.solvers.verify import check
 
 
 class Run:
@@ -29,70 +33,144 @@ class Run:
 
     def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
         started = time.perf_counter()
-        self.model, self.builtin, defaults = unpack(model)
-        self.settings = defaults.overridden(**given)
+        self.settings = getattr(model, "settings", None)
+        if isinstance(self.settings, Settings):
+            self.settings = self.settings.overridden(**given)
+            model = copy.copy(model)  # its data were checked when it was made
+            object.__setattr__(model, "settings", self.settings)
+        else:
+            self.settings = Settings().overridden(**given)
         adapters.check_name(self.settings.solver)
+        self.model, self.case = unpack(model)
         self.controls = self.settings.controls(verbose)
         self.controls.started = self._lap = started
-        self.program = read_program(self.model)
+        self.data = fuzzy_members(self.model)
+        if self.data:
+            refuse_fuzzy_bounds(self.model)
+        self.program = read_program(self.model, self.settings.stance())
+        self._check_objective()
+        self._payoffs: dict[str, Payoff | Outcome] = {}
 
-    def fuzzy(self, operator: str, *, load: bool = False) -> Solution:
+    def fuzzy(self, operator: str | None = None, *, load: bool = False) -> Solution:
         """Solve the model as it is stated."""
-        if not self.program.criteria:
-            problem = plain_problem(self.model)
-            return self._solution(
-                Job(problem, self.controls).solve(), None, None, load, problem.name
-            )
-        payoff = self._payoff
-        return self._solution(self._compromise(payoff, operator), operator, payoff, load)
+        settings = self.settings.overridden(operator=operator)
+        payoff = self.payoff()
+        outcome = self._search(payoff, settings)
+        outcome.notes += self.program.notes
+        solution = self._solution(outcome, settings, payoff, self.case)
+        if load:
+            for variable, value in outcome.values.items():
+                variable.set_value(value, skip_validation=True)
+        return solution
 
     def crisp(self, operator: str | None) -> Solution:
-        """Solve with every soft constraint hard, and grade the point as the fuzzy model would.
+        """Solve with the most likely data and every soft constraint hard.
 
-        One goal is simply optimised, so ``operator`` is then ``None``.
+        One goal is simply optimised, so ``operator`` is then ``None``. The point is graded as the
+        fuzzy model would grade it on those data.
         """
-        if operator:
-            outcome = self._compromise(self._crisp_payoff, operator)
+        settings = self.settings.overridden(operator=operator)
+        grading = self.payoff("likely" if self.data else "fuzzy")
+        program = grading.program if isinstance(grading, Payoff) else self.program
+        if operator or program.objective or not program.soft:
+            outcome = self._search(self.payoff("crisp") if program.soft else grading, settings)
         else:
-            formulation = Formulation(0.0, [])
-            for goal in self.program.goals:
-                formulation = Formulation(
-                    goal.expression, [], maximize=goal.sense < 0, name=goal.name
-                )
-            outcome = Stages(self.program.crisp(), self.controls).run(formulation)
-        return self._solution(replace(outcome, bound=None), operator, self._payoff, False)
+            hard = self._likely().crisp()
+            aims = [optimising(goal) for goal in hard.goals] or [Formulation(0.0, [])]
+            outcome = Stages(hard, self.controls).run(aims[0])
+        if not operator and not program.soft and outcome.status == Status.INFEASIBLE:
+            outcome = self._optimum(self._likely())  # a lone goal is not held to its tolerance
+        case = self.case and most_likely(self.case)
+        solution = self._solution(replace(outcome, bound=None), settings, grading, case)
+        return solution if operator else replace(solution, operator=None, satisfaction=None)
 
-    def geometric_problem(self) -> Problem:
-        """The first phase, in the form that keeps a geometric program one."""
-        if not self.program.criteria:
-            return plain_problem(self.model)
-        if isinstance(self._payoff, Outcome):
-            raise SolveError(self._solution(self._payoff, self.settings.operator, None, False))
-        return Compromise(
-            self._payoff.program, self.settings.operator, self.controls
-        ).geometric_problem()
-
-    @cached_property
-    def _payoff(self) -> Payoff | Outcome:
-        return self._completed(self.program)
-
-    @cached_property
-    def _crisp_payoff(self) -> Payoff | Outcome:
-        return self._completed(self.program.crisp())
-
-    def _completed(self, program: Program) -> Payoff | Outcome:
-        try:
-            return complete(program, self.controls)
-        except NoPointError as stop:
-            return stop.outcome
-
-    def _compromise(self, payoff: Payoff | Outcome, operator: str) -> Outcome:
+    def first_phase(self, *, geometric: bool) -> Problem:
+        """The one crisp problem whose optimum has the greatest satisfaction."""
+        payoff, settings = self.payoff(), self.settings
         if isinstance(payoff, Outcome):
-            return payoff
+            raise SolveError(self._solution(payoff, settings, payoff, self.case))
+        program = payoff.program
+        if program.objective:
+            formulation = own_formulation(program, settings, self.controls)
+        elif len({criterion.priority for criterion in program.criteria}) > 1:
+            raise InputError("priorities take one solve each, so use solve() on this model")
+        elif len(program.criteria) == 1 and not program.criteria[0].tolerance:
+            program, formulation = self.program, optimising(program.criteria[0])
+        else:
+            search = Compromise(program, settings, self.controls)
+            formulation = (
+                search.geometric_formulation() if geometric else search.direct_formulation()
+            )
+        return Stages(program, self.controls).problem(formulation)
+
+    def payoff(self, side: str = "fuzzy") -> Payoff | Outcome:
+        """The completed program, or why there is none.
+
+        ``"likely"`` has the most likely data, and ``"crisp"`` also hard limits.
+        """
+        if side not in self._payoffs:
+            program = self.program if side == "fuzzy" else self._likely()
+            program = program.crisp() if side == "crisp" else program
+            case = self.case if side == "fuzzy" else self.case and most_likely(self.case)
+            try:
+                best = self._own_search(program, case)
+                self._payoffs[side] = complete(program, self.controls, best)
+            except NoPointError as stop:
+                self._payoffs[side] = stop.outcome
+        return self._payoffs[side]
+
+    def _likely(self) -> Program:
+        return read_program(self.model, Stance()) if self.data else self.program
+
+    def _optimum(self, program: Program) -> Outcome:
+        best = self._own_search(program, self.case and most_likely(self.case))
+        return best or Stages(program, self.controls).run(optimising(program.goals[0]))
+
+    def _own_search(self, program: Program, case: Any) -> Outcome | None:
+        """A built-in model's own optimum of its lone goal, checked like a solver's."""
+        if not case or self.settings.solver != "auto" or len(program.criteria) != 1:
+            return None
+        outcome: Outcome | None = case._search(self.model, self.controls)  # noqa: SLF001
+        if outcome and outcome.has_point:
+            problem = Stages(program, self.controls).problem(optimising(program.criteria[0]))
+            with loaded(outcome.values):
+                result = check(
+                    problem, list(outcome.values), dict.fromkeys(range(len(problem.rows)), 1.0)
+                )
+            if result.fault or not math.isclose(result.objective, outcome.objective, rel_tol=1e-8):
+                return None
+            return replace(outcome, objective=result.objective, violation=result.violation)
+        return outcome
+
+    def _check_objective(self) -> None:
+        objective, level = self.program.objective, self.settings.min_satisfaction
+        if objective and self.program.criteria and level is None:
+            raise InputError(
+                f"the model has fuzzy components and the Objective {objective.name!r}; declare it "
+                "as a Goal, or keep it and give min_satisfaction="
+            )
+        if level is not None and not objective:
+            raise InputError("min_satisfaction is for a model with its own Objective; leave it out")
+        if objective and len({criterion.priority for criterion in self.program.criteria}) > 1:
+            raise InputError("min_satisfaction is one level for all; leave the priorities out")
+
+    def _search(self, payoff: Payoff | Outcome, settings: Settings) -> Outcome:
+        if isinstance(payoff, Outcome):
+            return replace(payoff, notes=list(payoff.notes))
+        program = payoff.program
         try:
-            outcome = Compromise(payoff.program, operator, self.controls).solve()
+            if program.objective:
+                outcome = own_objective(program, settings, self.controls)
+            else:
+                search = Compromise(program, settings, self.controls)
+                if payoff.ideal and (ideal := search.at_ideal(payoff.ideal)):
+                    outcome = ideal
+                elif len({criterion.priority for criterion in program.criteria}) > 1:
+                    outcome = by_priority(program, settings, self.controls)
+                else:
+                    outcome = search.solve()
         except NoPointError as stop:
-            if stop.outcome.status == Status.INFEASIBLE:
+            if stop.outcome.status == Status.INFEASIBLE and program.criteria:
                 stop.outcome.notes.append("the constraints and the tolerances leave no room")
             return stop.outcome
         # An answer is no surer than the targets that it was measured against.
@@ -104,72 +182,26 @@ class Run:
         return outcome
 
     def _solution(
-        self,
-        outcome: Outcome,
-        operator: str | None,
-        payoff: Payoff | Outcome | None,
-        load: bool,
-        objective: str | None = None,
+        self, outcome: Outcome, settings: Settings, payoff: Payoff | Outcome, case: Any
     ) -> Solution:
-        found: dict[str, Any] = {}
-        if outcome.has_point:
-            with loaded(outcome.values):
-                found = self._read_point(outcome, operator, payoff, objective)
-            if load:
-                for variable, value in outcome.values.items():
-                    variable.set_value(value, skip_validation=True)
-        now = time.perf_counter()
-        spent = {
-            step: self.controls.timings.pop(step, 0.0) for step in ("translate", "solve", "verify")
-        }
-        total, self._lap = now - self._lap, now
-        return Solution(
+        solution = Solution(
             status=outcome.status,
             solver=outcome.solver,
             message=outcome.message,
             notes=tuple(outcome.notes),
-            operator=operator,
+            operator=settings.operator if self.program.criteria else None,
             bound=outcome.bound,
             attempts=tuple(outcome.attempts),
-            timings={"build": total - sum(spent.values()), **spent, "total": total},
-            **found,
+            settings=settings,
+            case=case,
         )
-
-    def _read_point(
-        self,
-        outcome: Outcome,
-        operator: str | None,
-        payoff: Payoff | Outcome | None,
-        objective: str | None,
-    ) -> dict[str, Any]:
-        variables = list(self.model.component_data_objects(pyo.Var))
-        snapshot = ComponentMap((variable, variable.value) for variable in variables)
-        snapshot.update(outcome.values)
-        for parameter in self.model.component_objects(pyo.Param):
-            if parameter.mutable:
-                members = parameter.sparse_values()
-                snapshot.update((member, pyo.value(member, exception=False)) for member in members)
-        decision = {v.name: v.value for v in variables if v in outcome.values}
-        objectives = {goal.name: evaluate(goal.expression) for goal in self.program.goals}
-        objectives |= (
-            {objective: outcome.objective} if objective and outcome.objective is not None else {}
-        )
-        found = {"violation": outcome.violation, "duality": outcome.duality, "_snapshot": snapshot}
-        if self.builtin:
-            decision, objectives = self.builtin.results(self.model)
-            found["_labels"] = (self.builtin.decision_label, self.builtin.objective_label)
-        found |= {"decision": decision, "objectives": objectives}
-        found["values"] = {variable.name: variable.value for variable in variables}
-        if isinstance(payoff, Payoff):
-            grades = {}
-            for c in payoff.program.criteria:
-                value = evaluate(c.expression)
-                membership = max(c.degree(value), 0.0)
-                grades[c.name] = Grade(value, c.lower, c.upper, c.tolerance, c.weight, membership)
-            found |= {"grades": grades, "payoff": payoff.table}
-            if operator:
-                levels = [grade.membership for grade in grades.values()]
-                found["satisfaction"] = satisfaction(
-                    operator, levels, [g.weight for g in grades.values()]
-                )
-        return found
+        if outcome.has_point:
+            graded = payoff if isinstance(payoff, Payoff) else None
+            program = graded.program if graded else self._likely()
+            with loaded(outcome.values):
+                solution = read_point(solution, outcome, self.model, program, graded)
+        now, timings = time.perf_counter(), self.controls.timings
+        spent = {step: timings.pop(step, 0.0) for step in ("translate", "solve", "verify")}
+        total, self._lap = now - self._lap, now
+        spent = {"build": total - sum(spent.values()), **spent, "total": total}
+        return replace(solution, timings=spent)

@@ -8,43 +8,54 @@ from typing import Any
 
 from fuzzyopt.checks import choice, number
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.operators import MAX_MIN, OPERATORS
+from fuzzyopt.numbers import check_ranking
+from fuzzyopt.program.operators import ALL_OPERATORS, MAX_MIN
+from fuzzyopt.program.stance import ATTITUDES, PESSIMISTIC, Stance
 from fuzzyopt.solvers.outcome import DEFAULT_GAP, Controls
-
-ATTITUDES = ("pessimistic", "optimistic")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The settings that a built-in model carries; see ``solve`` for their meaning."""
+    """The settings that a built-in model or a solution carries; ``solve`` says what they mean."""
 
     operator: str = MAX_MIN
     solver: Any = "auto"
     alpha: float = 1.0
-    attitude: str = "pessimistic"
+    attitude: str = PESSIMISTIC
+    ranking: Any = None
+    gamma: float = 0.5
+    min_satisfaction: float | None = None
     time_limit: float | None = None
     gap: float = DEFAULT_GAP
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        choice("operator", self.operator, OPERATORS)
+        choice("operator", self.operator, ALL_OPERATORS)
         choice("attitude", self.attitude, ATTITUDES)
-        number("alpha", self.alpha, least=0, most=1)
-        number("gap", self.gap, least=0, most=1)
+        for name in ("alpha", "gamma", "gap", "min_satisfaction"):
+            if name != "min_satisfaction" or self.min_satisfaction is not None:
+                object.__setattr__(self, name, number(name, getattr(self, name), least=0, most=1))
+        if self.time_limit is not None:
+            object.__setattr__(self, "time_limit", number("time_limit", self.time_limit, above=0))
+        if self.ranking is not None:
+            check_ranking(self.ranking)
         if not isinstance(self.options, Mapping):
             raise InputError(f"options must map the solver's names to values, not {self.options!r}")
+        object.__setattr__(self, "options", dict(self.options))
         if not isinstance(self.solver, str) and not hasattr(self.solver, "solve"):
             raise InputError(f"solver must be a name such as 'ipopt', not {self.solver!r}")
-        if self.time_limit is not None:
-            number("time_limit", self.time_limit, above=0)
 
     def overridden(self, **given: Any) -> Settings:
         """These settings, but for those given that are not ``None``."""
+        for name in given:
+            choice("setting", name, self.__dataclass_fields__)
         return replace(self, **{name: value for name, value in given.items() if value is not None})
+
+    def stance(self) -> Stance:
+        """How fuzzy data are taken."""
+        return Stance(self.alpha, self.attitude, self.ranking)
 
     def controls(self, verbose: bool = False) -> Controls:
         """Start the clock for one call."""
-        seconds = None if self.time_limit is None else float(self.time_limit)
-        # No solver proves more than this in floating point.
-        gap = max(float(self.gap), 1e-9)
-        return Controls(self.solver, seconds, gap, dict(self.options), verbose)
+        gap = max(self.gap, 1e-9)  # no solver proves more than this in floating point
+        return Controls(self.solver, self.time_limit, gap, dict(self.options), verbose)

@@ -43,13 +43,14 @@ def split_sides(criteria: list[Criterion]) -> list[Side]:
     """Find which limits want their variable part small, and which want it large."""
     reader, sides = Reader(), []
     for criterion in criteria:
-        terms = dict(reader.read(criterion.name, criterion.expression))
-        constant = terms.pop((), 0.0)
         for name, sign, limit in named_sides(criterion):
+            body = criterion.body(sign)
+            terms = dict(reader.read(criterion.name, body))
+            constant = terms.pop((), 0.0)
             large = any(sign * coefficient < 0 for coefficient in terms.values())
             way = -sign if large else sign
             met = way * (sign * limit - constant) / criterion.tolerance
-            sides.append(Side(name, criterion, way * (criterion.expression - constant), large, met))
+            sides.append(Side(name, criterion, way * (body - constant), large, met))
     return sides
 
 

@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyomo.common.collections import ComponentMap
 from pyomo.core.expr import identify_mutable_parameters, identify_variables, replace_expressions
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import WITH_POINT, Attempt, Duality, Status
 from fuzzyopt.solvers.verify import evaluate
-from fuzzyopt.text import figure, table
+from fuzzyopt.text import Shown, Table, figure
+
+if TYPE_CHECKING:
+    import pandas
+
+    from fuzzyopt.program.builtin import BuiltInModel
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Grade:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Solution:
+class Solution(Shown):
     """What a solve found. Later solves and changes to the model do not alter it.
 
     Attributes
@@ -54,6 +60,10 @@ class Solution:
         The proven limit on the satisfaction, or on the ordinary objective.
     decision, objectives
         By name: the free variables and the goals, or a built-in model's own terms.
+    summary, tables, details
+        From a built-in model: the decision in a sentence, the working, and further data by name.
+    settings, case
+        The settings that were used, and the built-in model if one was solved.
     values
         Every variable by its Pyomo name.
     grades
@@ -79,6 +89,11 @@ class Solution:
     bound: float | None = None
     decision: Mapping[str, Any] = field(default_factory=dict)
     objectives: Mapping[str, float] = field(default_factory=dict)
+    summary: str = ""
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    case: BuiltInModel | None = None
     values: Mapping[str, float | None] = field(default_factory=dict)
     grades: Mapping[str, Grade] = field(default_factory=dict)
     payoff: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
@@ -95,7 +110,10 @@ class Solution:
         return {name: grade.membership for name, grade in self.grades.items()}
 
     def value(self, item: Any) -> Any:
-        """The value of a variable, goal, constraint body or expression; a dict if it is indexed."""
+        """The value of a variable, goal, constraint body or expression; a dict if it is indexed.
+
+        A goal has the value that was graded. Elsewhere fuzzy data are at their most likely values.
+        """
         if self.status not in WITH_POINT:
             raise InputError(f"this solution has no values: its status is {self.status}")
         if not hasattr(item, "is_expression_type"):
@@ -118,10 +136,12 @@ class Solution:
         level = "" if self.satisfaction is None else f", satisfaction {figure(self.satisfaction)}"
         return f"<Solution {self.status} by {self.solver}{level}>"
 
-    def __str__(self) -> str:
-        return "\n\n".join(self._paragraphs())
+    def to_frame(self) -> pandas.DataFrame:
+        """One row for each decision, objective and membership: its kind, name and value."""
+        rows = [(kind, name, value) for (kind, name), value in quantities(self).items()]
+        return Table(["kind", "name", "value"], rows).to_frame()
 
-    def _paragraphs(self) -> Iterator[str]:
+    def _parts(self) -> Iterator[str | Table]:
         lines = [f"status        {self.status} ({self.solver}: {self.message})"]
         if self.satisfaction is not None:
             lines.append(f"satisfaction  {figure(self.satisfaction)} ({self.operator})")
@@ -133,14 +153,40 @@ class Solution:
                 f"primal-dual gap {self.duality.gap:.0e}"
             )
         yield "\n".join(lines + [f"note          {note}" for note in self.notes])
+        if self.summary:
+            yield figure(self.summary)
         if self.decision:
-            yield table([self._labels[0], "value"], self.decision.items())
+            yield Table([self._labels[0], "value"], list(flat(self.decision).items()))
         if self.grades:
             grades = self.grades.items()
             rows = [(name, g.value, g.wanted, g.tolerance, g.membership) for name, g in grades]
-            yield table(["goal or limit", "value", "wanted", "tolerance", "membership"], rows)
-        elif self.objectives:
-            yield table([self._labels[1], "value"], self.objectives.items())
+            yield Table(["goal or limit", "value", "wanted", "tolerance", "membership"], rows)
+        graded = {grade.value for grade in self.grades.values()}
+        if len(self.objectives) > len(self.grades) or not (
+            (self.case and self.grades) or graded.issuperset(self.objectives.values())
+        ):
+            yield Table([self._labels[1], "value"], list(self.objectives.items()))
+        for title, table in self.tables.items():
+            yield from (figure(title), table)
+
+
+def flat(decision: Mapping[str, Any]) -> dict[str, Any]:
+    """A decision with ``{"S1": {"repair": 2}}`` as ``{"S1 repair": 2}``."""
+    found = {}
+    for name, value in decision.items():
+        nested = isinstance(value, Mapping)
+        found |= {f"{name} {k}": v for k, v in value.items()} if nested else {name: value}
+    return found
+
+
+def quantities(solution: Solution) -> dict[tuple[str, str], Any]:
+    """Every figure of a solution, by its kind and its name."""
+    kinds = {
+        "decision": flat(solution.decision),
+        "objective": solution.objectives,
+        "membership": solution.memberships,
+    }
+    return {(kind, name): value for kind, found in kinds.items() for name, value in found.items()}
 
 
 class SolveError(RuntimeError):

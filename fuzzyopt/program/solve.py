@@ -15,6 +15,9 @@ def solve(
     solver: Any = None,
     alpha: float | None = None,
     attitude: str | None = None,
+    ranking: Any = None,
+    gamma: float | None = None,
+    min_satisfaction: float | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     options: Mapping[str, Any] | None = None,
@@ -29,17 +32,27 @@ def solve(
     model
         A Pyomo model with goals and soft constraints, or with one objective; or a built-in model.
     operator
-        ``"max-min"`` (default), ``"arithmetic-mean"`` or ``"geometric-mean"``.
+        ``"max-min"`` (default), ``"arithmetic-mean"``, ``"geometric-mean"`` or
+        ``"torabi-hassini"``.
     solver
-        ``"auto"`` (default), or a solver's name.
+        ``"auto"`` (default), a solver's name, or a Pyomo solver object.
     alpha, attitude
         The cut (default 1) and the end of it (``"pessimistic"``, the default, or ``"optimistic"``)
-        at which data are taken. Crisp data are the same at all of them.
+        at which data are taken. With ``"jimenez"``, ``alpha`` is his feasibility degree.
+    ranking
+        Instead take each fuzzy datum at its rank value; see ``rank``.
+    gamma
+        Torabi and Hassini's share of the least membership (default 0.5).
+    min_satisfaction
+        For a model that keeps its own ``Objective``: the satisfaction that its goals and soft
+        constraints must reach.
     time_limit
         Seconds for the whole call.
     gap
         How close to its proven bound an ``optimal`` answer must be (default 1e-6): in
         satisfaction, or as a share of an ordinary objective.
+    options
+        The named solver's own options.
     verbose
         Show the solver's log.
 
@@ -59,11 +72,14 @@ def solve(
         solver=solver,
         alpha=alpha,
         attitude=attitude,
+        ranking=ranking,
+        gamma=gamma,
+        min_satisfaction=min_satisfaction,
         time_limit=time_limit,
         gap=gap,
         options=options,
     )
-    solution = run.fuzzy(run.settings.operator, load=True)
+    solution = run.fuzzy(load=True)
     if solution.violation is None:
         raise SolveError(solution)
     return solution

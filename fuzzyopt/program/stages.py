@@ -12,6 +12,7 @@ from fuzzyopt.program.operators import Formulation
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.problem import Problem, Row, loaded
+from fuzzyopt.solvers.products import job_for
 from fuzzyopt.solvers.verify import evaluate
 
 
@@ -46,7 +47,7 @@ class Stages:
         )
 
     def job(self, formulation: Formulation) -> Job:
-        return Job(self.problem(formulation), self.controls)
+        return job_for(self.problem(formulation), self.controls)
 
     def run(self, formulation: Formulation, job: Job | None = None) -> Outcome:
         """Solve; the outcome's objective and bound are graded as the formulation says."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.operators import OPERATORS
-from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.text import table
 
 if TYPE_CHECKING:
@@ -42,8 +42,8 @@ class Comparison:
             row["satisfaction"] = (
                 math.nan if solution.satisfaction is None else solution.satisfaction
             )
-            before = _quantities(self.crisp[operator]) if side == "fuzzy" and operator else {}
-            for (kind, name), value in _quantities(solution).items():
+            before = quantities(self.crisp[operator]) if side == "fuzzy" and operator else {}
+            for (kind, name), value in quantities(solution).items():
                 row[f"{kind} {name}"] = value
                 row[f"{kind} {name} change %"] = _change(before.get((kind, name)), value)
             rows.append(row)
@@ -71,8 +71,8 @@ class Comparison:
         ]
         parts = [table(["side", "operator", "status", "solver", "satisfaction"], rows, labels=4)]
         for crisp, operators in self._groups():
-            before = _quantities(crisp)
-            after = [_quantities(self.fuzzy[operator]) for operator in operators]
+            before = quantities(crisp)
+            after = [quantities(self.fuzzy[operator]) for operator in operators]
             lines = []
             for key in dict.fromkeys(key for side in (before, *after) for key in side):
                 line = [f"{self._labels.get(key[0], key[0])} {key[1]}", before.get(key)]
@@ -119,18 +119,9 @@ def compare(
     else:
         crisp = dict.fromkeys(names, run.crisp(None))
     labels = {}
-    if run.builtin:
-        labels = {"decision": run.builtin.decision_label, "objective": run.builtin.objective_label}
+    if run.case:
+        labels = {"decision": run.case.decision_label, "objective": run.case.objective_label}
     return Comparison(crisp, fuzzy, labels)
-
-
-def _quantities(solution: Solution) -> dict[Key, Any]:
-    kinds = {
-        "decision": solution.decision,
-        "objective": solution.objectives,
-        "membership": solution.memberships,
-    }
-    return {(kind, name): value for kind, found in kinds.items() for name, value in found.items()}
 
 
 def _change(before: Any, after: Any) -> float:

@@ -1,0 +1,52 @@
+"""Searches that hold a level of satisfaction: priorities, and an objective of the user's own."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from fuzzyopt.program.compromise import Compromise
+from fuzzyopt.program.criteria import SLACK, Program
+from fuzzyopt.program.operators import Formulation, optimising
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.stages import NoPointError, Stages
+from fuzzyopt.solvers.outcome import WITH_POINT, Controls, Outcome
+from fuzzyopt.text import figure
+
+
+def by_priority(program: Program, settings: Settings, controls: Controls) -> Outcome:
+    """Maximise the satisfaction of each priority in turn, keeping that of those before it."""
+    rows, outcomes = list(program.rows), []
+    for priority in sorted({criterion.priority for criterion in program.criteria}):
+        own = [c for c in program.criteria if c.priority == priority]
+        later = [c for c in program.criteria if c.priority > priority and c.tolerance]
+        tolerated = [row for c in later for row in c.within(c.tolerance)]
+        level = replace(program, criteria=own, rows=rows + tolerated)
+        search = Compromise(level, settings, controls)
+        if outcomes:
+            search.stages.point = outcomes[-1][1].values
+        outcome = search.solve(break_ties=False)
+        outcomes.append((priority, outcome))
+        rows += search.at_least(max(outcome.objective - SLACK, 0.0), Formulation(0.0, [])).rows
+    status = max((outcome.status for _, outcome in outcomes), key=WITH_POINT.index)
+    reached = ", ".join(f"{figure(o.objective)} at {priority:g}" for priority, o in outcomes)
+    notes = [note for _, outcome in outcomes for note in outcome.notes]
+    notes.append(f"satisfaction by priority: {reached}")
+    last = replace(outcomes[-1][1], status=status, bound=None, duality=None, notes=notes)
+    return Compromise(program, settings, controls).undominated(last)
+
+
+def own_formulation(program: Program, settings: Settings, controls: Controls) -> Formulation:
+    """The model's own objective, with the rows that keep the least satisfaction."""
+    assert program.objective is not None
+    aim = optimising(program.objective)
+    if not program.criteria:
+        return aim
+    return Compromise(program, settings, controls).at_least(settings.min_satisfaction or 0.0, aim)
+
+
+def own_objective(program: Program, settings: Settings, controls: Controls) -> Outcome:
+    """Optimise the model's own objective."""
+    outcome = Stages(program, controls).run(own_formulation(program, settings, controls))
+    if not outcome.has_point:
+        raise NoPointError(outcome)
+    return outcome

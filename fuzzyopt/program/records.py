@@ -1,0 +1,201 @@
+"""Checked data classes: a field's annotation says what it may hold.
+
+The same annotations drive the checks made here and the reading of case files and tables.
+"""
+
+from __future__ import annotations
+
+import typing
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import MISSING, dataclass, fields, replace
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, ClassVar, Literal
+
+from fuzzyopt.checks import choice, number
+from fuzzyopt.errors import InputError
+from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
+
+MOST_UNITS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What a numeric field takes. The limits apply to the whole support of a fuzzy number."""
+
+    above: float | None = None
+    least: float | None = None
+    most: float | None = None
+    whole: bool = False
+    fuzzy: bool = False  # also a fuzzy number, or its three or four corners
+    linked: bool = False  # also a Pyomo expression of a host model
+    fraction: bool = False  # people also write it in per cent
+
+
+ANY_NUMBER = Rule()
+# After the checks these hold a float, a FuzzyNumber or, if linked, a Pyomo expression.
+Amount = Annotated[Any, Rule(least=0, fuzzy=True, linked=True)]
+Positive = Annotated[Any, Rule(above=0, fuzzy=True, linked=True)]
+Signed = Annotated[Any, Rule(fuzzy=True, linked=True)]
+Probability = Annotated[Any, Rule(least=0, most=1, fuzzy=True, fraction=True)]
+Interest = Annotated[Any, Rule(above=-1, most=1, fuzzy=True, fraction=True)]
+Crisp = Annotated[float, ANY_NUMBER]
+CrispAmount = Annotated[float, Rule(least=0)]
+CrispPositive = Annotated[float, Rule(above=0)]
+Count = Annotated[int, Rule(least=0, most=MOST_UNITS, whole=True)]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One field of a record. With ``many`` it holds a list of what ``kind`` says."""
+
+    name: str
+    kind: Literal["text", "choice", "flag", "number", "record", "other"]
+    required: bool
+    optional: bool  # may be None
+    many: bool = False
+    rule: Rule = ANY_NUMBER
+    choices: tuple[str, ...] = ()
+    record: type[Record] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Checks every field when it is made, and reports all the faults at once."""
+
+    noun: ClassVar[str] = ""  # what messages call it, such as "container"
+
+    def __post_init__(self) -> None:
+        faults = []
+        for field in schema(type(self)):
+            try:
+                object.__setattr__(self, field.name, _checked(field, getattr(self, field.name)))
+            except InputError as fault:
+                faults += str(fault).splitlines()
+        faults = faults or list(self._faults())
+        if faults:
+            name = getattr(self, "name", None)
+            label = f"{self.noun} {name!r}" if name and isinstance(name, str) else self.noun
+            raise InputError("\n".join(f"{label}: {fault}" if label else fault for fault in faults))
+
+    def _faults(self) -> Iterator[str]:
+        """What is wrong between fields that are each right."""
+        return iter(())
+
+
+@cache
+def schema(cls: type[Record]) -> tuple[Field, ...]:
+    """The fields of a record, from their annotations."""
+    hints = typing.get_type_hints(cls, include_extras=True)
+    return tuple(
+        _field(f.name, hints[f.name], f.default is MISSING and f.default_factory is MISSING)
+        for f in fields(cls)
+    )
+
+
+def _field(name: str, hint: Any, required: bool) -> Field:
+    parts = typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, UnionType) else ()
+    optional = NoneType in parts
+    if optional and len(parts) == 2:
+        (hint,) = (part for part in parts if part is not NoneType)
+    many = typing.get_origin(hint) is Sequence
+    hint = typing.get_args(hint)[0] if many else hint
+    field = Field(name, "other", required, optional, many)
+    if typing.get_origin(hint) is Annotated:
+        return replace(field, kind="number", rule=typing.get_args(hint)[-1])
+    if typing.get_origin(hint) is Literal:
+        return replace(field, kind="choice", choices=typing.get_args(hint))
+    if isinstance(hint, type) and issubclass(hint, Record):
+        return replace(field, kind="record", record=hint)
+    return replace(field, kind="text" if hint is str else "flag" if hint is bool else "other")
+
+
+def _checked(field: Field, value: Any) -> Any:
+    if value is None and field.optional:
+        return None
+    if not field.many:
+        return _one(field, field.name, value)
+    what = field.record.__name__ if field.record else f"{field.kind}s"
+    a_table = isinstance(value, str) or hasattr(value, "columns")
+    if a_table or isinstance(value, Mapping) or not isinstance(value, Iterable):
+        mend = f"; read a table with read_rows(table, {what})" if a_table and field.record else ""
+        raise InputError(f"{field.name} must be a list of {what}{mend}")
+    items = tuple(_one(field, f"{field.name} entry {n}", v) for n, v in enumerate(value, start=1))
+    if field.required and not items:
+        raise InputError(f"{field.name} is empty; give at least one")
+    names = Counter(item.name for item in items if getattr(item, "name", None) and field.record)
+    twice = [
+        f"{field.name}: the name {name!r} is listed {count} times; give each its own"
+        for name, count in names.items()
+        if count > 1
+    ]
+    if twice:
+        raise InputError("\n".join(twice))
+    return items
+
+
+def _one(field: Field, label: str, value: Any) -> Any:
+    if field.kind == "number":
+        return _quantity(field.rule, label, value)
+    if field.kind == "choice":
+        return choice(label, value, field.choices)
+    if field.kind == "text" and not (isinstance(value, str) and value.strip()):
+        raise InputError(f"{label} must be text, and not empty; got {value!r}")
+    if field.kind == "flag" and not isinstance(value, bool):
+        raise InputError(f"{label} must be true or false, not {value!r}")
+    if field.record and not isinstance(value, field.record):
+        raise InputError(f"{label} must be a {field.record.__name__}, not {type(value).__name__}")
+    return value
+
+
+def _quantity(rule: Rule, label: str, value: Any) -> Any:
+    if is_linked(value):
+        if not rule.linked:
+            raise InputError(f"{label} must be data, not a Pyomo expression; give its value")
+        return value
+    if isinstance(value, FuzzyNumber | list | tuple) or getattr(value, "ndim", 0):
+        if not rule.fuzzy:
+            raise InputError(f"{label} cannot be fuzzy; give one number")
+        fuzzy = as_fuzzy(label, value if isinstance(value, FuzzyNumber) else list(value))
+        low, high = (_within(rule, label, end) for end in fuzzy.support)
+        return fuzzy if low < high else low
+    return _within(rule, label, value)
+
+
+def _within(rule: Rule, label: str, value: Any) -> float:
+    result = number(label, value)
+    if rule.fraction and rule.most == 1 and 2 <= result <= 100:
+        raise InputError(
+            f"{label} must be at most 1, not {result:g}; for {result:g}% write {result / 100:g}"
+        )
+    number(label, result, above=rule.above, least=rule.least, most=rule.most)
+    if rule.whole and result != round(result):
+        raise InputError(f"{label} must be a whole number, not {result:g}")
+    return int(result) if rule.whole else result
+
+
+def is_linked(value: Any) -> bool:
+    """Whether a datum is a Pyomo expression."""
+    return hasattr(type(value), "is_expression_type")
+
+
+def span(value: Any) -> tuple[float, float] | None:
+    """The least and the greatest value of a datum; ``None`` if a host model decides it."""
+    if is_linked(value):
+        return None
+    return value.support if isinstance(value, FuzzyNumber) else (value, value)
+
+
+def most_likely(value: Any) -> Any:
+    """A datum, a list or a whole record, with every fuzzy number at the middle of its core."""
+    if isinstance(value, FuzzyNumber):
+        return value.most_likely
+    if isinstance(value, tuple):
+        items = tuple(map(most_likely, value))
+        return value if all(a is b for a, b in zip(items, value, strict=True)) else items
+    if isinstance(value, Record):
+        given = {field.name: getattr(value, field.name) for field in schema(type(value))}
+        changed = {k: new for k, old in given.items() if (new := most_likely(old)) is not old}
+        return replace(value, **changed) if changed else value
+    return value
