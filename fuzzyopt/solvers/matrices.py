@@ -9,6 +9,8 @@ from scipy import sparse
 
 from fuzzyopt.solvers.algebra import Algebra, Terms, is_linear
 
+Bounds = tuple[np.ndarray, np.ndarray]
+
 
 def split_linear(expressions: Sequence[Terms], width: int) -> tuple[sparse.csr_array, list[Terms]]:
     """The matrix of the linear terms, a row an expression, and what is left of each."""
@@ -36,3 +38,10 @@ def relation_bounds(algebra: Algebra) -> tuple[np.ndarray, np.ndarray]:
     """The lower and the upper bounds of the relations."""
     relations = algebra.relations
     return np.array([r.lower for r in relations]), np.array([r.upper for r in relations])
+
+
+def linear_program(algebra: Algebra) -> tuple[np.ndarray, sparse.csr_array, Bounds, Bounds]:
+    """The linear terms of the objective and of the relations; the variables' bounds and theirs."""
+    linear, _ = split_linear(list(algebra.top_level()), len(algebra.variables))
+    cost = linear[[0]].toarray()[0]
+    return cost, linear[1:], variable_bounds(algebra), relation_bounds(algebra)

@@ -9,6 +9,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
@@ -58,7 +59,7 @@ def constraint_row(constraint: Any) -> Row:
 
 def check_model(model: Any, also: Iterable[type] = ()) -> None:
     """Refuse what is no concrete model, or holds a component that would be silently ignored."""
-    if not isinstance(model, pyo.BlockData):
+    if not isinstance(model, BlockData):
         raise InputError(
             f"expected a Pyomo model or a built-in model, not {type(model).__name__}; "
             "read a case file with load_case(path) first"

@@ -40,6 +40,14 @@ def starting_points(algebra: Algebra) -> Iterator[np.ndarray]:
         yield typical
 
 
+def whole_start(algebra: Algebra) -> np.ndarray | None:
+    """The given start, for a solver that takes it as a first incumbent; gaps are filled with 0."""
+    if all(variable.start is None for variable in algebra.variables):
+        return None
+    values = (round(v.start or 0) if v.integer else v.start or 0 for v in algebra.variables)
+    return np.array([v.clip(x) for v, x in zip(algebra.variables, values, strict=True)], float)
+
+
 def _defined(algebra: Algebra, point: np.ndarray) -> bool:
     try:
         value = Emitter(algebra, point.tolist(), FLOATS)

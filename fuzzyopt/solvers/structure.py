@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.algebra import Algebra
-from fuzzyopt.solvers.convexity import convex_form
+from fuzzyopt.solvers.algebra import Algebra, is_affine
 from fuzzyopt.solvers.geometric.recognise import GeometricProgram, recognise
 
 
@@ -32,9 +31,20 @@ class Structure:
     geometric: GeometricProgram | None = None
     faults: tuple[str, ...] = ()
 
+    def first_curve(self) -> str:
+        """Name the first term that is not linear."""
+        names = [self.algebra.name, *(relation.name for relation in self.algebra.relations)]
+        for name, terms in zip(names, self.algebra.top_level(), strict=True):
+            for monomial, coefficient in terms.items():
+                if not is_affine(term := {monomial: coefficient}):
+                    return f"in {name!r}, the term {self.algebra.describe(term)} is not linear"
+        return ""
+
 
 def classify(algebra: Algebra) -> Structure:
     """Find the easiest class that an algebra belongs to."""
+    from fuzzyopt.solvers.convexity import convex_form  # a solver's process needs only Kind
+
     integers = [variable.name for variable in algebra.variables if variable.integer]
     faults = [f"{integers[0]!r} is an integer variable"] if integers else []
     if algebra.is_linear:

@@ -2,30 +2,77 @@
 
 from __future__ import annotations
 
+import importlib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.adapters.clarabel import Clarabel
-from fuzzyopt.solvers.adapters.ipopt import Ipopt
-from fuzzyopt.solvers.adapters.scs import Scs
-from fuzzyopt.solvers.structure import Structure
 
-BUNDLED: dict[str, Adapter] = {adapter.name: adapter for adapter in (Ipopt(), Clarabel(), Scs())}
+if TYPE_CHECKING:
+    from fuzzyopt.solvers.adapters.base import Adapter
+    from fuzzyopt.solvers.structure import Structure
+
+NAMES = ("ipopt", "bonmin", "scs", "clarabel", "scip", "highs", "cbc", "apopt")
+# What "auto" tries, in order. On an NLP, IPOPT's quick local optimum is SCIP's first incumbent.
+PREFERRED = {
+    "LP": ("highs", "clarabel", "scip", "ipopt"),
+    "MILP": ("highs", "scip", "cbc"),
+    "GP": ("ipopt", "clarabel", "scs"),
+    "convex NLP": ("ipopt", "clarabel", "scs", "scip"),
+    "NLP": ("ipopt", "scip", "apopt"),
+    "convex MINLP": ("scip", "bonmin", "apopt"),
+    "MINLP": ("scip", "bonmin", "apopt"),
+}
 
 
-def check_name(solver: str) -> None:
+class _Bundled(Mapping[str, "Adapter"]):
+    """The adapters by name, each imported when it is first wanted."""
+
+    def __getitem__(self, name: str) -> Adapter:
+        if name not in NAMES:
+            raise KeyError(name)
+        return _load(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(NAMES)
+
+    def __len__(self) -> int:
+        return len(NAMES)
+
+
+BUNDLED: Mapping[str, Adapter] = _Bundled()
+
+
+@cache
+def _load(name: str) -> Adapter:
+    adapter: Adapter = getattr(importlib.import_module(f"{__name__}.{name}"), name.title())()
+    return adapter
+
+
+def check_name(solver: Any) -> None:
     """Raise if there is no such solver."""
     choice("solver", solver, ["auto", *BUNDLED])
 
 
-def candidates(solver: str, structure: Structure) -> list[Adapter]:
+def version(solver: Any) -> str:
+    """The version of a solver, and of the package that it comes in."""
+    return BUNDLED[solver].version()
+
+
+def candidates(solver: Any, structure: Structure) -> list[Adapter]:
     """The adapters to try, in order; raise if the chosen solver cannot take the problem."""
-    fit = [adapter for adapter in BUNDLED.values() if structure.kind in adapter.accepts]
-    chosen = [adapter for adapter in fit if solver in ("auto", adapter.name)]
-    if not chosen:
-        others = f"Use {', '.join(a.name for a in fit)}." if fit else "No bundled solver can."
+    if solver == "auto":
+        return [BUNDLED[name] for name in PREFERRED[structure.kind]]
+    adapter = BUNDLED[solver]
+    if structure.kind not in adapter.accepts:
+        fit = [name for name in BUNDLED if structure.kind in BUNDLED[name].accepts]
+        why = "; ".join(structure.faults)
+        if adapter.accepts <= {"LP", "MILP"}:
+            why = structure.first_curve()
         raise UnsupportedModelError(
-            f"solver {solver!r} cannot take this {structure.kind}: "
-            f"{'; '.join(structure.faults)}. {others}"
+            f"solver {adapter.name!r} cannot take this {structure.kind}: {why}. "
+            f"Use {', '.join(fit)}."
         )
-    return chosen
+    return [adapter]

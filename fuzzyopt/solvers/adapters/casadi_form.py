@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
 from fuzzyopt.solvers.algebra import FUNCTIONS, Algebra, Emitter
-from fuzzyopt.solvers.geometric.logform import LogProgram
 from fuzzyopt.solvers.matrices import relation_bounds, split_linear, variable_bounds
+
+if TYPE_CHECKING:
+    from fuzzyopt.solvers.geometric.logform import LogProgram
 
 PULL = 1e-10  # towards the origin; a barrier would push a variable that nothing holds to infinity
 REACH = 200.0  # in logarithms; keeps an unbounded program from overflowing
+QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
 
 
 def matrix(values: Any) -> Any:
@@ -24,22 +27,46 @@ def matrix(values: Any) -> Any:
     return casadi.DM(values)
 
 
-def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The program and its bounds, as ``casadi.nlpsol`` takes them."""
+def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """The program, its bounds and its derivatives, as ``casadi.nlpsol`` takes them.
+
+    The rows are ``A x + B t(x)``, where ``t`` lists the nonlinear terms. Only ``t`` is
+    differentiated, which stays quick where a dense row meets a dense column.
+    """
     import casadi
 
-    x = casadi.SX.sym("x", len(algebra.variables))
+    width = len(algebra.variables)
+    linear, rest = split_linear(list(algebra.top_level()), width)
+    monomials = {m: k for k, m in enumerate(dict.fromkeys(m for terms in rest for m in terms))}
+    mixing = sparse.dok_array((len(rest), len(monomials)))
+    for i, terms in enumerate(rest):
+        for monomial, coefficient in terms.items():
+            mixing[i, monomials[monomial]] = coefficient
+
+    s, weights = casadi.SX.sym("x", width), casadi.SX.sym("w", len(monomials))
     library = {name: getattr(casadi, name) for name in (*FUNCTIONS, "power")}
     library |= {"abs": casadi.fabs, "sum": lambda parts: casadi.sum1(casadi.vertcat(0, *parts))}
-    linear, rest = split_linear(list(algebra.top_level()), len(algebra.variables))
-    emit = Emitter(algebra, casadi.vertsplit(x), library)
-    values = casadi.densify(casadi.mtimes(matrix(linear), x))
-    curved = [i for i, terms in enumerate(rest) if terms]
-    if curved:
-        values[curved] += casadi.vertcat(*(emit(rest[i]) for i in curved))
+    emit = Emitter(algebra, casadi.vertsplit(s), library)
+    t = casadi.vertcat(casadi.SX(0, 1), *emit.each(dict.fromkeys(monomials, 1.0)))
+    curvature = casadi.triu(casadi.hessian(casadi.dot(weights, t), s)[0])
+
+    x, none = casadi.MX.sym("x", width), casadi.MX.sym("p", 0)
+    sigma, duals = casadi.MX.sym("sigma"), casadi.MX.sym("duals", len(rest) - 1)
+    a, b = matrix(linear), matrix(mixing)
+    values = casadi.mtimes(a, x) + casadi.mtimes(b, casadi.Function("t", [s], [t])(x))
+    values = casadi.densify(values)
+    slopes = casadi.Function("slopes", [s], [casadi.jacobian(t, s)])(x)
+    jacobian = a[1:, :] + casadi.mtimes(b[1:, :], slopes)
+    hessian = casadi.Function("curvature", [s, weights], [curvature])(
+        x, casadi.densify(casadi.mtimes(b.T, casadi.vertcat(sigma, duals)))
+    )
+    derivatives = {
+        "jac_g": casadi.Function("jac_g", [x, none], [values[1:, 0], jacobian]),
+        "hess_lag": casadi.Function("hess_lag", [x, none, sigma, duals], [hessian]),
+    }
     limits = (*variable_bounds(algebra), *relation_bounds(algebra))
     program = {"x": x, "f": values[0], "g": values[1:, 0]}
-    return program, dict(zip(("lbx", "ubx", "lbg", "ubg"), limits, strict=True))
+    return program, dict(zip(("lbx", "ubx", "lbg", "ubg"), limits, strict=True)), derivatives
 
 
 def geometric(form: LogProgram) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:

@@ -20,7 +20,7 @@ STATUS = {
 class Clarabel(ConicAdapter):
     """An interior-point method for cones."""
 
-    name = "clarabel"
+    name, package, licence = "clarabel", "clarabel", "Apache-2.0"
 
     def settings(self, controls: Controls) -> dict[str, Any]:
         settings: dict[str, Any] = {"accept_unknown": True}  # CVXPY: keep a stalled run's point

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter
 from fuzzyopt.solvers.algebra import Algebra, Terms
 from fuzzyopt.solvers.convexity import Curvature
 from fuzzyopt.solvers.geometric.logform import LogProgram
@@ -21,7 +21,7 @@ from fuzzyopt.solvers.structure import Kind
 class ConicAdapter(Adapter):
     """A solver reached through CVXPY. Whatever it accepts is convex, so its optimum is global."""
 
-    accepts = proves = frozenset({Kind.LP, Kind.GP, Kind.CONVEX})
+    accepts = proves = CONTINUOUS_CONVEX
 
     @abstractmethod
     def settings(self, controls: Controls) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters import casadi_form
-from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.adapters import casadi_form, coin
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter
 from fuzzyopt.solvers.algebra import Algebra
 from fuzzyopt.solvers.geometric.logform import LogProgram
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -42,15 +42,18 @@ STARTS = 4
 class Ipopt(Adapter):
     """An interior-point method: local, hence global on a convex problem."""
 
-    name = "ipopt"
-    proves = frozenset({Kind.LP, Kind.GP, Kind.CONVEX})
+    name, package, licence = "ipopt", "casadi", "EPL-2.0"
+    proves = CONTINUOUS_CONVEX
     accepts = proves | {Kind.NLP}
 
+    def version(self) -> str:
+        return coin.bundled_version("ipopt")
+
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        program, bounds = casadi_form.general(algebra)
+        program, bounds, derivatives = casadi_form.general(algebra)
         first = None
         for start in islice(starting_points(algebra), STARTS):
-            answer = self._run(program, bounds | {"x0": start}, {}, controls)
+            answer = self._run(program, bounds | {"x0": start}, derivatives, controls)
             settled = answer.status == Status.INFEASIBLE and kind in self.proves
             if settled or answer.status not in (Status.INFEASIBLE, Status.ERROR):
                 return replace(answer, duals=-answer.duals)

@@ -14,7 +14,7 @@ INTERRUPTED = -5
 class Scs(ConicAdapter):
     """A first-order method: cheap steps, many of them."""
 
-    name = "scs"
+    name, package, licence = "scs", "scs", "MIT"
 
     def settings(self, controls: Controls) -> dict[str, Any]:
         settings = {"eps_abs": 1e-9, "eps_rel": 1e-9, "eps_infeas": 1e-9, "max_iters": 20_000}

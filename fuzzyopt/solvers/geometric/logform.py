@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
+
+from fuzzyopt.solvers.algebra import Algebra, Compound, Relation, Terms, Variable
+
+REACH = 40.0  # from the origin, in logarithms; a global solver needs bounds to branch on
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,32 @@ class LogProgram:
             owner,
             np.zeros(owner[-1] + 1, dtype=bool),
         )
+
+    def algebra(self) -> Algebra:
+        """The same program for a solver of general problems, with the origin as its start."""
+        compounds, relations = [], []
+        starts, columns, powers = self.exponents.indptr, self.exponents.indices, self.exponents.data
+
+        def line(k: int) -> Terms:
+            span = range(starts[k], starts[k + 1])
+            return {((int(columns[i]), 1.0),): float(powers[i]) for i in span if powers[i]}
+
+        for first, count, equal in zip(self.first, self.counts, self.equal, strict=True):
+            if count == 1:
+                limit = -float(self.offsets[first])
+                relations.append(Relation("", line(first), limit if equal else -math.inf, limit))
+                continue
+            terms: Terms = {}
+            room = 1.0
+            for k in range(first, first + count):
+                if exponent := line(k):
+                    terms[((~len(compounds), 1.0),)] = 1.0
+                    compounds.append(Compound("exp", {**exponent, (): float(self.offsets[k])}))
+                else:
+                    room -= math.exp(min(self.offsets[k], 1.0))
+            relations.append(Relation("", terms, -math.inf, room))
+        variables = [Variable("", -REACH, REACH, start=0.0, warm=True)] * self.width
+        return Algebra(variables, compounds, {((self.width - 1, 1.0),): 1.0}, relations)
 
     def recedes(self) -> bool:
         """Whether some direction lowers the objective for ever and raises no term."""

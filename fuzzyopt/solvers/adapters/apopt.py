@@ -1,0 +1,142 @@
+"""APOPT, from the GEKKO wheel, always on this machine."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from importlib import metadata
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, EVERY_KIND, Adapter, solver_gaps
+from fuzzyopt.solvers.algebra import Algebra, Terms
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.starts import starting_points
+from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.worker import isolated, solver_log
+
+# APOPT passes over a name that it does not know, so all that it documents are listed.
+SETTINGS: dict[str, float | None] = {
+    "minlp_maximum_iterations": 100_000,
+    "minlp_max_iter_with_int_sol": 100_000,
+    "minlp_as_nlp": None,
+    "minlp_branch_method": None,
+    "minlp_gap_tol": None,
+    "minlp_integer_tol": 1e-7,  # by default 0.01 off a whole number passes for one
+    "minlp_integer_max": None,
+    "minlp_integer_leaves": None,
+    "minlp_print_level": None,
+    "nlp_maximum_iterations": 500,
+    "objective_convergence_tolerance": 1e-9,
+    "constraint_convergence_tolerance": 1e-9,
+}
+TERMS_A_LINE = 40  # a line of the model file may have 15,000 characters
+SPELLED_OUT = {
+    "group": "({0})",
+    "asinh": "log(({0})+sqrt(({0})^2+1))",
+    "acosh": "log(({0})+sqrt(({0})^2-1))",
+    "atanh": "(log((1+({0}))/(1-({0})))/2)",
+}
+
+
+class Apopt(Adapter):
+    """An active-set method with branch and bound. It gives no bound, and can stop short."""
+
+    name, package, licence = "apopt", "gekko", "free of charge, closed source"
+    accepts = rough = EVERY_KIND
+    proves = CONTINUOUS_CONVEX  # by our own check of its point
+
+    def version(self) -> str:
+        return f"GEKKO {metadata.version(self.package)}"
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        for name, value in controls.options.items():
+            if name not in SETTINGS:
+                raise self.bad_option(name, SETTINGS)
+            if not isinstance(value, Real) or not math.isfinite(value):
+                raise self.bad_option(name, why=f"{value!r} is not a number")
+        return isolated(self._run, controls, algebra)
+
+    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+        from gekko import GEKKO
+
+        model = GEKKO(remote=False)  # its folder is made inside the worker's, and goes with it
+        x = _write(model, algebra, next(starting_points(algebra)))
+        model.options.SOLVER, model.options.IMODE = 1, 3
+        model.options.RTOL = model.options.OTOL = 1e-9
+        model.options.MAX_ITER = 500
+        settings = {**SETTINGS, "minlp_gap_tol": solver_gaps(controls)[0], **controls.options}
+        model.solver_options = [f"{k} {v + 0}" for k, v in settings.items() if v is not None]
+        if (seconds := controls.remaining()) is not None:
+            model.options.MAX_TIME = max(seconds, 0.05)
+        failure = ""
+        with controls.timing("solve"):
+            try:
+                model.solve(disp=True, debug=0)
+            except Exception as error:  # GEKKO raises nothing more specific
+                failure = " ".join(str(error).split())
+        answer = _verdict(solver_log(), failure)
+        if not failure:
+            answer.point = np.array([variable.value[0] for variable in x], dtype=float)
+        return answer
+
+
+def _write(model: Any, algebra: Algebra, start: np.ndarray) -> list[Any]:
+    """State the problem as text; GEKKO's own operators nest brackets too deeply for long sums."""
+    x = [
+        model.Var(
+            float(value),
+            lb=float(v.lower) if math.isfinite(v.lower) else None,
+            ub=float(v.upper) if math.isfinite(v.upper) else None,
+            integer=v.integer,
+        )
+        for v, value in zip(algebra.variables, start, strict=True)
+    ]
+    names = {j: str(variable.name) for j, variable in enumerate(x)}
+    serial = itertools.count()
+
+    def named(text: str) -> str:
+        return str(model.Intermediate(text, name=f"e{next(serial)}").name)
+
+    def written(terms: Terms) -> str:
+        parts = [
+            "*".join([f"({float(c)!r})", *(_power(names[f], a) for f, a in monomial)])
+            for monomial, c in terms.items()
+        ]
+        while len(parts) > TERMS_A_LINE:
+            chunks = range(0, len(parts), TERMS_A_LINE)
+            parts = [named("+".join(parts[i : i + TERMS_A_LINE])) for i in chunks]
+        return "+".join(parts) or "0"
+
+    for j, compound in enumerate(algebra.compounds):
+        form = SPELLED_OUT.get(compound.function, compound.function + "({0})")
+        names[~j] = named(form.format(written(compound.argument)))
+    for row in algebra.relations:
+        body, equal = written(row.terms), row.lower == row.upper
+        for sign, bound in [("=", row.upper)] if equal else [(">=", row.lower), ("<=", row.upper)]:
+            if math.isfinite(bound):
+                model.Equation(f"{body}{sign}({float(bound)!r})")
+    model.Minimize(written(algebra.objective) if any(algebra.objective) else f"0*{names[0]}")
+    return x
+
+
+def _power(base: str, power: float) -> str:
+    if power == 1:
+        return base
+    return f"{base}^({int(power) if power % 1 == 0 else float(power)!r})"
+
+
+def _verdict(log: str, failure: str) -> Answer:
+    if failure.startswith("Time Limit"):
+        return Answer(Status.LIMIT, "time limit exceeded")
+    if found := re.search(r"Maximum iterations.*|Warning: best integer solution.*", log):
+        return Answer(Status.LIMIT, found[0].strip())
+    if "Successful solution" in log and not failure:
+        return Answer(Status.OPTIMAL, "Successful solution")
+    if found := re.search(r"no more possible trial points.*|No feasible solution.*", log):
+        return Answer(Status.INFEASIBLE, found[0].strip())
+    found = re.search(r"Unsuccessful with error code.*|@error.*", log)
+    return Answer(Status.ERROR, " ".join(found[0].split()) if found else failure)

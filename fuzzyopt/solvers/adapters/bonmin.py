@@ -1,0 +1,89 @@
+"""Bonmin, from the CasADi wheel."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import tempfile
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.errors import InputError
+from fuzzyopt.solvers.adapters import casadi_form, coin
+from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
+from fuzzyopt.solvers.algebra import Algebra
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.starts import starting_points
+from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.worker import isolated, solver_log
+
+STATUS = {
+    "SUCCESS": Status.OPTIMAL,
+    "INFEASIBLE": Status.INFEASIBLE,
+    "CONTINUOUS_UNBOUNDED": Status.UNBOUNDED,
+    "LIMIT_EXCEEDED": Status.LIMIT,
+    "USER_INTERRUPT": Status.LIMIT,  # Ctrl-C never gets here; the time limit's nudge does
+}
+SETTINGS = {
+    "algorithm": "B-BB",
+    "integer_tolerance": 1e-7,
+    "cutoff_decr": 1e-9,  # by default a point must be 1e-5 better than the last to count
+    "tol": 1e-9,
+    "bound_relax_factor": 1e-10,  # branching leaves many subproblems with no interior
+    "honor_original_bounds": "yes",
+    "print_level": 0,
+    "sb": "yes",
+}
+
+
+class Bonmin(Adapter):
+    """Branch and bound over IPOPT: global only if the relaxation is convex."""
+
+    name, package, licence = "bonmin", "casadi", "EPL-1.0"
+    accepts = rough = EVERY_KIND
+    proves = EVERY_KIND - {Kind.NLP, Kind.MINLP}
+
+    def version(self) -> str:
+        return coin.bundled_version("bonmin")
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        return isolated(self._run, controls, algebra)
+
+    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+        import casadi
+
+        program, bounds, derivatives = casadi_form.general(algebra)
+        relative, absolute = solver_gaps(controls)
+        settings: dict[str, Any] = {**SETTINGS, "nlp_log_level": int(controls.verbose)}
+        settings |= {"allowable_fraction_gap": relative, "allowable_gap": absolute}
+        if (seconds := controls.remaining()) is not None:
+            settings["time_limit"] = settings["max_wall_time"] = max(seconds, 1e-2)
+        options = {
+            **casadi_form.QUIET,
+            **derivatives,
+            "discrete": [variable.integer for variable in algebra.variables],
+            "bonmin": {**settings, **controls.options},
+        }
+        try:
+            solver = casadi.nlpsol("bonmin", "bonmin", program, options)
+            # Bonmin would obey a bonmin.opt in the working folder.
+            with controls.timing("solve"), contextlib.chdir(tempfile.gettempdir()):
+                result = solver(x0=next(starting_points(algebra)), **bounds)
+        except RuntimeError as error:
+            if controls.options and (fault := coin.option_fault(error)):
+                raise InputError(f"options: bonmin refuses them: {fault}") from None
+            status = Status.LIMIT if controls.expired() else Status.ERROR
+            return Answer(status, str(error).strip().rpartition("\n")[2])
+        message, log = solver.stats()["return_status"], solver_log()
+        answer = Answer(STATUS.get(message, Status.ERROR), message, np.array(result["x"]).ravel())
+        if controls.expired():  # a subproblem that was cut short may have passed for infeasible
+            answer.status = Status.LIMIT
+        if abs(value := float(result["f"])) > coin.NO_VALUE:
+            answer.point = None
+        if answer.status == Status.LIMIT:
+            answer.bound = coin.logged_bound(log)
+        elif answer.status == Status.OPTIMAL and algebra.has_integers:
+            loose = re.search(rf"Exiting as integer gap of {coin.NUMBER}", log)
+            answer.bound = value - (float(loose[1]) if loose else 0.0)
+        return answer

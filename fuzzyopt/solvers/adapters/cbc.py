@@ -1,0 +1,98 @@
+"""CBC, from the CasADi wheel."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.errors import InputError
+from fuzzyopt.solvers.adapters import casadi_form, coin
+from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, solver_gaps
+from fuzzyopt.solvers.algebra import Algebra
+from fuzzyopt.solvers.matrices import linear_program
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.worker import isolated, solver_log
+
+SETTINGS = {
+    "primalTolerance": 1e-9,
+    "dualTolerance": 1e-9,
+    "integerTolerance": 1e-9,
+    "increment": 1e-10,  # by default a point must be 1e-5 better than the last to count
+    "timeMode": "elapsed",
+}
+
+
+class Cbc(Adapter):
+    """Branch and cut."""
+
+    name, package, licence = "cbc", "casadi", "EPL-2.0"
+    accepts = proves = rough = LINEAR
+
+    def version(self) -> str:
+        return coin.bundled_version("cbc")
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        return isolated(self._run, controls, algebra)
+
+    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+        import casadi
+
+        cost, matrix, (lower, upper), (least, most) = linear_program(algebra)
+        relative, absolute = solver_gaps(controls)
+        settings: dict[str, Any] = {**SETTINGS, "ratioGap": relative, "allowableGap": absolute}
+        # CasADi passes no constant, and a relative gap needs it: one more variable, fixed at 1.
+        cost = np.r_[cost, algebra.objective.get((), 0.0)]
+        rows = casadi.horzcat(casadi_form.matrix(matrix), casadi.DM(matrix.shape[0], 1))
+        if (seconds := controls.remaining()) is not None:
+            settings["seconds"] = max(seconds, 1e-2)
+        options = {
+            # As text, since CasADi would round numbers to six digits.
+            "cbc": {str(k): _text(k, v) for k, v in {**settings, **controls.options}.items()},
+            "discrete": [variable.integer for variable in algebra.variables] + [True],
+            "error_on_fail": False,
+        }
+        solver = casadi.conic("cbc", "cbc", {"a": rows.sparsity()}, options)
+        limits = {"lbx": np.r_[lower, 1], "ubx": np.r_[upper, 1], "lba": least, "uba": most}
+        with controls.timing("solve"):
+            result = solver(g=cost, a=rows, **limits)
+        log = solver_log()
+        self._check_options(log, controls)
+        answer = _verdict(solver.stats(), log)
+        answer.point = np.array(result["x"]).ravel()[:-1]
+        if answer.status == Status.OPTIMAL and algebra.has_integers:
+            value = float(result["cost"])
+            loose = re.search(rf"Exiting as integer gap of {coin.NUMBER}", log)
+            answer.bound = value - (float(loose[1]) if loose else 0.0)
+        return answer
+
+    def _check_options(self, log: str, controls: Controls) -> None:
+        """CBC only prints its complaints."""
+        for name in controls.options:
+            if re.search(rf"(No|Short|Multiple) match(es)? for {re.escape(str(name))}\b", log):
+                raise self.bad_option(name)
+        refused = r".*(was provided for .* valid range|is illegal for|Possible options for).*"
+        if controls.options and (found := re.search(refused, log)):
+            raise InputError(f"options: cbc refuses a value: {found[0].strip()}")
+
+
+def _text(name: str, value: Any) -> Any:
+    if str(name)[:1].isupper():  # a parameter of CbcModel, which CasADi sets itself
+        return value
+    return ("on" if value else "off") if isinstance(value, bool) else str(value)
+
+
+def _verdict(stats: dict[str, Any], log: str) -> Answer:
+    first, second = stats["return_status"], stats["secondary_return_status"]
+    said = re.findall(r"^(?:Result - |(?=Problem is |Pre-processing says))(.*)", log, re.MULTILINE)
+    message = re.sub(r" - [\d.]+ seconds", "", said[-1]) if said else f"{first}: {second}"
+    if first.startswith("stopped") or message.startswith(("Stopped", "User ctrl")):
+        return Answer(Status.LIMIT, message, bound=coin.logged_bound(log))
+    if "unbounded" in message:  # or infeasible; every such claim is checked for feasibility
+        return Answer(Status.UNBOUNDED, message)
+    if "infeasible" in message or second.startswith("linear relaxation not feasible"):
+        return Answer(Status.INFEASIBLE, message)
+    done = first == "finished" and second in ("search completed with solution", "stopped on gap")
+    return Answer(Status.OPTIMAL if done else Status.ERROR, message)

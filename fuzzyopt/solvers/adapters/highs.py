@@ -1,0 +1,99 @@
+"""HiGHS, through highspy."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, solver_gaps
+from fuzzyopt.solvers.algebra import Algebra
+from fuzzyopt.solvers.matrices import linear_program
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.starts import whole_start
+from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.worker import isolated
+
+STATUS = {
+    "kOptimal": Status.OPTIMAL,
+    "kInfeasible": Status.INFEASIBLE,
+    "kUnbounded": Status.UNBOUNDED,
+    "kUnboundedOrInfeasible": Status.UNBOUNDED,  # every such claim is checked for feasibility
+    **dict.fromkeys(("kTimeLimit", "kIterationLimit", "kSolutionLimit"), Status.LIMIT),
+    **dict.fromkeys(("kObjectiveBound", "kObjectiveTarget", "kInterrupt"), Status.LIMIT),
+}
+SETTINGS = {
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "mip_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+SMALL = 20_000  # coefficients in an LP that is over before anyone could press Ctrl-C
+
+
+class Highs(Adapter):
+    """Simplex, and branch and cut."""
+
+    name, package, licence = "highs", "highspy", "MIT"
+    accepts = proves = LINEAR
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        small = kind == Kind.LP and sum(map(len, algebra.top_level())) <= SMALL
+        if small and not (controls.verbose or controls.options):
+            return self._run(controls, algebra)
+        return isolated(self._run, controls, algebra)
+
+    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+        import highspy
+
+        highs = highspy.Highs()
+        relative, absolute = solver_gaps(controls)
+        settings = {"output_flag": controls.verbose, **SETTINGS}
+        settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
+        for name, value in {**settings, **controls.options}.items():
+            self._set(highs, name, value)
+        if "threads" in controls.options:
+            highs.resetGlobalScheduler(True)
+        if highs.passModel(_model(algebra)) == highspy.HighsStatus.kError:
+            return Answer(Status.ERROR, "HiGHS refused the model: its numbers are too far apart")
+        if algebra.has_integers and (start := whole_start(algebra)) is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        if (seconds := controls.remaining()) is not None:
+            own = highs.getOptionValue("time_limit")[1]
+            highs.setOptionValue("time_limit", min(seconds, own))
+        with controls.timing("solve"):
+            highs.run()
+        code, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+        answer = Answer(STATUS.get(code.name, Status.ERROR), highs.modelStatusToString(code))
+        if solution.value_valid:
+            answer.point = np.array(solution.col_value)
+        if algebra.has_integers:
+            answer.bound = info.mip_dual_bound
+        elif solution.dual_valid:
+            answer.duals = np.array(solution.row_dual)
+        return answer
+
+    def _set(self, highs: Any, name: str, value: Any) -> None:
+        import highspy
+
+        if highs.getOptionType(str(name))[0] != highspy.HighsStatus.kOk:
+            raise self.bad_option(name, dir(highspy.HighsOptions))
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        if highs.setOptionValue(name, text) == highspy.HighsStatus.kError:
+            raise self.bad_option(name, why=f"{value!r} is not one of its values")
+
+
+def _model(algebra: Algebra) -> Any:
+    import highspy
+
+    cost, matrix, (lower, upper), (least, most) = linear_program(algebra)
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.offset_ = cost, algebra.objective.get((), 0.0)
+    lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = lower, upper, least, most
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    if algebra.has_integers:
+        lp.integrality_ = [highspy.HighsVarType(int(v.integer)) for v in algebra.variables]
+    return lp

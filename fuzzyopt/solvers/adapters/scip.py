@@ -1,0 +1,154 @@
+"""SCIP, through PySCIPOpt."""
+
+from __future__ import annotations
+
+import math
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
+from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, Terms, is_affine
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.starts import whole_start
+from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.worker import isolated
+
+STATUS = {
+    "optimal": Status.OPTIMAL,
+    "gaplimit": Status.OPTIMAL,
+    "infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "inforunbd": Status.UNBOUNDED,  # every such claim is checked for feasibility
+    "userinterrupt": Status.LIMIT,  # Ctrl-C never gets here; the time limit's nudge does
+}
+
+
+class Scip(Adapter):
+    """Spatial branch and bound: global, convex or not."""
+
+    name, package, licence = "scip", "pyscipopt", "Apache-2.0"
+    accepts = proves = rough = EVERY_KIND
+
+    def version(self) -> str:
+        import pyscipopt
+
+        scip = pyscipopt.Model()
+        own = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+        return f"{own} (PySCIPOpt {metadata.version(self.package)})"
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        return isolated(self._run, controls, algebra, kind)
+
+    def _run(self, controls: Controls, algebra: Algebra, kind: Kind) -> Answer:
+        import pyscipopt
+
+        scip = pyscipopt.Model()
+        scip.hideOutput(not controls.verbose)
+        relative, absolute = solver_gaps(controls)
+        settings = {"limits/gap": relative, "limits/absgap": absolute}
+        settings["numerics/feastol"] = 1e-9 if algebra.is_linear else 1e-8
+        for name, value in {**settings, **controls.options}.items():
+            try:
+                scip.setParam(name, value)
+            except LookupError:
+                raise self.bad_option(name, scip.getParams()) from None
+            except (ValueError, TypeError, OverflowError):
+                raise self.bad_option(name, why=f"{value!r} is not one of its values") from None
+        writer = _Writer(scip, algebra)
+        if (start := whole_start(algebra)) is not None:
+            writer.suggest(start)
+        if (seconds := controls.remaining()) is not None:
+            scip.setParam("limits/time", min(seconds, scip.getParam("limits/time")))
+        with controls.timing("solve"):
+            try:
+                scip.optimizeNogil()
+                message = scip.getStatus()
+            except Exception as error:  # numerical trouble; the best point so far is still good
+                message = str(error)
+        otherwise = Status.LIMIT if message.endswith("limit") else Status.ERROR
+        answer = Answer(STATUS.get(message, otherwise), message)
+        if scip.getNSols():
+            best = scip.getBestSol()
+            answer.point = np.array([scip.getSolVal(best, x) for x in writer.x])
+        if answer.status in (Status.OPTIMAL, Status.LIMIT) and scip.getStage() > 1:
+            bound = scip.getDualbound()
+            answer.bound = None if scip.isInfinity(abs(bound)) else bound
+        return answer
+
+
+class _Writer:
+    """Builds the model. SCIP's objective must be linear, and it lacks some functions."""
+
+    def __init__(self, scip: Any, algebra: Algebra) -> None:
+        import pyscipopt
+
+        self.scip, self.algebra = scip, algebra
+        self.x = [
+            scip.addVar(vtype="I" if v.integer else "C", lb=_finite(v.lower), ub=_finite(v.upper))
+            for v in algebra.variables
+        ]
+        self.emit = Emitter(algebra, self.x, self._library())
+        for row in algebra.relations:
+            limits = _finite(row.lower), _finite(row.upper)
+            scip.addCons(pyscipopt.ExprCons(self.emit(row.terms), *limits))
+        straight: Terms = {m: c for m, c in algebra.objective.items() if is_affine({m: c})}
+        self.curved = {m: c for m, c in algebra.objective.items() if m not in straight}
+        objective = self.emit(straight)
+        if self.curved:
+            self.level = scip.addVar(lb=None)
+            scip.addCons(self.emit(self.curved) - self.level <= 0)
+            objective = objective + self.level
+        scip.setObjective(objective)
+
+    def suggest(self, start: np.ndarray) -> None:
+        """Offer a point, which SCIP drops if it is not feasible."""
+        solution = self.scip.createSol()
+        for x, value in zip(self.x, start, strict=True):
+            self.scip.setSolVal(solution, x, value)
+        if self.curved:
+            try:
+                level = Emitter(self.algebra, start.tolist(), FLOATS)(self.curved)
+            except (ArithmeticError, ValueError):
+                return
+            self.scip.setSolVal(solution, self.level, level)
+        self.scip.addSol(solution)
+
+    def _library(self) -> dict[str, Any]:
+        from pyscipopt import Expr, cos, exp, log, quicksum, sin, sqrt
+        from pyscipopt.scip import buildGenExprObj
+
+        def add(parts: list[Any]) -> Any:
+            plain = quicksum(part for part in parts if isinstance(part, Expr | float))
+            rest = [part for part in parts if not isinstance(part, Expr | float)]
+            while len(rest) > 1:  # in pairs, since each addition copies its operands
+                rest = [sum(rest[i + 1 : i + 2], rest[i]) for i in range(0, len(rest), 2)]
+            return rest[0] + plain if rest else plain
+
+        def angle(lower: float, upper: float, equation: Any) -> Any:
+            t = self.scip.addVar(lb=lower, ub=upper)
+            self.scip.addCons(equation(t) == 0)
+            return t
+
+        quarter = math.pi / 2
+        return {
+            **{"sum": add, "abs": abs, "exp": exp, "log": log, "sin": sin, "cos": cos},
+            # A plain power of a sum would be multiplied out.
+            "power": lambda base, power: buildGenExprObj(base) ** power,
+            "log10": lambda u: log(u) / math.log(10),
+            "tan": lambda u: sin(u) / cos(u),
+            "sinh": lambda u: (exp(u) - exp(-u)) / 2,
+            "cosh": lambda u: (exp(u) + exp(-u)) / 2,
+            "tanh": lambda u: 1 - 2 / (exp(2 * u) + 1),
+            "asinh": lambda u: log(u + sqrt(u * u + 1)),
+            "acosh": lambda u: log(u + sqrt(u - 1) * sqrt(u + 1)),
+            "atanh": lambda u: (log(1 + u) - log(1 - u)) / 2,
+            "asin": lambda u: angle(-quarter, quarter, lambda t: sin(t) - u),
+            "acos": lambda u: angle(0, math.pi, lambda t: cos(t) - u),
+            "atan": lambda u: angle(-quarter, quarter, lambda t: sin(t) - u * cos(t)),
+        }
+
+
+def _finite(bound: float) -> float | None:
+    return float(bound) if math.isfinite(bound) else None
