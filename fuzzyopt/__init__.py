@@ -3,13 +3,14 @@
 import importlib
 from typing import Any
 
-from fuzzyopt import models
+from fuzzyopt import cvx, models
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.files.cases import load_case
 from fuzzyopt.program.components import Goal, SoftConstraint
 from fuzzyopt.program.export import to_cvxpy
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.program.solve import solve
+from fuzzyopt.program.transformation import Crisp as _Crisp  # noqa: F401
 from fuzzyopt.solvers import plugins as _plugins  # noqa: F401
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.compare import Comparison, compare

@@ -10,7 +10,6 @@ import fuzzyopt as fo
 from fuzzyopt.cli.common import NO_SOLUTION, SOLVED, add_settings, case_with_settings
 from fuzzyopt.files import results
 from fuzzyopt.models import ContainerMaintenance
-from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.solvers.outcome import WITH_POINT
 
 ABOUT = "solve a case file, and compare the answer with the crisp one"
@@ -30,10 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Solve, compare and print."""
     case = case_with_settings(options.case, options)
-    settings = case.settings
-    # The chosen operator goes first, so that a time limit is spent on it.
-    comparison = fo.compare(case, operators=[settings.operator, *OPERATORS])
-    solution = comparison.fuzzy[settings.operator]
+    comparison = fo.compare(case)
+    solution = comparison.fuzzy[case.settings.operator]
     approximation = None
     if options.modified_gp:
         if not isinstance(case, ContainerMaintenance):

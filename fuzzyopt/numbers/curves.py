@@ -19,7 +19,6 @@ Ends = tuple[Array, Array]
 
 DEGREE = 16
 NARROWEST = 2.0**-44
-MOST_NEW_PIECES = 1000
 WHOLE = np.array([0.0, 1.0])
 
 # Chebyshev points that include both ends, so the support and the core are stored exactly.
@@ -38,8 +37,15 @@ class Curves:
     values: Array
 
     def __call__(self, alpha: Array) -> Ends:
-        """Return the low and high ends at each level, by barycentric interpolation."""
-        levels = alpha.ravel()
+        """Return the low and high ends at each level."""
+        low, high = self.interpolate(alpha.ravel())
+        first, last = self.values[:, 0, 0], self.values[:, -1, -1]
+        # Rounding must not take a cut outside the support or inside the core.
+        low, high = np.clip(low, first[0], last[0]), np.clip(high, last[1], first[1])
+        return low.reshape(alpha.shape), high.reshape(alpha.shape)
+
+    def interpolate(self, levels: Array) -> Array:
+        """Return ``[side, level]`` by the barycentric formula."""
         piece = np.clip(np.searchsorted(self.breaks, levels) - 1, 0, len(self.breaks) - 2)
         start = self.breaks[piece]
         offsets = ((levels - start) / (self.breaks[piece + 1] - start))[:, None] - _NODES
@@ -50,10 +56,7 @@ class Curves:
         values = self.values[:, piece]
         # Measured from the nearest node, so a constant side and each node come back exactly.
         nearest = values[:, np.arange(len(levels)), np.abs(offsets).argmin(axis=1)]
-        low, high = nearest + ((values - nearest[..., None]) * weights).sum(axis=2)
-        first, last = self.values[:, 0, 0], self.values[:, -1, -1]
-        low, high = np.clip(low, first[0], last[0]), np.clip(high, last[1], first[1])
-        return low.reshape(alpha.shape), high.reshape(alpha.shape)
+        return nearest + ((values - nearest[..., None]) * weights).sum(axis=2)
 
     def key(self) -> bytes:
         """Return what equal curves share."""
@@ -66,11 +69,16 @@ def straight(levels: Array, low: Array, high: Array) -> Curves:
     return Curves(levels, _line(ends[:, :-1], ends[:, 1:]))
 
 
-def sample(cuts: Callable[[Array], Ends], breaks: Array = WHOLE, accuracy: float = 1e-13) -> Curves:
-    """Follow ``cuts``, halving each piece until a polynomial fits it to the relative accuracy."""
+def sample(
+    cuts: Callable[[Array], Ends], breaks: Array = WHOLE, accuracy: float = 1e-13, spare: int = 1000
+) -> Curves:
+    """Follow ``cuts``, halving each piece until a polynomial fits it to the relative accuracy.
+
+    After ``spare`` halvings, as with a noisy function, the samples are joined by lines.
+    """
     starts, stops = breaks[:-1], breaks[1:]
     kept_starts, kept_values = [], []
-    spare, noise = MOST_NEW_PIECES, None
+    noise = None
     while len(starts):
         levels = _line(starts, stops)
         with np.errstate(all="ignore"):
@@ -98,6 +106,25 @@ def sample(cuts: Callable[[Array], Ends], breaks: Array = WHOLE, accuracy: float
     every_start = np.concatenate(kept_starts)
     order = every_start.argsort()
     return Curves(np.append(every_start[order], 1.0), np.concatenate(kept_values, axis=1)[:, order])
+
+
+def nested(curves: Curves) -> Curves:
+    """Widen each cut to hold those above it."""
+    levels = np.union1d(np.linspace(0, 1, 1025), _line(curves.breaks[:-1], curves.breaks[1:]))
+    outward = np.array([[-1.0], [1.0]])
+    reach = outward * curves.interpolate(levels)
+    furthest = np.maximum.accumulate(reach[:, ::-1], axis=1)[:, ::-1]
+    dents = furthest - reach > 1e-10 * np.abs(reach).max()
+    if not dents.any():
+        curves.values[:, 0, 0] = curves.values[0].min(), curves.values[1].max()
+        return curves
+
+    def cuts(alpha: Array) -> Ends:
+        above = np.searchsorted(levels, alpha)
+        ends = outward * np.maximum(outward * curves.interpolate(alpha), furthest[:, above])
+        return ends[0], ends[1]
+
+    return sample(cuts, curves.breaks)
 
 
 def quadrature(breaks: Array) -> tuple[Array, Array]:

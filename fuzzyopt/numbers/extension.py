@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,7 +12,7 @@ import numpy as np
 
 from fuzzyopt import checks
 from fuzzyopt.errors import InputError
-from fuzzyopt.numbers.curves import Array, Ends, sample
+from fuzzyopt.numbers.curves import Array, Ends, nested, sample
 from fuzzyopt.numbers.fuzzy import FuzzyNumber, as_fuzzy, breaks, from_curves, is_crisp
 from fuzzyopt.numbers.intervals import Span
 from fuzzyopt.numbers.search import Search, place, vertices
@@ -47,12 +49,9 @@ def extend(
     if not bound.fuzzy:
         return as_fuzzy("the function's value", bound.at(()))
     cuts = {"exact": _searched, "vertex": _at_vertices, "dsw": _by_intervals}[method](bound)
-    curves = sample(cuts, breaks(*bound.fuzzy), accuracy=1e-10 if method == "exact" else 1e-12)
+    accuracy, spare = (1e-10, 200) if method == "exact" else (1e-12, 1000)
     # A value reached within a narrow cut is also reached within every wider one.
-    low, high = curves.values.reshape(2, -1)[:, ::-1]
-    nested = np.array([np.minimum.accumulate(low), np.maximum.accumulate(high)])
-    curves.values[:] = nested[:, ::-1].reshape(curves.values.shape)
-    return from_curves(curves)
+    return from_curves(nested(sample(cuts, breaks(*bound.fuzzy), accuracy, spare)))
 
 
 class _Bound:
@@ -95,8 +94,19 @@ class _Bound:
         values = self._together(flat) if self.takes_arrays is not False else None
         if values is None:
             self.takes_arrays = False
-            values = np.array([self.at(point) for point in flat.tolist()])
+            values = self._singly(flat)
         return values.reshape(points.shape[:-1])
+
+    def _singly(self, points: Array) -> Array:
+        columns = [
+            x if isinstance(x, list) else itertools.repeat(x)
+            for x in self.arguments(points.T.tolist())
+        ]
+        with contextlib.suppress(ArithmeticError, ValueError):
+            values = np.array(list(map(self.function, *columns)))
+            if values.ndim == 1 and values.dtype.kind in "iuf" and np.isfinite(values).all():
+                return values.astype(float)
+        return np.array([self.at(point) for point in points.tolist()])  # slower; names the fault
 
     def _together(self, points: Array) -> Array | None:
         """Call once with arrays, unless that fails or differs from calling point by point."""
@@ -127,7 +137,8 @@ def _searched(bound: _Bound) -> Callable[[Array], Ends]:
         low, high = (np.concatenate([way.least(*box) for box in boxes]) for way in (down, up))
         return low, -high
 
-    cuts(np.linspace(0, 1, 17))  # The extrema found here seed every level.
+    with np.errstate(all="ignore"):
+        cuts(np.linspace(0, 1, 17))  # The extrema found here seed every level.
     return cuts
 
 

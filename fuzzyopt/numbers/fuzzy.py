@@ -28,12 +28,17 @@ _IN_A_MODEL = (
 )
 
 
+def _decline(number: FuzzyNumber, other: object) -> Any:
+    """Leave an operation to the other operand, unless that is part of a model."""
+    if hasattr(other, "is_potentially_variable") or hasattr(other, "is_dcp"):
+        raise NotCrispError(f"{number!r} cannot be part of an expression: {_IN_A_MODEL}")
+    return NotImplemented
+
+
 def _operator(rule: Callable[[Ends, Ends], Ends], swapped: bool = False) -> Callable[..., Any]:
     def apply(self: FuzzyNumber, other: Any) -> Any:
         if not isinstance(other, FuzzyNumber | numbers.Real | Decimal):
-            if type(other).__module__.startswith(("pyomo", "cvxpy")) or hasattr(other, "ctype"):
-                raise NotCrispError(f"{self!r} cannot be part of an expression: {_IN_A_MODEL}")
-            return NotImplemented
+            return _decline(self, other)
         other = as_fuzzy("the other operand", other)
         return _combine(rule, other, self) if swapped else _combine(rule, self, other)
 
@@ -153,7 +158,7 @@ class FuzzyNumber:
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FuzzyNumber):
-            return NotImplemented
+            return _decline(self, other)
         return self._key() == other._key()
 
     def __hash__(self) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fuzzyopt.errors import InputError
 from fuzzyopt.numbers.curves import Array
 
 Function = Callable[[Array], Array]  # points in the last axis -> values
@@ -55,8 +56,21 @@ class Search:
         )
         ends, values = ends.reshape(boxes, STARTS, size), values.reshape(boxes, STARTS)
         if not len(self.known):
-            self.known = place(ends, low, high)[np.arange(boxes), values.argmin(axis=1)]
+            best = np.arange(boxes), values.argmin(axis=1)
+            self.known = place(ends, low, high)[best]
+            self._refuse_poles(ends[best], values[best], start_values.min(axis=1), low, high)
         return values.min(axis=1)
+
+    def _refuse_poles(
+        self, unit: Array, values: Array, sampled: Array, low: Array, high: Array
+    ) -> None:
+        """Tell a pole from a minimum: far below every sample, and still plunging at the end."""
+        nudges = 1e-7 * np.concatenate([np.eye(unit.shape[1]), -np.eye(unit.shape[1])])
+        near = self.function(place(np.clip(unit[:, None] + nudges, 0, 1), low, high))
+        poles = (values < -1e3 * np.abs(sampled)) & (near.max(axis=1) > values / 10)
+        if poles.any():
+            where = ", ".join(f"{x:.6g}" for x in self.known[poles.argmax()].round(9) + 0.0)
+            raise InputError(f"the function is unbounded near ({where}) in its fuzzy arguments")
 
     def _descend(self, unit: Array, values: Array, low: Array, high: Array) -> tuple[Array, Array]:
         """Pattern search: along each axis, along all the gains together, and along the path."""
@@ -93,7 +107,7 @@ class Search:
 def _design(size: int) -> Array:
     """Return the vertices and an even spread of points inside and on the faces of the unit box."""
     if size == 1:
-        return np.linspace(0, 1, 129)[:, None]
+        return np.linspace(0, 1, 65)[:, None]
     # Roberts' additive sequence spreads points evenly in any dimension, with nothing random.
     ratio = 2.0
     for _ in range(40):

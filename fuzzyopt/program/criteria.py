@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -106,6 +106,7 @@ class Program:
     variables: list[Any]
     objective: Criterion | None = None
     notes: tuple[str, ...] = ()
+    jobs: Callable[..., Any] | None = None  # in place of the solver layer, for a foreign model
 
     @property
     def goals(self) -> list[Criterion]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.bridge import ForeignModel
 from fuzzyopt.program.builtin import unpack
 from fuzzyopt.program.compromise import Compromise
 from fuzzyopt.program.criteria import Program
@@ -31,7 +32,9 @@ from fuzzyopt.solvers.verify import check
 class Run:
     """Reads a model once. All its solves share one time limit and one payoff table."""
 
-    def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
+    def __init__(
+        self, model: Any, verbose: bool = False, *, foreign: bool = False, **given: Any
+    ) -> None:
         started = time.perf_counter()
         self.settings = getattr(model, "settings", None)
         if isinstance(self.settings, Settings):
@@ -41,13 +44,17 @@ class Run:
         else:
             self.settings = Settings().overridden(**given)
         adapters.check_name(self.settings.solver)
-        self.model, self.case = unpack(model)
+        if isinstance(model, ForeignModel) and not foreign:
+            raise InputError("a cvx.Model works with solve, compare and to_cvxpy only; use Pyomo")
+        self.bridge = model._bridge() if isinstance(model, ForeignModel) else None  # noqa: SLF001
+        self.model, self.case = unpack(self.bridge.model if self.bridge else model)
         self.controls = self.settings.controls(verbose)
         self.controls.started = self._lap = started
         self.data = fuzzy_members(self.model)
         if self.data:
             refuse_fuzzy_bounds(self.model)
         self.program = read_program(self.model, self.settings.stance())
+        self.program = replace(self.program, jobs=self.bridge.job if self.bridge else None)
         self._check_objective()
         self._payoffs: dict[str, Payoff | Outcome] = {}
 
@@ -57,11 +64,7 @@ class Run:
         payoff = self.payoff()
         outcome = self._search(payoff, settings)
         outcome.notes += self.program.notes
-        solution = self._solution(outcome, settings, payoff, self.case)
-        if load:
-            for variable, value in outcome.values.items():
-                variable.set_value(value, skip_validation=True)
-        return solution
+        return self._solution(outcome, settings, payoff, self.case, load)
 
     def crisp(self, operator: str | None) -> Solution:
         """Solve with the most likely data and every soft constraint hard.
@@ -182,7 +185,12 @@ class Run:
         return outcome
 
     def _solution(
-        self, outcome: Outcome, settings: Settings, payoff: Payoff | Outcome, case: Any
+        self,
+        outcome: Outcome,
+        settings: Settings,
+        payoff: Payoff | Outcome,
+        case: Any,
+        load: bool = False,
     ) -> Solution:
         solution = Solution(
             status=outcome.status,
@@ -200,6 +208,11 @@ class Run:
             program = graded.program if graded else self._likely()
             with loaded(outcome.values):
                 solution = read_point(solution, outcome, self.model, program, graded)
+        if self.bridge:
+            solution = self.bridge.finish(solution, outcome, load)
+        elif load:
+            for variable, value in outcome.values.items():
+                variable.set_value(value, skip_validation=True)
         now, timings = time.perf_counter(), self.controls.timings
         spent = {step: timings.pop(step, 0.0) for step in ("translate", "solve", "verify")}
         total, self._lap = now - self._lap, now

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -102,6 +102,7 @@ class Solution(Shown):
     attempts: tuple[Attempt, ...] = ()
     timings: Mapping[str, float] = field(default_factory=dict)
     _labels: tuple[str, str] = ("decision", "objective")
+    _foreign: Callable[[Any], Any] | None = None
     _snapshot: ComponentMap = field(default_factory=ComponentMap)
 
     @property
@@ -116,6 +117,8 @@ class Solution(Shown):
         """
         if self.status not in WITH_POINT:
             raise InputError(f"this solution has no values: its status is {self.status}")
+        if self._foreign:
+            return self._foreign(item)
         if not hasattr(item, "is_expression_type"):
             raise InputError(
                 f"expected a Pyomo variable or expression, not {item!r}; for names, use .values"

@@ -30,7 +30,8 @@ def solve(
     Parameters
     ----------
     model
-        A Pyomo model with goals and soft constraints, or with one objective; or a built-in model.
+        A Pyomo model with goals and soft constraints, or with one objective; a built-in model;
+        or a ``cvx.Model``.
     operator
         ``"max-min"`` (default), ``"arithmetic-mean"``, ``"geometric-mean"`` or
         ``"torabi-hassini"``.
@@ -68,6 +69,7 @@ def solve(
     run = Run(
         model,
         verbose,
+        foreign=True,
         operator=operator,
         solver=solver,
         alpha=alpha,

@@ -47,7 +47,8 @@ class Stages:
         )
 
     def job(self, formulation: Formulation) -> Job:
-        return job_for(self.problem(formulation), self.controls)
+        job: Job = (self.program.jobs or job_for)(self.problem(formulation), self.controls)
+        return job
 
     def run(self, formulation: Formulation, job: Job | None = None) -> Outcome:
         """Solve; the outcome's objective and bound are graded as the formulation says."""

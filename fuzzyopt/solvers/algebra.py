@@ -79,6 +79,12 @@ class Algebra:
     def is_linear(self) -> bool:
         return all(is_affine(terms) for terms in self.top_level())
 
+    @property
+    def size(self) -> int:
+        """The number of terms."""
+        inner = sum(len(compound.argument) for compound in self.compounds)
+        return inner + sum(map(len, self.top_level()))
+
     def top_level(self) -> Iterator[Terms]:
         """The objective, then each relation."""
         yield self.objective

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import replace
 
 from pyomo.common.collections import ComponentMap, ComponentSet
 
-from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers import adapters
+from fuzzyopt.errors import InputError, UnsupportedModelError
+from fuzzyopt.solvers import adapters, choice
+from fuzzyopt.solvers.absolute import without_abs
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.algebra import Algebra, Variable
 from fuzzyopt.solvers.general import GeneralRoute, term_sizes
 from fuzzyopt.solvers.geometric.route import GeometricRoute
-from fuzzyopt.solvers.outcome import WITH_POINT, Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
 from fuzzyopt.solvers.reader import Reader
+from fuzzyopt.solvers.review import reviewed
+from fuzzyopt.solvers.rewriting import started_at
 from fuzzyopt.solvers.scaling import Scaled
-from fuzzyopt.solvers.structure import Kind, classify
+from fuzzyopt.solvers.structure import NOT_CONVEX, Kind, classify
 from fuzzyopt.solvers.verify import allowance, check
 
 
@@ -38,6 +42,11 @@ class Job:
                 if r.terms and (r.lower, r.upper) != (-math.inf, math.inf)
             ]
             algebra, self.used = replace(whole, relations=rows).pruned()
+            named = isinstance(controls.solver, str) and adapters.BUNDLED.get(controls.solver)
+            binaries = Kind.MILP in named.accepts if named else controls.solver == "auto"
+            algebra, kept = without_abs(algebra, binaries=binaries).pruned()
+            # Variables of our own come last, and have no place here.
+            self.used = [self.used[j] for j in kept if j < len(self.used)]
             self.structure = classify(algebra)
 
     @property
@@ -75,46 +84,70 @@ class Job:
 
     def solve(self) -> Outcome:
         """Try the chosen solver, or under ``"auto"`` each fit one until an answer stands."""
-        candidates = adapters.candidates(self.controls.solver, self.structure)
+        controls, auto = self.controls, self.controls.solver == "auto"
+        if auto and controls.options:
+            raise InputError(
+                "options belong to one solver, so name it as well, as in solver='ipopt'"
+            )
+        candidates = adapters.candidates(controls.solver, self.structure)
         if self.conflict:
-            return Outcome(Status.INFEASIBLE, candidates[0].name, self.conflict)
-        algebra, program = self.structure.algebra, self.structure.geometric
-        with self.controls.timing("translate"):
-            route = GeometricRoute(algebra, program) if program else GeneralRoute(self.structure)
-        outcomes = []
+            return Outcome(Status.INFEASIBLE, candidates[0].name, self.conflict, proven=True)
+        outcomes: list[Outcome] = []
+        algebra, sense = self.structure.algebra, -1 if self.problem.maximize else 1
         for adapter in candidates:
-            if not algebra.variables:
-                answer = Answer(Status.OPTIMAL, "nothing is left to decide", [])
-            elif self.controls.expired():
-                answer = Answer(Status.LIMIT, "the time limit was reached")
-            else:
-                with self.controls.timing("translate"):
-                    answer = route.solve(adapter, self.controls)
-            floors = route.scaled if isinstance(route, GeneralRoute) else None
-            with self.controls.timing("verify"):
-                outcomes.append(self._judge(answer, adapter, floors))
-            if self._settles(outcomes[-1], adapter) or self.controls.expired():
+            seconds = choice.budget(adapter.name, self.structure, controls, outcomes)
+            if auto and (seconds == 0 or self._is_repeat(adapter, outcomes)) and outcomes:
+                continue
+            begun = time.perf_counter()
+            rationed = controls.within(seconds) if auto and seconds else controls
+            answer, outcome = self._attempt(algebra, adapter, rationed)
+            outcomes.append(outcome)
+            if self._settles(outcomes, sense) or controls.expired():
                 break
-        best = min(outcomes, key=self._rank)
+            if rationed is not controls:
+                spent = controls.searched.get(adapter.name, 0.0) + time.perf_counter() - begun
+                controls.searched[adapter.name] = spent
+            if outcome.has_point and choice.best(outcomes, sense, 0.0).values is outcome.values:
+                algebra = started_at(algebra, answer.point)
+        best = choice.best(outcomes, sense, controls.gap)
         best.attempts = [Attempt(o.solver, o.status, o.message) for o in outcomes]
+        unproven = best.status in (Status.LOCALLY_OPTIMAL, Status.FEASIBLE, Status.LIMIT)
+        if auto and unproven and controls.time_limit is None and self.kind in NOT_CONVEX:
+            best.notes.append("no proof came quickly; give a time_limit to search for longer")
         return best
 
-    def _settles(self, outcome: Outcome, adapter: Adapter) -> bool:
-        if outcome.status == Status.INFEASIBLE:
-            return self.kind in adapter.proves
-        return outcome.status in (Status.OPTIMAL, Status.LOCALLY_OPTIMAL, Status.UNBOUNDED)
+    def _attempt(
+        self, algebra: Algebra, adapter: Adapter, controls: Controls
+    ) -> tuple[Answer, Outcome]:
+        floors = None
+        with controls.timing("translate"):
+            if not algebra.variables:
+                answer = Answer(Status.OPTIMAL, "nothing is left to decide", [])
+            elif controls.expired():
+                answer = Answer(Status.LIMIT, "the time limit was reached")
+            elif self.structure.geometric:
+                answer = GeometricRoute(algebra, self.structure.geometric).solve(adapter, controls)
+            else:
+                route = GeneralRoute(algebra, self.kind)
+                answer, floors = reviewed(route, adapter, controls), route.scaled
+        with controls.timing("verify"):
+            return answer, self._judge(answer, adapter, floors)
 
-    def _rank(self, outcome: Outcome) -> tuple[int, float]:
-        order = (
-            *WITH_POINT[:2],
-            Status.UNBOUNDED,
-            Status.FEASIBLE,
-            Status.INFEASIBLE,
-            Status.LIMIT,
-            Status.ERROR,
-        )
-        sense = -1 if self.problem.maximize else 1
-        return order.index(outcome.status), sense * (outcome.objective or 0.0)
+    def _is_repeat(self, adapter: Adapter, outcomes: list[Outcome]) -> bool:
+        """Whether a solver has had its turn, and has no better point to start from now."""
+        if all(outcome.solver != adapter.name for outcome in outcomes):
+            return False
+        best = choice.best(outcomes, -1 if self.problem.maximize else 1, self.controls.gap)
+        return best.solver == adapter.name or not best.has_point
+
+    def _settles(self, outcomes: list[Outcome], sense: int) -> bool:
+        """Whether the last outcome is final, and no earlier one contradicts it."""
+        last = outcomes[-1]
+        if last.status == Status.INFEASIBLE:
+            return last.proven and not any(outcome.has_point for outcome in outcomes)
+        if last.status == Status.OPTIMAL:
+            return choice.best(outcomes, sense, self.controls.gap).status == Status.OPTIMAL
+        return last.status == Status.UNBOUNDED
 
     def _judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:
         algebra, sense = self.structure.algebra, -1 if self.problem.maximize else 1
@@ -122,17 +155,18 @@ class Job:
         outcome.notes += [answer.note] if answer.note else []
         outcome.bound = None if answer.bound is None else sense * answer.bound
         proven = self.kind in adapter.proves
-        if answer.status == Status.INFEASIBLE and not proven:
+        outcome.proven = proven or answer.proven
+        if answer.status == Status.INFEASIBLE and not outcome.proven:
             outcome.notes.append(
                 f"{adapter.name} searches locally: it found no feasible point, but one may exist"
             )
-        if not proven:
+        if not proven or answer.status not in (Status.OPTIMAL, Status.LIMIT, Status.FEASIBLE):
             outcome.bound = None
         if answer.point is None or answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return outcome
 
         point = [_resting_value(variable) for variable in self.reader.variables]
-        for j, value in zip(self.used, answer.point, strict=True):
+        for j, value in zip(self.used, answer.point, strict=False):
             point[j] = self.reader.variables[j].clip(float(value))
         values = ComponentMap(zip(self.reader.components, point, strict=True))
         values.update(self.problem.fixed)
@@ -166,10 +200,13 @@ class Job:
         ):
             outcome.status = Status.FEASIBLE
             outcome.notes.append("the objective, recomputed, is not within the gap of the bound")
+        if outcome.bound is not None and sense * (outcome.bound - result.objective) > 0:
+            # A point beyond the bound is rounding, or else shows the bound to be wrong.
+            outcome.bound = result.objective if outcome.status == Status.OPTIMAL else None
         if outcome.status != Status.FEASIBLE:
             if answer.duals is not None:
                 pairs = zip(algebra.relations, answer.duals, strict=True)
-                outcome.duals = {r.source: sense * d for r, d in pairs}
+                outcome.duals = {r.source: sense * d for r, d in pairs if r.source >= 0}
             outcome.unique = ComponentSet(
                 self.reader.components[self.used[j]] for j in answer.unique
             )

@@ -1,4 +1,4 @@
-"""Solve a problem that is not geometric: scale it, run an adapter, and rescale if need be."""
+"""Run an adapter on a problem that is not geometric: scale it, solve, and rescale if need be."""
 
 from __future__ import annotations
 
@@ -11,24 +11,26 @@ import numpy as np
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, Terms
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.rewriting import started_at
 from fuzzyopt.solvers.scaling import Scaled, scale, typical_sizes
-from fuzzyopt.solvers.structure import Structure
+from fuzzyopt.solvers.structure import Kind
 from fuzzyopt.solvers.verify import allowance
 
 FAR = 1e3  # an answer this many times off its scale was held to the wrong tolerances
 PASSES = 4
+WHOLE = 1e-4  # further than this from a whole number, the solver ignored that it must be one
 
 
 class GeneralRoute:
     """One problem, scaled for a solver and scaled back."""
 
-    def __init__(self, structure: Structure) -> None:
-        self.structure = structure
-        self.sizes = typical_sizes(structure.algebra)
-        self.scaled = scale(structure.algebra, list(self.sizes))
+    def __init__(self, algebra: Algebra, kind: Kind) -> None:
+        self.algebra, self.kind = algebra, kind
+        self.sizes = typical_sizes(algebra)
+        self.scaled = scale(algebra, list(self.sizes))
 
     def solve(self, adapter: Adapter, controls: Controls) -> Answer:
-        algebra, scaled = self.structure.algebra, self.scaled
+        algebra, scaled = self.algebra, self.scaled
         earlier = None
         for _ in range(PASSES):
             answer = self._run(scaled, adapter, controls)
@@ -39,17 +41,16 @@ class GeneralRoute:
             size = max(terms(algebra.objective), self.scaled.objective / FAR**2)
             outgrown = (x > FAR * scaled.variables) & [not v.integer for v in algebra.variables]
             drowned = any(algebra.objective) and size < scaled.objective / FAR
-            if not (outgrown.any() or drowned or self._breaks_a_row(answer.point)):
+            mended_later = algebra.has_integers or self.kind in adapter.rough
+            if not (outgrown.any() or drowned) and (mended_later or self.holds(answer.point)):
                 return answer
             earlier = answer
-            starts = zip(algebra.variables, answer.point, strict=True)
-            moved = replace(algebra, variables=[replace(v, start=s, warm=True) for v, s in starts])
             sizes = np.where(x > self.sizes / FAR**2, x, self.sizes)
-            scaled = scale(moved, list(sizes), size)
+            scaled = scale(started_at(algebra, answer.point), list(sizes), size)
         if outgrown.any():
             name = algebra.variables[int(np.argmax(outgrown))].name
             note = f"{algebra.name!r} keeps improving as {name!r} grows"
-            return Answer(Status.UNBOUNDED, answer.message, note=note)
+            return Answer(Status.UNBOUNDED, answer.message, answer.point, note=note)
         return answer
 
     def _unsettled(self, earlier: Answer, answer: Answer) -> Answer:
@@ -59,30 +60,43 @@ class GeneralRoute:
         note = f"a rescaled run did not confirm this point ({answer.message})"
         return replace(earlier, status=Status.FEASIBLE, bound=None, note=note)
 
-    def _breaks_a_row(self, point: list[float]) -> bool:
-        algebra = self.structure.algebra
+    def value(self, point: list[float]) -> float:
+        """The objective at a point; infinite where it is undefined."""
         try:
-            value = Emitter(algebra, point, FLOATS)
-            for row, unit in zip(algebra.relations, self.scaled.relations, strict=True):
-                parts = value.each(row.terms)
-                level, size = math.fsum(parts), max([unit, *map(abs, parts)])
-                bound = min(max(level, row.lower), row.upper)
-                if abs(level - bound) > allowance(bound, size):
-                    return True
+            return float(Emitter(self.algebra, point, FLOATS)(self.algebra.objective))
         except (ArithmeticError, ValueError):
-            return True
-        return False
+            return math.inf
+
+    def excesses(self, point: list[float]) -> tuple[np.ndarray, np.ndarray]:
+        """By how much a point breaks each row, and how much of that may be put down to rounding."""
+        excess, allowed = np.full(len(self.scaled.relations), np.inf), self.scaled.relations * 0.0
+        try:
+            value = Emitter(self.algebra, point, FLOATS)
+            for i, row in enumerate(self.algebra.relations):
+                parts = value.each(row.terms)
+                level, size = math.fsum(parts), max([self.scaled.relations[i], *map(abs, parts)])
+                bound = min(max(level, row.lower), row.upper)
+                excess[i], allowed[i] = abs(level - bound), allowance(bound, size)
+        except (ArithmeticError, ValueError):
+            pass
+        return excess, allowed
+
+    def holds(self, point: list[float] | None) -> bool:
+        """Whether there is a point, and it meets every row."""
+        return point is not None and bool(np.less_equal(*self.excesses(point)).all())
 
     def _run(self, scaled: Scaled, adapter: Adapter, controls: Controls) -> Answer:
-        answer = adapter.solve(scaled.algebra, self.structure.kind, controls)
+        answer = adapter.solve(scaled.algebra, self.kind, controls)
         if answer.point is None or not np.isfinite(answer.point).all():
             failed = answer.status == Status.OPTIMAL
             answer = replace(answer, point=None, status=Status.ERROR if failed else answer.status)
         else:
-            values = zip(
-                self.structure.algebra.variables, answer.point * scaled.variables, strict=True
-            )
+            values = list(zip(self.algebra.variables, answer.point * scaled.variables, strict=True))
             answer.point = [v.clip(float(round(x) if v.integer else x)) for v, x in values]
+            for variable, x in values if answer.status == Status.OPTIMAL else ():
+                if variable.integer and abs(x - round(x)) > WHOLE:
+                    note = f"{adapter.name} left the integer variable {variable.name!r} at {x:g}"
+                    return Answer(Status.ERROR, answer.message, note=note)
         if answer.duals is not None:
             answer.duals = (answer.duals * scaled.objective / scaled.relations).tolist()
         if answer.bound is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -34,13 +34,18 @@ DEFAULT_GAP = 1e-6
 class Controls:
     """The settings and the clock that all solver runs of one call share."""
 
-    solver: str = "auto"
+    solver: Any = "auto"  # a name, or a Pyomo solver object
     time_limit: float | None = None
     gap: float = DEFAULT_GAP
     options: Mapping[str, Any] = field(default_factory=dict)
     verbose: bool = False
     started: float = field(default_factory=time.perf_counter)
     timings: dict[str, float] = field(default_factory=dict)
+    searched: dict[str, float] = field(default_factory=dict)  # seconds, by solver, under "auto"
+
+    def within(self, seconds: float) -> Controls:
+        """The same settings and records, with a new clock."""
+        return replace(self, time_limit=seconds, started=time.perf_counter())
 
     def remaining(self) -> float | None:
         """Seconds left, or ``None`` with no limit."""
@@ -102,10 +107,9 @@ class Duality:
 class Answer:
     """A solver's claim about an algebra, not yet checked.
 
-    ``OPTIMAL`` only says that the solver converged; ``LIMIT`` may have a point.
-    ``duals`` are the rates at which the
-    objective changes with each relation's bound, and ``unique`` the variables known to have the
-    same value at every optimum.
+    ``OPTIMAL`` only says that the solver converged; ``LIMIT`` may have a point. ``duals`` are the
+    rates at which the objective changes with each relation's bound, and ``unique`` the variables
+    known to have the same value at every optimum.
     """
 
     status: Status
@@ -116,6 +120,7 @@ class Answer:
     unique: Sequence[int] = ()
     duality: Duality | None = None
     note: str = ""
+    proven: bool = False  # infeasible or unbounded by evidence other than the solver's word
 
     @property
     def stopped(self) -> bool:
@@ -136,7 +141,8 @@ class Outcome:
     """A checked answer, in the variables and the sense of the problem.
 
     ``size`` is the magnitude of the objective's terms, against which rounding is judged.
-    ``duals`` is keyed by the position of the row.
+    ``duals`` is keyed by the position of the row; any integers are held at their values. ``proven``
+    tells a proof of infeasibility from a local search that found nothing.
     """
 
     status: Status
@@ -152,6 +158,7 @@ class Outcome:
     duality: Duality | None = None
     notes: list[str] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)
+    proven: bool = False
 
     @property
     def has_point(self) -> bool:

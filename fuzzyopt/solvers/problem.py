@@ -75,16 +75,18 @@ def check_model(model: Any, also: Iterable[type] = ()) -> None:
             )
 
 
-def plain_problem(model: Any) -> Problem:
+def plain_problem(model: Any, *, optional_objective: bool = False) -> Problem:
     """The problem of a Pyomo model with one active objective."""
     objectives = active(model, pyo.Objective)
+    rows = [constraint_row(constraint) for constraint in active(model, pyo.Constraint)]
+    if optional_objective and not objectives:
+        return Problem(0.0, rows)
     if len(objectives) != 1:
         names = ", ".join(repr(objective.name) for objective in objectives) or "none"
         raise InputError(
             f"the model needs exactly one active Objective, or at least one Goal; it has {names}"
         )
     (objective,) = objectives
-    rows = [constraint_row(constraint) for constraint in active(model, pyo.Constraint)]
     return Problem(objective.expr, rows, objective.sense == pyo.maximize, objective.name)
 
 

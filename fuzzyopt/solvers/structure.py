@@ -22,6 +22,9 @@ class Kind(StrEnum):
     MINLP = "MINLP"
 
 
+NOT_CONVEX = frozenset({Kind.NLP, Kind.MINLP})
+
+
 @dataclass(frozen=True)
 class Structure:
     """An algebra with its class. ``faults`` say why it is in no easier class."""

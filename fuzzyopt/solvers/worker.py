@@ -44,6 +44,7 @@ class Worker:
             bufsize=0,  # a buffer's lock would not survive a fork
             start_new_session=True,  # so that its own children can be ended with it
         )
+        self.nudged = False
         self.replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
         self.send(sys.path)
@@ -66,6 +67,7 @@ class Worker:
 
     def nudge(self) -> None:
         """Ask the solver to stop, as Ctrl-C would; some count only processor time."""
+        self.nudged = True
         if sys.platform != "win32":
             self.process.send_signal(signal.SIGINT)
 
@@ -102,12 +104,14 @@ def isolated(function: Callable[..., Answer], controls: Controls, *arguments: An
             reply = _wait(worker, log, deadline, controls.verbose)
             sound = isinstance(reply, tuple)
         finally:
-            if sound:
+            if sound and not worker.nudged:  # Bonmin never forgets that it was asked to stop
                 _idle.append(worker)
             else:
                 worker.stop()
         result, seconds = reply if sound else (reply, time.perf_counter() - begun)
         controls.timings["solve"] = controls.timings.get("solve", 0.0) + seconds
+        if result is None and worker.nudged:
+            return Answer(Status.LIMIT, "the time limit was reached")
         if result is None:
             last = log.read_text(errors="replace").strip().rpartition("\n")[2][-200:]
             ended = f"the solver's process ended with code {worker.process.returncode}"
@@ -130,7 +134,7 @@ def solver_log() -> str:
 
 def _wait(worker: Worker, log: Path, deadline: float | None, verbose: bool) -> Any:
     """The child's reply, ``None`` if it died, or an answer of our own if it overran."""
-    nudged, decoder = False, codecs.getincrementaldecoder("utf-8")("replace")
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
     with log.open("rb") as printed:
         while True:
             try:
@@ -139,8 +143,7 @@ def _wait(worker: Worker, log: Path, deadline: float | None, verbose: bool) -> A
                 late = 0.0 if deadline is None else time.time() - deadline
                 if late > GRACE:
                     return Answer(Status.LIMIT, "the solver overran the time limit and was stopped")
-                if late > GRACE / 10 and not nudged:
-                    nudged = True
+                if late > GRACE / 10 and not worker.nudged:
                     worker.nudge()
             finally:
                 if verbose:

@@ -4,31 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.operators import OPERATORS
+from fuzzyopt.program.operators import ALL_OPERATORS, OPERATORS
 from fuzzyopt.program.solution import Solution, quantities
-from fuzzyopt.text import table
+from fuzzyopt.solvers.outcome import WITH_POINT
+from fuzzyopt.solvers.problem import loaded
+from fuzzyopt.studies.scenarios import Scenario, scenarios
+from fuzzyopt.text import Shown, Table
 
 if TYPE_CHECKING:
     import pandas
 
-Key = tuple[str, str]  # the kind of quantity, and its name
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Shown):
     """The crisp and the fuzzy solution under each operator. A side without a point has its status.
 
-    With one goal, every operator has the same crisp solution. Crisp points are graded by the fuzzy
-    model's memberships, so the two sides are on one scale.
+    With one goal, every operator has the same crisp solution. With fuzzy data the two sides were
+    solved on different data, so ``scenarios`` judges each decision on the same pessimistic, most
+    likely and optimistic data: its ``goals``, and the limits that it ``breaches``.
     """
 
     crisp: Mapping[str, Solution]
     fuzzy: Mapping[str, Solution]
+    scenarios: Sequence[Scenario] = ()
     _labels: Mapping[str, str] = field(default_factory=dict)
 
     def to_frame(self) -> pandas.DataFrame:
@@ -61,15 +67,12 @@ class Comparison:
             yield "crisp", crisp.operator, crisp
             yield from (("fuzzy", operator, self.fuzzy[operator]) for operator in operators)
 
-    def __repr__(self) -> str:
-        return str(self)
-
-    def __str__(self) -> str:
-        solves = list(self._solves())
+    def _parts(self) -> Iterator[str | Table]:
         rows = [
-            (side, operator, s.status, s.solver, s.satisfaction) for side, operator, s in solves
+            (side, operator, s.status, s.solver, s.satisfaction)
+            for side, operator, s in self._solves()
         ]
-        parts = [table(["side", "operator", "status", "solver", "satisfaction"], rows, labels=4)]
+        yield Table(["side", "operator", "status", "solver", "satisfaction"], rows, labels=4)
         for crisp, operators in self._groups():
             before = quantities(crisp)
             after = [quantities(self.fuzzy[operator]) for operator in operators]
@@ -78,50 +81,89 @@ class Comparison:
                 line = [f"{self._labels.get(key[0], key[0])} {key[1]}", before.get(key)]
                 for side in after:
                     change = _change(before.get(key), side.get(key))
-                    line += [
-                        side.get(key),
-                        None if math.isnan(change) else f"{round(change, 2) + 0.0:+.2f}",
-                    ]
+                    shown = None if math.isnan(change) else f"{round(change, 2) + 0.0:+.2f}"
+                    line += [side.get(key), shown]
                 lines.append(line)
             headers = [text for operator in operators for text in (operator, "change %")]
-            parts += [table(["", "crisp", *headers], lines)] if lines else []
-        return "\n\n".join(parts)
+            if lines:
+                yield Table(["", "crisp", *headers], lines)
+        if self.scenarios:
+            yield from self._on_equal_data()
+
+    def _on_equal_data(self) -> Iterator[str | Table]:
+        plans: dict[str, list[Scenario]] = {}
+        for scenario in self.scenarios:
+            plans.setdefault(f"{scenario.side} {scenario.operator or ''}".strip(), []).append(
+                scenario
+            )
+        first = next(iter(plans.values()))
+        yield f"Each decision on the same data (alpha {first[0].alpha:g})"
+        values = [
+            (goal, plan, *(scenario.goals[goal] for scenario in found))
+            for goal in first[0].goals
+            for plan, found in plans.items()
+        ]
+        if values:
+            yield Table(["goal", "decision", *(scenario.data for scenario in first)], values, 2)
+        breaches = [
+            (plan, scenario.data, breach.name, breach.value, breach.limit, breach.tolerance)
+            for plan, found in plans.items()
+            for scenario in found
+            for breach in scenario.breaches
+        ]
+        headers = ["decision", "data", "limit broken", "needs", "of", "tolerance"]
+        yield (
+            Table(headers, breaches, 3)
+            if breaches
+            else "No decision breaks a limit on any of them."
+        )
 
 
-def compare(
-    model: Any,
-    *,
-    operators: Sequence[str] = OPERATORS,
-    solver: str | None = None,
-    alpha: float | None = None,
-    attitude: str | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-) -> Comparison:
+def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: Any) -> Comparison:
     """Solve the crisp counterpart and the fuzzy model under each of ``operators``.
 
-    In the counterpart every soft constraint is hard; one goal is then simply optimised, and several
-    are combined by the same operator. The model's values are left as they were. The other arguments
-    are those of ``solve``, and ``time_limit`` is for all the solves together.
+    The counterpart has every fuzzy datum at its most likely value and every soft constraint hard;
+    one goal is then simply optimised, and several are combined by the same operator. The model's
+    values are left as they were.
+
+    Parameters
+    ----------
+    operators
+        By default the model's own, then max-min and the two means.
+    **settings
+        Those of ``solve``; ``time_limit`` is for all the solves together.
     """
     from fuzzyopt.program.run import Run
 
+    run = Run(model, foreign=True, **settings)
+    program, chosen = run.program, run.settings.operator
+    if not program.criteria and not run.data:
+        raise InputError(
+            "there is nothing to compare: the model has no Goal, SoftConstraint or FuzzyParam"
+        )
+    if operators is None:
+        # With one criterion every operator makes the same decision.
+        operators = [chosen, *OPERATORS] if len(program.criteria) > 1 else [chosen]
     listed = [operators] if isinstance(operators, str) else operators
-    names = list(dict.fromkeys(choice("operator", name, OPERATORS) for name in listed))
+    names = list(dict.fromkeys(choice("operator", name, ALL_OPERATORS) for name in listed))
     if not names:
-        raise InputError(f"operators is empty; name some of: {', '.join(OPERATORS)}")
-    run = Run(model, solver=solver, alpha=alpha, attitude=attitude, time_limit=time_limit, gap=gap)
-    if not run.program.criteria:
-        raise InputError("there is nothing to compare: the model has no Goal or SoftConstraint")
-    fuzzy = {operator: run.fuzzy(operator) for operator in names}
-    if len(run.program.goals) > 1:
-        crisp = {operator: run.crisp(operator) for operator in names}
-    else:
-        crisp = dict.fromkeys(names, run.crisp(None))
+        raise InputError(f"operators is empty; name some of: {', '.join(ALL_OPERATORS)}")
+    fuzzy, crisp = {}, {}
+    several = len(program.goals) > (0 if program.objective else 1)
+    for operator in names:  # the first pair gets the time, if there is a limit
+        fuzzy[operator] = run.fuzzy(operator)
+        shared = None if several else crisp.get(names[0])
+        crisp[operator] = shared or run.crisp(operator if several else None)
     labels = {}
     if run.case:
         labels = {"decision": run.case.decision_label, "objective": run.case.objective_label}
-    return Comparison(crisp, fuzzy, labels)
+    comparison, judged = Comparison(crisp, fuzzy, (), labels), []
+    variables = list(run.model.component_data_objects(pyo.Var)) if run.data else []
+    for side, name, solution in comparison._solves():  # noqa: SLF001
+        if variables and solution.status in WITH_POINT:
+            with loaded(ComponentMap((v, solution.value(v)) for v in variables)):
+                judged += scenarios(run.model, side, name, run.settings)
+    return replace(comparison, scenarios=tuple(judged))
 
 
 def _change(before: Any, after: Any) -> float:

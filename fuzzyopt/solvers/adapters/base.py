@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from importlib import metadata
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.algebra import Algebra
 from fuzzyopt.solvers.outcome import Answer, Controls
 from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.worker import isolated
 
 if TYPE_CHECKING:
     from fuzzyopt.solvers.geometric.logform import LogProgram
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 LINEAR = frozenset({Kind.LP, Kind.MILP})
 CONTINUOUS_CONVEX = frozenset({Kind.LP, Kind.GP, Kind.CONVEX})
 EVERY_KIND = frozenset(Kind)
+SMALL = 20_000  # terms in a continuous problem that is over before anyone could press Ctrl-C
 
 
 class Adapter(ABC):
@@ -31,6 +33,7 @@ class Adapter(ABC):
     accepts: frozenset[Kind]
     proves: frozenset[Kind]  # where its optimum is global and its "infeasible" final
     rough: frozenset[Kind] = frozenset()  # where its point needs refining, or has no duals
+    certifies = False  # its "infeasible" rests on a certificate, not on a failure to converge
 
     @abstractmethod
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
@@ -57,3 +60,12 @@ class Adapter(ABC):
 def solver_gaps(controls: Controls) -> tuple[float, float]:
     """The relative and the absolute gap to ask for, with room left for rounding the point."""
     return controls.gap / 2, min(controls.gap, 1e-6) / 1000
+
+
+def run_safely(
+    function: Callable[..., Answer], controls: Controls, terms: int, *arguments: Any
+) -> Answer:
+    """Run a small continuous problem here; a large one, or the user's options, in the worker."""
+    if terms > SMALL or controls.options:
+        return isolated(function, controls, *arguments)
+    return function(controls, *arguments)

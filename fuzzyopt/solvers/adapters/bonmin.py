@@ -15,7 +15,7 @@ from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
 from fuzzyopt.solvers.algebra import Algebra
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.starts import starting_points
-from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.structure import NOT_CONVEX, Kind
 from fuzzyopt.solvers.worker import isolated, solver_log
 
 STATUS = {
@@ -42,7 +42,7 @@ class Bonmin(Adapter):
 
     name, package, licence = "bonmin", "casadi", "EPL-1.0"
     accepts = rough = EVERY_KIND
-    proves = EVERY_KIND - {Kind.NLP, Kind.MINLP}
+    proves = EVERY_KIND - NOT_CONVEX
 
     def version(self) -> str:
         return coin.bundled_version("bonmin")

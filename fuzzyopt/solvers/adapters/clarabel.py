@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from fuzzyopt.solvers.adapters.conic import ConicAdapter
@@ -29,6 +30,19 @@ class Clarabel(ConicAdapter):
         if (seconds := controls.remaining()) is not None:
             settings["time_limit"] = seconds
         return settings
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        import clarabel
+
+        settings = clarabel.DefaultSettings()
+        known = [name for name in dir(settings) if not callable(getattr(settings, name))]
+        for name, value in options.items():
+            if name not in known:
+                raise self.bad_option(name, known)
+            try:
+                setattr(settings, name, value)
+            except (TypeError, ValueError, OverflowError) as error:
+                raise self.bad_option(name, why=str(error)) from None
 
     def verdict(self, result: Any) -> tuple[Status, str]:
         return STATUS.get(str(result.status), Status.ERROR), str(result.status)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import warnings
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
 from fuzzyopt.solvers.algebra import Algebra, Terms
 from fuzzyopt.solvers.convexity import Curvature
 from fuzzyopt.solvers.geometric.logform import LogProgram
@@ -22,6 +23,7 @@ class ConicAdapter(Adapter):
     """A solver reached through CVXPY. Whatever it accepts is convex, so its optimum is global."""
 
     accepts = proves = CONTINUOUS_CONVEX
+    certifies = True
 
     @abstractmethod
     def settings(self, controls: Controls) -> dict[str, Any]:
@@ -31,7 +33,19 @@ class ConicAdapter(Adapter):
     def verdict(self, result: Any) -> tuple[Status, str]:
         """The status and the solver's words, from its raw result."""
 
+    @abstractmethod
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        """Raise if the solver would not take the user's options."""
+
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        self.check_options(controls.options)
+        return run_safely(self._general, controls, algebra.size, algebra)
+
+    def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
+        self.check_options(controls.options)
+        return run_safely(self._geometric, controls, len(program.owner), program)
+
+    def _general(self, controls: Controls, algebra: Algebra) -> Answer:
         import cvxpy as cp
 
         x = cp.Variable(len(algebra.variables), bounds=list(variable_bounds(algebra)))
@@ -52,7 +66,7 @@ class ConicAdapter(Adapter):
         objective = cp.Minimize(writer.expression(algebra.objective))
         return self._run(objective, x, constraints, len(rest), controls)
 
-    def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
+    def _geometric(self, controls: Controls, program: LogProgram) -> Answer:
         import cvxpy as cp
 
         y = cp.Variable(program.width)
@@ -90,6 +104,7 @@ class ConicAdapter(Adapter):
             settings = self.settings(controls)
             data, chain, inverse = problem.get_problem_data(self.name.upper(), solver_opts=settings)
             settings |= self.settings(controls)  # compiling took some of the time that was left
+            settings |= controls.options
             with controls.timing("solve"):
                 result = chain.solve_via_data(problem, data, False, controls.verbose, settings)
             status, message = self.verdict(result)

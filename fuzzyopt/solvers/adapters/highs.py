@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, solver_gaps
+from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, run_safely, solver_gaps
 from fuzzyopt.solvers.algebra import Algebra
 from fuzzyopt.solvers.matrices import linear_program
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -28,7 +28,6 @@ SETTINGS = {
     "mip_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
-SMALL = 20_000  # coefficients in an LP that is over before anyone could press Ctrl-C
 
 
 class Highs(Adapter):
@@ -36,12 +35,12 @@ class Highs(Adapter):
 
     name, package, licence = "highs", "highspy", "MIT"
     accepts = proves = LINEAR
+    certifies = True
 
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        small = kind == Kind.LP and sum(map(len, algebra.top_level())) <= SMALL
-        if small and not (controls.verbose or controls.options):
-            return self._run(controls, algebra)
-        return isolated(self._run, controls, algebra)
+        if kind == Kind.MILP or controls.verbose:  # a notebook would not show C's own output
+            return isolated(self._run, controls, algebra)
+        return run_safely(self._run, controls, algebra.size, algebra)
 
     def _run(self, controls: Controls, algebra: Algebra) -> Answer:
         import highspy

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
-from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
 from fuzzyopt.solvers.algebra import Algebra
 from fuzzyopt.solvers.geometric.logform import LogProgram
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -33,10 +34,13 @@ SETTINGS = {
     "acceptable_compl_inf_tol": 1e-8,
     "acceptable_dual_inf_tol": 1e-4,
     "bound_relax_factor": 0.0,  # the default steps outside the bounds, where a root is undefined
+    "diverging_iterates_tol": 1e15,
     "option_file_name": "",  # ignore any ipopt.opt in the working folder
     "sb": "yes",
 }
 STARTS = 4
+# Keeps IPOPT near the point that it is given, instead of starting from the middle of the region.
+STAY_NEAR = {"mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 300}
 
 
 class Ipopt(Adapter):
@@ -46,21 +50,31 @@ class Ipopt(Adapter):
     proves = CONTINUOUS_CONVEX
     accepts = proves | {Kind.NLP}
 
+    def __init__(self, *, stay_near: bool = False) -> None:
+        self.settings = SETTINGS | (STAY_NEAR if stay_near else {})
+        self.starts = 1 if stay_near else STARTS
+
     def version(self) -> str:
         return coin.bundled_version("ipopt")
 
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        return run_safely(self._general, controls, algebra.size, algebra, kind)
+
+    def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
+        return run_safely(self._geometric, controls, len(program.owner), program)
+
+    def _general(self, controls: Controls, algebra: Algebra, kind: Kind) -> Answer:
         program, bounds, derivatives = casadi_form.general(algebra)
         first = None
-        for start in islice(starting_points(algebra), STARTS):
+        for start in islice(starting_points(algebra), self.starts):
             answer = self._run(program, bounds | {"x0": start}, derivatives, controls)
             settled = answer.status == Status.INFEASIBLE and kind in self.proves
             if settled or answer.status not in (Status.INFEASIBLE, Status.ERROR):
                 return replace(answer, duals=-answer.duals)
-            first = first or answer
+            first = first or replace(answer, duals=None)
         return first or answer
 
-    def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
+    def _geometric(self, controls: Controls, program: LogProgram) -> Answer:
         return self._run(*casadi_form.geometric(program), controls)
 
     def _run(
@@ -72,11 +86,16 @@ class Ipopt(Adapter):
     ) -> Answer:
         import casadi
 
-        settings = {**SETTINGS, "print_level": 5 if controls.verbose else 0}
+        settings = {**self.settings, "print_level": 5 if controls.verbose else 0}
         if (seconds := controls.remaining()) is not None:
             settings["max_wall_time"] = max(seconds, 1e-3)
-        options = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, **extra}
-        solver = casadi.nlpsol("ipopt", "ipopt", program, {**options, "ipopt": settings})
+        options = {**casadi_form.QUIET, **extra, "ipopt": {**settings, **controls.options}}
+        try:
+            solver = casadi.nlpsol("ipopt", "ipopt", program, options)
+        except RuntimeError as error:
+            if fault := coin.option_fault(error):
+                raise InputError(f"options: ipopt refuses them: {fault}") from None
+            raise
         with controls.timing("solve"):
             result = solver(**data)
         message = solver.stats()["return_status"]

@@ -30,6 +30,7 @@ class Scip(Adapter):
 
     name, package, licence = "scip", "pyscipopt", "Apache-2.0"
     accepts = proves = rough = EVERY_KIND
+    certifies = True
 
     def version(self) -> str:
         import pyscipopt

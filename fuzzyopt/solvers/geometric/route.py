@@ -49,7 +49,7 @@ class GeometricRoute:
     def solve(self, adapter: Adapter, controls: Controls) -> Answer:
         if self.program.impossible:
             message = f"no positive point meets {self.program.impossible!r}"
-            return Answer(Status.INFEASIBLE, message)
+            return Answer(Status.INFEASIBLE, message, proven=True)
         known = {
             self.column[j]: math.log(variable.start)
             for j, variable in enumerate(self.algebra.variables)
@@ -58,13 +58,14 @@ class GeometricRoute:
         origin = self.form.balance(known)
         claim, proof = _run(self.form, origin, adapter, controls)
         if proof and proof.proves(controls.gap):
-            return self._answer(Status.OPTIMAL, claim.message, proof)
+            finished = "" if claim.status == Status.OPTIMAL else "; Newton steps finished the proof"
+            return self._answer(Status.OPTIMAL, claim.message + finished, proof)
         feasible = proof if proof and proof.violation <= FEASIBLE else None
         if not feasible and not controls.expired():
             _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], adapter, controls)
             if least and least.bound > FEASIBLE:
                 note = "the dual proves that no point with positive variables is feasible"
-                return Answer(Status.INFEASIBLE, claim.message, note=note)
+                return Answer(Status.INFEASIBLE, claim.message, note=note, proven=True)
             feasible = least if least and least.y[-1] + least.violation <= FEASIBLE else None
         if not feasible:
             stopped = controls.expired() or claim.status == Status.LIMIT

@@ -1,0 +1,105 @@
+"""Judge decisions on the same data, so that optimism cannot pass for an improvement."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr import replace_expressions
+
+from fuzzyopt.errors import InputError, UnsupportedModelError
+from fuzzyopt.numbers import Interval, extend
+from fuzzyopt.program.components import Goal, SoftConstraint, grading
+from fuzzyopt.program.directions import fuzzy_data
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.stance import JIMENEZ, OPTIMISTIC, PESSIMISTIC, Stance
+from fuzzyopt.solvers.problem import active
+from fuzzyopt.solvers.verify import allowance, evaluate
+
+MOST_LIKELY = "most likely"
+MOST_SEARCHED = 8  # data in one expression whose extreme is searched for numerically
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A limit that a decision oversteps. A soft one has a ``tolerance``."""
+
+    name: str
+    value: float
+    limit: float
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One side's decision on the pessimistic, most likely or optimistic ``data``.
+
+    ``goals`` has NaN where the extreme of a goal could not be found.
+    """
+
+    side: str
+    operator: str | None
+    data: str
+    alpha: float
+    goals: Mapping[str, float]
+    breaches: tuple[Breach, ...]
+
+
+def scenarios(model: Any, side: str, operator: str | None, settings: Settings) -> list[Scenario]:
+    """Judge the loaded point: on the cut that it was chosen for, or else on the whole support."""
+    by_cut = settings.alpha < 1 and settings.ranking is None and settings.attitude != JIMENEZ
+    alpha, found = settings.alpha if by_cut else 0.0, []
+    for data in (PESSIMISTIC, MOST_LIKELY, OPTIMISTIC):
+        stance = Stance(alpha, None if data == MOST_LIKELY else data, ranks=False, at_point=True)
+        goals = {
+            aim.name: _extreme(stance, aim.name, aim.expr, 0.0, 1 if aim.is_minimizing() else -1)[0]
+            for aim in (*active(model, Goal), *active(model, pyo.Objective))
+        }
+        found.append(Scenario(side, operator, data, alpha, goals, _breaches(model, stance)))
+    return found
+
+
+def _breaches(model: Any, stance: Stance) -> tuple[Breach, ...]:
+    limits = [(c, None) for c in active(model, pyo.Constraint) if fuzzy_data(c.expr)]
+    for component in model.component_objects(SoftConstraint, active=True):
+        limits += [(member, numbers["tolerance"]) for member, numbers in grading(component)]
+    found = []
+    for constraint, tolerance in limits:
+        lower, body, upper = constraint.to_bounded_expression()
+        for sign, bound in ((1, upper), (-1, lower)):
+            if bound is not None:
+                value, limit = _extreme(stance, constraint.name, body, bound, sign)
+                if not sign * (value - limit) <= 10 * allowance(limit, max(abs(value), 0.1)):
+                    found.append(Breach(constraint.name, value, limit, tolerance))
+    return tuple(found)
+
+
+def _extreme(stance: Stance, name: str, body: Any, bound: Any, sign: int) -> tuple[float, float]:
+    try:
+        value, limit = stance.limit(name, body, bound, sign)
+    except UnsupportedModelError:
+        limit = evaluate(bound)
+        return limit + _searched(stance, body - bound, sign), limit
+    except InputError:  # undefined on these data
+        return math.nan, evaluate(bound)
+    return evaluate(value), evaluate(limit)
+
+
+def _searched(stance: Stance, expression: Any, sign: int) -> float:
+    """The extreme where no direction is proven: at a fixed decision it can be searched for."""
+    members = fuzzy_data(expression)
+    if len(members) > MOST_SEARCHED:
+        return math.nan
+
+    def at(*values: float) -> float:
+        pairs = {id(member): float(v) for member, v in zip(members, values, strict=True)}
+        return evaluate(replace_expressions(expression, pairs, remove_named_expressions=True))
+
+    try:
+        low, high = extend(at, *(Interval(*stance.range_of(m)) for m in members)).support
+    except InputError:
+        return math.nan
+    return high if (sign > 0) == (stance.attitude == PESSIMISTIC) else low
