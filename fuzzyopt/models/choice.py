@@ -1,0 +1,197 @@
+"""Models with one fuzzy cost: how it is judged, and the choice of one option among several."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+
+from fuzzyopt.numbers import FuzzyNumber, Ranking, as_fuzzy, possibility, rank
+from fuzzyopt.program.builtin import BuiltInModel
+from fuzzyopt.program.components import Goal
+from fuzzyopt.program.parameter import FuzzyParam
+from fuzzyopt.program.records import Crisp, CrispPositive
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.stance import JIMENEZ, PESSIMISTIC
+from fuzzyopt.solvers.outcome import Attempt, Outcome, Status
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Turns a fuzzy cost into the one value that is minimised.
+
+    That is its rank value, by Yager's index unless the settings name another ranking. If they
+    give an ``alpha`` or an ``attitude`` instead, it is that end of the cost's cut.
+    """
+
+    settings: Settings
+
+    @property
+    def _cut_asked(self) -> bool:
+        return self.settings.alpha < 1 or self.settings.attitude != PESSIMISTIC
+
+    @property
+    def ranking(self) -> Ranking | None:
+        """What to give a ``FuzzyParam``; ``None`` leaves it to alpha and the attitude."""
+        by_cut = self._cut_asked and self.settings.attitude != JIMENEZ
+        return self.settings.ranking or (None if by_cut else "yager")
+
+    def __call__(self, cost: FuzzyNumber | float) -> float:
+        if not isinstance(cost, FuzzyNumber):
+            return float(cost)
+        if self.ranking is not None:
+            return rank(cost, self.ranking)
+        return cost.cut(self.settings.alpha)[self.settings.attitude == PESSIMISTIC]
+
+    @property
+    def label(self) -> str:
+        """The rule in a few words, such as ``"Yager index"``."""
+        if self.ranking is None:
+            return f"{self.settings.attitude} at alpha {self.settings.alpha:g}"
+        if self.ranking == "yager":
+            return "Yager index"
+        return f"{self.ranking} ranking" if isinstance(self.ranking, str) else "own ranking"
+
+    @property
+    def notes(self) -> list[str]:
+        """Say so where a setting that was given has no effect."""
+        if self.settings.ranking is not None and self._cut_asked:
+            return ["the ranking decides, so alpha and attitude have no effect on this cost"]
+        if self.settings.attitude == JIMENEZ:
+            return ["for a cost, Jimenez's expected value is the Yager index at every alpha"]
+        return []
+
+
+@dataclass(frozen=True, kw_only=True)
+class CostModel(BuiltInModel):
+    """A model whose only goal is a cost.
+
+    Attributes
+    ----------
+    cost_target, cost_tolerance
+        The goal for the cost. Each comes from the payoff table if left out.
+    weight
+        Importance of that goal among those of a host model.
+    """
+
+    cost_target: Crisp | None = None
+    cost_tolerance: CrispPositive | None = None
+    weight: CrispPositive = 1.0
+
+    def _goal(self, cost: Any) -> Goal:
+        return Goal(
+            expr=cost, target=self.cost_target, tolerance=self.cost_tolerance, weight=self.weight
+        )
+
+
+def add_choice(
+    block: Any, costs: Mapping[Any, Any], likely: Mapping[Any, float], judge: Judge
+) -> Any:
+    """Put ``options``, the binaries ``chosen[option]`` and ``one_choice`` on a block.
+
+    Returns the cost of the chosen option, for the goal. ``likely`` has each option's cost on the
+    most likely data, which need not be the middle of its fuzzy cost's core.
+    """
+    block.options = pyo.Set(initialize=list(costs))
+    block.chosen = pyo.Var(block.options, domain=pyo.Binary)
+    block.one_choice = pyo.Constraint(expr=sum(block.chosen.values()) == 1)
+    return of_chosen(block, "option_cost", costs, likely, judge.ranking)
+
+
+def of_chosen(
+    block: Any,
+    name: str,
+    data: Mapping[Any, Any],
+    likely: Mapping[Any, float] | None = None,
+    ranking: Ranking | None = None,
+) -> Any:
+    """The chosen option's datum, ``sum(data[option] * chosen[option])``; 0 for one not listed.
+
+    A datum is a number, a host's expression or a fuzzy number; those become the parameter ``name``.
+    """
+    terms = dict(data)
+    fuzzy = {key: datum for key, datum in data.items() if isinstance(datum, FuzzyNumber)}
+    if fuzzy:
+        crisp = None if likely is None else {key: float(likely[key]) for key in fuzzy}
+        parameter = FuzzyParam(list(fuzzy), initialize=fuzzy, ranking=ranking, crisp=crisp)
+        block.add_component(name, parameter)
+        terms |= {key: parameter[key] for key in fuzzy}
+    return sum(term * block.chosen[key] for key, term in terms.items())
+
+
+def chosen_option(block: Any) -> Any:
+    """The option that the loaded values choose."""
+    return max(block.options, key=lambda key: block.chosen[key].value or 0.0)
+
+
+def proven(values: ComponentMap, cost: float, message: str, solver: str = "enumeration") -> Outcome:
+    """The outcome of a model's own search that left nothing out."""
+    return Outcome(
+        Status.OPTIMAL,
+        solver,
+        message,
+        values,
+        objective=cost,
+        bound=cost,
+        size=abs(cost) or 1.0,
+        attempts=[Attempt(solver, Status.OPTIMAL, message)],
+    )
+
+
+def cheapest(block: Any, costs: Mapping[Any, Any], judge: Judge) -> Outcome:
+    """The optimum of a choice, for ``_search``; the first of options that tie."""
+    values = {key: judge(cost) for key, cost in costs.items()}
+    best = min(values, key=values.__getitem__)
+    point = ComponentMap((block.chosen[key], int(key == best)) for key in costs)
+    return proven(point, values[best], f"the least of {len(costs)}")
+
+
+@dataclass(frozen=True)
+class Standings:
+    """Options from the cheapest up.
+
+    Attributes
+    ----------
+    values
+        The value by which each is judged, in rising order.
+    best, runner_up
+        The chosen option, and the cheapest of the rest (``None`` if there is no other).
+    possibility
+        That the runner-up costs no more than the best, from 0 to 1. One less this is the
+        certainty (the necessity) that the best really is cheaper.
+    """
+
+    values: Mapping[Any, float]
+    best: Any
+    runner_up: Any = None
+    possibility: float | None = None
+
+
+def standings(
+    costs: Mapping[Any, Any],
+    judge: Judge,
+    best: Any,
+    difference: Callable[[Any, Any], FuzzyNumber | float] | None = None,
+) -> Standings:
+    """Rank the options, and say how sure it is that ``best`` beats the next one.
+
+    ``difference(a, b)`` is the fuzzy cost of ``a`` less that of ``b`` on the same data. Without it
+    the costs are taken as independent, which overstates the doubt where they share data.
+    """
+    values = dict(sorted(((key, judge(c)) for key, c in costs.items()), key=lambda pair: pair[1]))
+    others = [key for key in values if key != best]
+    if not others:
+        return Standings(values, best)
+    rival = others[0]
+    if difference is None:
+        return Standings(values, best, rival, possibility(costs[best], costs[rival]))
+    return Standings(values, best, rival, possibility(difference(best, rival), 0.0))
+
+
+def corners(cost: FuzzyNumber | float) -> tuple[float, float, float, float]:
+    """The ends of the support and of the core, in rising order."""
+    number = as_fuzzy("the cost", cost)
+    return number.support[0], *number.core, number.support[1]
