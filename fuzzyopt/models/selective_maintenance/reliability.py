@@ -1,0 +1,53 @@
+"""The reliability of subsystems in series, as Pyomo expressions that keep their digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+# With less chance of failure than this, a reliability has too few digits left to grade. The sum
+# of the subsystems' chances then stands for the group's, which it exceeds by under half this share.
+RARE = 1e-7
+
+
+@dataclass(frozen=True)
+class Parallel:
+    """Units in parallel, each with the reliability ``unit``, which lies within ``support``.
+
+    ``count`` of them work after the break, and no plan leaves fewer than ``fewest``.
+    """
+
+    unit: Any
+    support: tuple[float, float]
+    count: Any
+    fewest: int
+
+    def failure(self) -> Any:
+        """``(1 - r) ** count``."""
+        if self.support[1] == 0:
+            return self.worst_failure()
+        if self.support[1] < 1:
+            return (1 - self.unit) ** self.count
+        if self.support[0] == 1 and self.fewest:
+            return 0.0
+        # Solvers take the logarithm of the base. This much is lost in rounding at any count but 0.
+        return (1 - self.unit + (1e-300 if self.fewest else 1e-17)) ** self.count
+
+    def worst_failure(self) -> Any:
+        """The same after the fewest actions."""
+        return (1 - self.unit) ** self.fewest if self.fewest else 1.0
+
+
+def in_series(failures: Sequence[Any]) -> Any:
+    """``prod(1 - failure)``."""
+    factors = [1 - failure for failure in failures]
+    while len(factors) > 1:  # in pairs, since a chain of products takes quadratic time to read
+        factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
+    return factors[0]
+
+
+def rarely_fails(group: Sequence[Parallel]) -> bool:
+    """Whether a group can fail, but under no plan and no data with a chance above ``RARE``."""
+    return 0 < sum((1 - part.support[0]) ** part.fewest for part in group) < RARE
