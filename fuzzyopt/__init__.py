@@ -27,6 +27,7 @@ __all__ = [
     "Status",
     "UnsupportedModelError",
     "compare",
+    "cvx",
     "load_case",
     "models",
     "solve",
@@ -64,6 +65,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module("fuzzyopt.plots")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

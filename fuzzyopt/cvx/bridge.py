@@ -149,8 +149,8 @@ class CvxpyBridge(Bridge):
         not_geometric = [name for name, part in self._tests.items() if not part.is_dgp()]
         if not_convex and not_geometric:
             raise UnsupportedModelError(
-                f"{not_convex[0]!r} is not convex by CVXPY's rules, and {not_geometric[0]!r} is not "
-                "geometric (which needs variables with pos=True); restate it, or use Pyomo"
+                f"{not_convex[0]!r} is not convex by CVXPY's rules, and {not_geometric[0]!r} is "
+                "not geometric (which needs variables with pos=True); restate it, or use Pyomo"
             )
         return bool(not_convex)
 

@@ -1,7 +1,7 @@
 """Mahapatra and Roy's modified geometric programming, an approximation for several containers.
 
-It minimises ``sum_i X_i``, with ``X_i = t1_i / T_i + t2_i * T_i ** (shape_i - 1) + t3 * T_i``, where
-``t1_i`` and ``t2_i`` are the two cost coefficients over the cost tolerance and ``t3`` is one over
+It minimises ``sum_i X_i``, with ``X_i = t1_i / T_i + t2_i * T_i ** (shape_i - 1) + t3 * T_i``.
+Here ``t1_i`` and ``t2_i`` are the cost coefficients over the cost tolerance and ``t3`` is one over
 the time tolerance. As published, the time factors, weights and targets play no part. Each
 container's dual is solved alone, giving weights ``w_i`` and the value ``d_i``. Then
 ``Z / n = prod(d_i) ** (1 / n)`` and ``T_i = t1_i / (w_1i * Z / n)``, which is exact only if all the

@@ -76,7 +76,7 @@ class Goal(pyo.Objective):
             raise InputError(f"sense must be pyo.minimize or pyo.maximize, not the text {sense!r}")
         self.grading = {"target": target, "tolerance": tolerance, "worst": worst}
         self.grading |= {"weight": weight, "priority": priority}
-        self.lines = _lines(breakpoints)
+        self.bend = _bend(breakpoints)
         args, kwargs = _pyomo_arguments(args, kwargs)
         super().__init__(*args, sense=sense, ctype=Goal, **kwargs)
 
@@ -118,7 +118,7 @@ class SoftConstraint(pyo.Constraint):
         if tolerance is None:
             raise InputError("a SoftConstraint needs tolerance=; for a hard limit use a Constraint")
         self.grading = {"tolerance": tolerance, "weight": weight, "priority": priority}
-        self.lines = _lines(breakpoints)
+        self.bend = _bend(breakpoints)
         args, kwargs = _pyomo_arguments(args, kwargs)
         super().__init__(*args, ctype=SoftConstraint, **kwargs)
 
@@ -155,11 +155,11 @@ def grading(component: Any) -> list[tuple[Any, dict[str, Any]]]:
             raise type(error)(f"{field} of {member.name!r} {fault}") from None
         if numbers.get("worst") is not None and numbers["tolerance"] is not None:
             raise InputError(f"{member.name!r} has both a tolerance and a worst value; give one")
-        graded.append((member, numbers | {"lines": component.lines}))
+        graded.append((member, numbers | component.bend))
     return graded
 
 
-def _lines(breakpoints: Any) -> tuple[tuple[float, float], ...]:
+def _bend(breakpoints: Any) -> dict[str, Any]:
     try:
         points = [(number("breakpoints", x), number("breakpoints", y)) for x, y in breakpoints]
         lines = membership_lines(points)
@@ -172,7 +172,7 @@ def _lines(breakpoints: Any) -> tuple[tuple[float, float], ...]:
             "breakpoints must be pairs (share of the tolerance, membership) between 0 and 1, along "
             f"which the membership falls ever faster, such as [(0.5, 0.8)]; got {breakpoints!r}"
         )
-    return lines
+    return {"lines": lines, "breakpoints": tuple(points)}
 
 
 def _read(member: Any, field: str, source: Any) -> Any:

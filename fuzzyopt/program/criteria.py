@@ -44,6 +44,7 @@ class Criterion:
     worst: float | None = None
     priority: float = 1
     lines: tuple[tuple[float, float], ...] = STRAIGHT
+    breakpoints: tuple[tuple[float, float], ...] = ()
     bodies: Mapping[int, Any] = field(default_factory=dict)
 
     @property

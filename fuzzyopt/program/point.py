@@ -53,7 +53,9 @@ def read_point(
         for c in program.criteria:
             value = values[c.name]
             membership = max(c.degree(value), 0.0)
-            grades[c.name] = Grade(value, c.lower, c.upper, c.tolerance, c.weight, membership)
+            grades[c.name] = Grade(
+                value, c.lower, c.upper, c.tolerance, c.weight, membership, c.breakpoints
+            )
         levels, weights = zip(*((g.membership, g.weight) for g in grades.values()), strict=True)
         level = satisfaction(solution.settings.operator, levels, weights, solution.settings.gamma)
         found |= {"grades": grades, "payoff": payoff.table, "satisfaction": level}

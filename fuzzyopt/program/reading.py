@@ -42,8 +42,8 @@ def read_program(model: Any, stance: Stance) -> Program:
         rows += sides
         if len(sides) > 1 and constraint.equality and stance.attitude == PESSIMISTIC and not notes:
             notes.append(
-                f"the equality {constraint.name!r} has fuzzy data, and a pessimist wants it to hold "
-                "for all their values; if one value is enough, use attitude='optimistic', "
+                f"the equality {constraint.name!r} has fuzzy data, and a pessimist wants it to "
+                "hold for all their values; if one value is enough, use attitude='optimistic', "
                 "ranking= or a SoftConstraint"
             )
     variables = ComponentSet(v for criterion in criteria for v in criterion.variables)
@@ -113,7 +113,7 @@ def _soft(member: Any, numbers: dict[str, Any], stance: Stance) -> Criterion:
 
 
 def _shared(numbers: dict[str, Any]) -> dict[str, Any]:
-    return {name: numbers[name] for name in ("weight", "priority", "lines")}
+    return {name: numbers[name] for name in ("weight", "priority", "lines", "breakpoints")}
 
 
 def _free(expression: Any) -> list[Any]:

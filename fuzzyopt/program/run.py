@@ -63,7 +63,7 @@ class Run:
         settings = self.settings.overridden(operator=operator)
         payoff = self.payoff()
         outcome = self._search(payoff, settings)
-        outcome.notes += self.program.notes
+        outcome.notes += [*self.program.notes, *self._ranked_note()]
         return self._solution(outcome, settings, payoff, self.case, load)
 
     def crisp(self, operator: str | None) -> Solution:
@@ -121,6 +121,15 @@ class Run:
             except NoPointError as stop:
                 self._payoffs[side] = stop.outcome
         return self._payoffs[side]
+
+    def _ranked_note(self) -> list[str]:
+        if self.case or not self.settings.cut_stated or not self.data:
+            return []
+        if self.settings.ranking is not None:
+            return ["with a ranking, alpha and attitude have no effect"]
+        ranked = {p.name: p for m in self.data if (p := m.parent_component()).ranking is not None}
+        names = ", ".join(list(ranked)[:3]) + (" and others" if len(ranked) > 3 else "")
+        return [f"alpha and attitude have no effect on the ranked data: {names}"] if ranked else []
 
     def _likely(self) -> Program:
         return read_program(self.model, Stance()) if self.data else self.program

@@ -13,23 +13,36 @@ from fuzzyopt.program.operators import ALL_OPERATORS, MAX_MIN
 from fuzzyopt.program.stance import ATTITUDES, PESSIMISTIC, Stance
 from fuzzyopt.solvers.outcome import DEFAULT_GAP, Controls
 
+_UNSTATED: Any = object()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The settings that a built-in model or a solution carries; ``solve`` says what they mean."""
+    """The settings that a built-in model or a solution carries; ``solve`` says what they mean.
+
+    ``cut_stated`` is set once ``alpha`` or ``attitude`` was given. A model that ranks its fuzzy
+    cost by default then takes an end of the cut instead.
+    """
 
     operator: str = MAX_MIN
     solver: Any = "auto"
-    alpha: float = 1.0
-    attitude: str = PESSIMISTIC
+    alpha: float = _UNSTATED
+    attitude: str = _UNSTATED
     ranking: Any = None
     gamma: float = 0.5
     min_satisfaction: float | None = None
     time_limit: float | None = None
     gap: float = DEFAULT_GAP
     options: Mapping[str, Any] = field(default_factory=dict)
+    cut_stated: bool = field(default=_UNSTATED, repr=False)
 
     def __post_init__(self) -> None:
+        defaults = {"alpha": 1.0, "attitude": PESSIMISTIC}
+        given = {name: v for name in defaults if (v := getattr(self, name)) is not _UNSTATED}
+        stated = bool(given if self.cut_stated is _UNSTATED else self.cut_stated)
+        cut = defaults | given
+        for name, value in (*cut.items(), ("cut_stated", stated or cut != defaults)):
+            object.__setattr__(self, name, value)
         choice("operator", self.operator, ALL_OPERATORS)
         choice("attitude", self.attitude, ATTITUDES)
         for name in ("alpha", "gamma", "gap", "min_satisfaction"):
@@ -48,8 +61,10 @@ class Settings:
     def overridden(self, **given: Any) -> Settings:
         """These settings, but for those given that are not ``None``."""
         for name in given:
-            choice("setting", name, self.__dataclass_fields__)
-        return replace(self, **{name: value for name, value in given.items() if value is not None})
+            choice("setting", name, NAMES)
+        given = {name: value for name, value in given.items() if value is not None}
+        stated = self.cut_stated or "alpha" in given or "attitude" in given
+        return replace(self, **given, cut_stated=stated)
 
     def stance(self) -> Stance:
         """How fuzzy data are taken."""
@@ -59,3 +74,6 @@ class Settings:
         """Start the clock for one call."""
         gap = max(self.gap, 1e-9)  # no solver proves more than this in floating point
         return Controls(self.solver, self.time_limit, gap, dict(self.options), verbose)
+
+
+NAMES = tuple(name for name in Settings.__dataclass_fields__ if name != "cut_stated")

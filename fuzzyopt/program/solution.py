@@ -31,6 +31,7 @@ class Grade:
     tolerance: float
     weight: float
     membership: float
+    breakpoints: tuple[tuple[float, float], ...] = ()
 
     @property
     def wanted(self) -> str:
@@ -78,6 +79,8 @@ class Solution(Shown):
         The solvers that were tried, in order.
     timings
         Seconds spent to ``build``, ``translate``, ``solve`` and ``verify``, and in ``total``.
+    versions
+        For a solution read from a file: the versions of the packages that made it.
     """
 
     status: Status
@@ -101,6 +104,7 @@ class Solution(Shown):
     duality: Duality | None = None
     attempts: tuple[Attempt, ...] = ()
     timings: Mapping[str, float] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
     _labels: tuple[str, str] = ("decision", "objective")
     _foreign: Callable[[Any], Any] | None = None
     _snapshot: ComponentMap = field(default_factory=ComponentMap)
