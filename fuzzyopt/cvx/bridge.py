@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import cvxpy as cp
@@ -44,6 +45,20 @@ class CvxpyBridge(Bridge):
     @property
     def _variables(self) -> list[Any]:
         return [source.expression for source in self.decisions]
+
+    @property
+    def has_integers(self) -> bool:
+        return any(v.attributes["integer"] or v.attributes["boolean"] for v in self._variables)
+
+    @cached_property
+    def typical(self) -> list[Any]:
+        """The size of each entry of each source, with the variables a little above 1."""
+        draw = np.random.default_rng(0)
+        with self.values_kept(), np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            _assign([(v, draw.uniform(1, 2, v.shape)) for v in self._variables])
+            sizes = [np.abs(np.ravel(s.expression.value).astype(float)) for s in self.sources]
+        return [np.where(np.isfinite(size) & (size > 0), size, 1.0) for size in sizes]
 
     def job(self, problem: Problem, controls: Controls) -> CvxpyJob:
         for parameter in self.parameters:

@@ -58,6 +58,7 @@ class CvxpyJob:
         self.places = [places[id(variable)] for variable in self.components]
         self.vectors.append(cp.Variable(len(self.helpers) or 1, "levels", pos=bridge.geometric))
         self.groups: list[tuple[Any, list[tuple[int, float]]]] = []  # each row, and its dual's unit
+        self.size = self._typical(self.algebra.objective)  # the solvers' tolerances are absolute
 
     @cached_property
     def kind(self) -> Kind:
@@ -92,6 +93,16 @@ class CvxpyJob:
         return self.written
 
     def solve(self) -> Outcome:
+        outcome = self._solve()
+        if outcome.status == Status.OPTIMAL and 1e-9 < abs(outcome.objective) / self.size < 1e-2:
+            # Far smaller than was guessed, so the solver stopped too early.
+            self.size, self.groups = abs(outcome.objective), []
+            del self.written
+            again = self._solve()
+            return again if again.status == Status.OPTIMAL else outcome
+        return outcome
+
+    def _solve(self) -> Outcome:
         problem, outcomes = self.to_cvxpy(), []
         for solver in solvers_for(problem, self.controls, self.bridge.geometric):
             with self.bridge.values_kept():
@@ -139,11 +150,41 @@ class CvxpyJob:
         return {positive: reduce(add, parts) for positive, parts in sums.items()}
 
     def _objective(self) -> Any:
-        terms = {monomial: c for monomial, c in self.algebra.objective.items() if monomial}
+        terms = {m: c / self.size for m, c in self.algebra.objective.items() if m}
+        if mean := self._as_mean(terms):
+            return cp.Maximize(mean[0])
         sides = self._sides(terms)
         if len(sides) == 1:
             return cp.Minimize(sides[True]) if True in sides else cp.Maximize(sides[False])
         return cp.Minimize(sides[True] - sides[False] if sides else 1.0)
+
+    def _typical(self, terms: Terms) -> float:
+        """The size of the largest term where the user's variables are about 1."""
+        sizes = (
+            abs(c) * math.prod(self._probed(f) ** a for f, a in monomial)
+            for monomial, c in terms.items()
+            if monomial
+        )
+        return max(sizes, default=0.0) or 1.0
+
+    def _probed(self, factor: int) -> float:
+        k, position = self.places[self._variable(factor)]
+        return 1.0 if k < 0 else float(self.bridge.typical[k][position])
+
+    def _as_mean(self, terms: Terms) -> tuple[Any, float] | None:
+        """A sum of logarithms as a geometric mean and its exponent, for SCIP, which has no log."""
+        logs = [(monomial[0][0], c) for monomial, c in terms.items() if monomial]
+        if not self.bridge.has_integers or not logs or any(f >= 0 for f, _ in logs):
+            return None
+        levels = self.vectors[-1][[self.places[self._variable(f)][1] for f, _ in logs]]
+        shares = np.abs([c for _, c in logs])
+        mean = cp.geo_mean(levels, list(shares / shares.sum()), max_denom=2**20)
+        if mean.approx_error > 1e-9:
+            raise UnsupportedModelError(
+                "with integer variables the geometric mean needs weights of a few digits; "
+                "round them, or state the model in Pyomo"
+            )
+        return mean, float(shares.sum())
 
     def _bounds(self) -> list[Any]:
         variables = [self.algebra.variables[j] for j in self.helpers]
@@ -156,13 +197,20 @@ class CvxpyJob:
         bounds = [self.vectors[-1][floors] >= lower[floors]] if floors.size else []
         return bounds + ([self.vectors[-1][ceilings] <= upper[ceilings]] if ceilings.size else [])
 
+    def _row_size(self, row: Any) -> float:
+        bounds = [abs(bound) for bound in (row.lower, row.upper) if math.isfinite(bound)]
+        return row.scale or max([*bounds, 1e-3 * self._typical(row.terms)])
+
     def _rows(self) -> list[Any]:
         alike, constraints = defaultdict(list), []
         for row in self.algebra.relations:
             for sign, bound in ((1, row.upper), (-1, row.lower)):
                 if math.isinf(bound):
                     continue
-                unit = sign / (row.scale or 1.0)
+                if mean := self._as_mean(row.terms):
+                    constraints.append(mean[0] >= math.exp(-abs(bound) / mean[1]))
+                    continue
+                unit = sign / self._row_size(row)
                 terms = {m: unit * c for m, c in {**row.terms, (): -bound}.items() if c}
                 if self.bridge.geometric and all(c < 0 for c in terms.values()):
                     continue  # true of all positive values
@@ -187,7 +235,7 @@ class CvxpyJob:
             return outcome
         values = self._point()
         fault, violation = self._broken_hard_constraint()
-        sizes = {r.source: 10 * max(r.scale or 0.0, 1.0) for r in self.algebra.relations}
+        sizes = {r.source: 10 * self._row_size(r) for r in self.algebra.relations}
         with loaded(values):
             result = check(self.problem, [], sizes)
         if fault := fault or result.fault:
@@ -196,14 +244,16 @@ class CvxpyJob:
             return outcome
         outcome.values, outcome.objective = values, result.objective
         outcome.violation = max(violation, result.violation)
-        outcome.size = max(abs(result.objective), 1.0)
+        outcome.size = max(abs(result.objective), self.size)
         if outcome.status != Status.OPTIMAL:
             outcome.status = Status.FEASIBLE
             return outcome
         outcome.bound, sense = result.objective, 1 if self.problem.maximize else -1
         for constraint, sources in self.groups:
             if constraint.dual_value is not None:
-                rates = np.ravel(constraint.dual_value)
+                rates = np.ravel(constraint.dual_value) * (
+                    1 if self.bridge.geometric else self.size
+                )
                 if self.bridge.geometric:  # these are per cent for per cent
                     rates = rates * abs(result.objective) / np.ravel(constraint.args[1].value)
                 for (source, unit), rate in zip(sources, rates, strict=True):

@@ -6,9 +6,8 @@ The derivative is enclosed by interval arithmetic. A sign found in this way is c
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import pyomo.core.expr as nodes
@@ -71,18 +70,17 @@ class Directions:
 
     def signs(self) -> dict[int, int]:
         """For each datum, +1 if the expression never falls with it, -1 if it never rises, or 0."""
-        partials = self._partials(self.data)
+        partials = self._partials()
         slopes = [ZERO] * (len(self.nodes) - 1) + [ONE]
         for i in reversed(range(len(self.nodes))):
             for j, partial in zip(self.links[i], partials[i], strict=True):
                 if self.fuzzy[j]:
                     slopes[j] = iv.add(slopes[j], iv.multiply(slopes[i], partial))
-        uses = Counter(j for links in self.links for j in links)
         signs = {}
         for key, cut in self.data.items():
             j = self.place[key]
             signs[key] = _sign(slopes[j])
-            if not signs[key] and uses[j] > 1:
+            if not signs[key] and any(len(self.parents[i]) > 1 for i in (j, *self._above(j))):
                 signs[key] = self._sign_in_pieces(key, cut, HALVINGS)
         return signs
 
@@ -110,23 +108,55 @@ class Directions:
         return sign if same else 0
 
     def _forward_sign(self, key: int, cut: Range) -> int:
-        slopes: list[Range] = []
-        partials = self._partials({**self.data, key: cut})
-        for node, links, own in zip(self.nodes, self.links, partials, strict=True):
-            parts = (iv.multiply(slopes[j], p) for j, p in zip(links, own, strict=True))
-            slopes.append(ONE if id(node) == key else reduce(iv.add, parts, ZERO))
-        return _sign(slopes[-1])
+        """Also carry each slope relative to its value, from which other factors drop out."""
+        start = self.place[key]
+        ranges, slopes, rates = {start: cut}, {start: ONE}, {start: _inverse(cut)}
+        for i in self._above(start):
+            node, links = self.nodes[i], self.links[i]
+            if isinstance(node, nodes.SumExpression) and i == len(self.nodes) - 1:
+                return _sign(reduce(iv.add, (slopes[j] for j in slopes for _ in self._uses(j, i))))
+            ranges[i], own = _step(node, [ranges.get(j) or self.ranges[j] for j in links])
+            parts = (iv.multiply(slopes.get(j, ZERO), p) for j, p in zip(links, own, strict=True))
+            slopes[i] = reduce(iv.add, parts)
+            rates[i] = iv.multiply(slopes[i], _inverse(ranges[i]))
+            quotient = isinstance(node, nodes.DivisionExpression)
+            if quotient or isinstance(node, nodes.ProductExpression):
+                left, right = (rates.get(j, ZERO) for j in links)
+                rates[i] = iv.add(left, iv.negate(right) if quotient else right)
+                if all(map(math.isfinite, rates[i])):
+                    low, high = iv.multiply(rates[i], ranges[i])
+                    slopes[i] = max(low, slopes[i][0]), min(high, slopes[i][1])
+        return _sign(slopes[len(self.nodes) - 1])
 
-    def _partials(self, data: Mapping[int, Range]) -> list[list[Range]]:
+    def _uses(self, child: int, parent: int) -> list[int]:
+        return [i for i in self.parents[child] if i == parent]
+
+    def _above(self, start: int) -> list[int]:
+        found, waiting = set(), [start]
+        while waiting:
+            new = set(self.parents[waiting.pop()]) - found
+            found |= new
+            waiting += new
+        return sorted(found)
+
+    @cached_property
+    def parents(self) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in self.nodes]
+        for i, links in enumerate(self.links):
+            for j in links:
+                found[j].append(i)
+        return found
+
+    def _partials(self) -> list[list[Range]]:
         """For each node, the range of its derivative by each child."""
-        ranges: list[Range] = []
+        self.ranges: list[Range] = []
         partials = []
         for node, links in zip(self.nodes, self.links, strict=True):
             if links:
-                value, own = _step(node, [ranges[j] for j in links])
+                value, own = _step(node, [self.ranges[j] for j in links])
             else:
-                value, own = data.get(id(node)) or self._leaf(node), []
-            ranges.append(value)
+                value, own = self.data.get(id(node)) or self._leaf(node), []
+            self.ranges.append(value)
             partials.append(own)
         return partials
 
@@ -141,6 +171,10 @@ class Directions:
 
 def _sign(slope: Range) -> int:
     return 1 if slope[0] >= 0 else -1 if slope[1] <= 0 else 0
+
+
+def _inverse(a: Range) -> Range:
+    return WHOLE if a[0] <= 0 <= a[1] else (1 / a[1], 1 / a[0])
 
 
 def _linear_partial(node: Any, k: int) -> Any:

@@ -83,7 +83,7 @@ def test_a_hard_equality_can_hold_for_some_data_but_not_for_all():
     m = balance(pyo.Constraint)
     m.aim = pyo.Objective(expr=m.x, sense=pyo.maximize)
     assert fo.solve(m, alpha=0.5, attitude="optimistic").value(m.x) == approx(12)
-    with pytest.raises(fo.InputError, match="balance"):
+    with pytest.raises(fo.SolveError, match="'balance' has fuzzy data"):
         fo.solve(m, alpha=0.5)
 
 
