@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.cases import MODELS, read_toml
+from fuzzyopt.files.cases import read_case
 from fuzzyopt.files.decoding import read_text
 
 
@@ -27,14 +27,14 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     """Copy a case and its tables into a folder: all of them or none, and over no other content."""
     cases = shipped()
     case = cases[choice("example", name.removesuffix(".toml"), cases)]
-    data = read_toml(case)
-    tables = [data[key] for key in MODELS[data["model"]][1] if isinstance(data[key], str)]
-    contents = {folder / file: (case.parent / file).read_bytes() for file in (case.name, *tables)}
+    files = (case, *read_case(case)[1])
+    contents = {folder / file.relative_to(case.parent): file.read_bytes() for file in files}
     written = []
     try:
         for target, content in contents.items():
             if target.is_file() and target.read_bytes() == content:
                 continue
+            target.parent.mkdir(parents=True, exist_ok=True)
             with target.open("xb") as stream:
                 written.append(target)
                 stream.write(content)

@@ -1,0 +1,9 @@
+"""How much the readers take. Each limit is far above real use, and is refused before the work."""
+
+MOST_BYTES = 20_000_000  # of one file
+MOST_UNPACKED_BYTES = 200_000_000  # of a workbook's content
+MOST_ROWS = 100_000
+MOST_COLUMNS = 500
+MOST_TITLE_ROWS = 100  # filled rows above the header
+MOST_NESTING = 16
+MOST_FAULTS = 100  # reading stops here
