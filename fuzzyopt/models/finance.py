@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 def discount(interest: ArrayLike, years: ArrayLike) -> Any:
     """The present worth of 1 paid after ``years``: ``(1 + i) ** -n``. It falls with ``i``."""
-    return np.exp(-(np.log1p(interest) * years))
+    return np.exp(-np.multiply(np.log1p(interest), years))
 
 
 def annuity(interest: ArrayLike, years: ArrayLike) -> Any:
