@@ -1,0 +1,119 @@
+"""What is done to a piece of equipment, and what running it takes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from fuzzyopt.program.records import Record, Rule
+
+Phase = Literal["acquisition", "operation", "corrective", "disposal"]
+# These multiply one another inside a ranked cost, so none can be a host's expression.
+Driver = Annotated[Any, Rule(least=0, fuzzy=True)]
+Efficiency = Annotated[Any, Rule(above=0, most=1, fuzzy=True, fraction=True)]
+
+HOURS_IN_A_YEAR = 366 * 24
+LIFT_PER_KWH = 366  # cubic metres of water raised by a metre, as the pump trade rounds it
+HYDRAULICS = ("flow", "head", "pump_efficiency", "motor_efficiency")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Activity(Record):
+    """A purchase or a job.
+
+    It costs ``count * (cost + duration * crew * labour_rate + tool_cost + spare_cost)``.
+
+    Attributes
+    ----------
+    name
+        Unique among the activities of an alternative.
+    phase
+        When it is paid: ``"acquisition"`` at the start, ``"operation"`` every year,
+        ``"corrective"`` at every failure, ``"disposal"`` at the end of the life.
+    cost, tool_cost, spare_cost
+        A price, and what one job uses up.
+    duration, crew, labour_rate
+        The hours of one job, its people, and the cost of one of them for an hour.
+    count
+        How often it is done each time: 12 for a monthly inspection, 0.25 for a part that one
+        failure in four needs.
+    """
+
+    name: str
+    phase: Phase
+    cost: Driver = 0.0
+    duration: Driver = 0.0
+    crew: Driver = 1.0
+    labour_rate: Driver | None = None
+    tool_cost: Driver = 0.0
+    spare_cost: Driver = 0.0
+    count: Driver = 1.0
+
+    noun = "activity"
+
+    def _faults(self) -> Iterator[str]:
+        if self.duration != 0 and self.labour_rate is None:
+            yield "a duration needs a labour_rate; give 0 if the labour is paid for elsewhere"
+
+    @property
+    def crew_hours(self) -> Any:
+        """``count * duration * crew``."""
+        return self.count * self.duration * self.crew
+
+    @property
+    def total_cost(self) -> Any:
+        """Its whole cost each time that its phase comes round."""
+        labour = self.duration * self.crew * (self.labour_rate or 0.0)
+        return self.count * (self.cost + labour + self.tool_cost + self.spare_cost)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation(Record):
+    """Running, at ``hours_per_year * (energy_price * power + labour_rate)`` a year.
+
+    Attributes
+    ----------
+    hours_per_year
+        Operating hours.
+    labour_rate
+        The cost of supervision for an operating hour.
+    energy_price
+        For a kWh; by default the model's.
+    power
+        Drawn, in kW.
+    flow, head, pump_efficiency, motor_efficiency, specific_gravity
+        Instead of ``power``, a pump's duty in m3/h and m. It draws
+        ``specific_gravity * flow * head / (366 * pump_efficiency * motor_efficiency)``.
+    """
+
+    hours_per_year: Annotated[Any, Rule(least=0, most=HOURS_IN_A_YEAR, fuzzy=True)]
+    labour_rate: Driver = 0.0
+    energy_price: Driver | None = None
+    power: Driver | None = None
+    flow: Driver | None = None
+    head: Driver | None = None
+    pump_efficiency: Efficiency | None = None
+    motor_efficiency: Efficiency | None = None
+    specific_gravity: Annotated[Any, Rule(above=0, fuzzy=True)] = 1.0
+
+    noun = "operation"
+
+    def _faults(self) -> Iterator[str]:
+        missing = [name for name in HYDRAULICS if getattr(self, name) is None]
+        pump = len(missing) < len(HYDRAULICS) or self.specific_gravity != 1
+        if pump and self.power is not None:
+            yield "give either power or the pump's flow, head and efficiencies, not both"
+        elif pump and missing:
+            yield f"the pump's power also needs {', '.join(missing)}"
+        elif self.energy_price is not None and self.input_power is None:
+            yield "an energy_price needs a power, or the pump's flow, head and efficiencies"
+
+    @property
+    def input_power(self) -> Any:
+        """The kW drawn, as given or from the pump's duty; ``None`` without either."""
+        duty = [getattr(self, name) for name in HYDRAULICS]
+        if any(datum is None for datum in duty):
+            return self.power
+        flow, head, pump, motor = duty
+        return self.specific_gravity * flow * head / (LIFT_PER_KWH * pump * motor)

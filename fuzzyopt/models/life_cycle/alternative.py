@@ -1,0 +1,136 @@
+"""One of the pieces of equipment to choose from, and the payments that it brings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+from fuzzyopt.errors import InputError
+from fuzzyopt.models.life_cycle.activities import Activity, Driver, Operation, Phase
+from fuzzyopt.models.life_cycle.flows import Flows, Forecast
+from fuzzyopt.models.life_cycle.history import FailureHistory
+from fuzzyopt.numbers import as_fuzzy
+from fuzzyopt.program.records import Amount, Record, Rule, Signed, is_linked
+
+LONGEST_LIFE = 500
+TOTALS: dict[str, Phase] = {
+    "acquisition_cost": "acquisition",
+    "annual_cost": "operation",
+    "end_of_life_cost": "disposal",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative(Record):
+    """Equipment that is costed from totals, from activities, or from the sum of both.
+
+    Attributes
+    ----------
+    name
+        Unique among the alternatives of a model.
+    life
+        In years, which need not be whole.
+    acquisition_cost, annual_cost, end_of_life_cost
+        Totals paid at the start, at the end of each year, and at the end of the life.
+    resale_value
+        Received at the end of the life.
+    activities, operation
+        Its purchases and jobs, and its running.
+    failures_per_year, failure_history
+        How often the corrective activities are done: one or the other.
+    """
+
+    name: str
+    life: Annotated[Any, Rule(above=0, most=LONGEST_LIFE, fuzzy=True)]
+    acquisition_cost: Amount = 0.0
+    annual_cost: Signed = 0.0
+    end_of_life_cost: Signed = 0.0
+    resale_value: Driver = 0.0
+    activities: Sequence[Activity] = ()
+    operation: Operation | None = None
+    failures_per_year: Driver | None = None
+    failure_history: FailureHistory | None = None
+
+    noun = "alternative"
+
+    def _faults(self) -> Iterator[str]:
+        counts = [
+            name
+            for name in ("failures_per_year", "failure_history")
+            if getattr(self, name) is not None
+        ]
+        repaired = any(activity.phase == "corrective" for activity in self.activities)
+        if len(counts) == 2:
+            yield "give either failures_per_year or a failure_history, not both"
+        elif repaired and not counts:
+            yield "corrective activities need failures_per_year or a failure_history"
+        elif counts and not repaired:
+            yield f"{counts[0]} would cost nothing; add an activity whose phase is corrective"
+        elif self.failure_history and not self.operation:
+            yield "a failure_history is in operating hours; add an operation with hours_per_year"
+        elif expected := forecast(self):
+            try:
+                expected.table()
+            except InputError as fault:
+                yield str(fault)
+
+
+class Payment(NamedTuple):
+    """What is paid each time that a phase comes round."""
+
+    name: str
+    phase: Phase
+    amount: Any
+
+
+def payments(alternative: Alternative, energy_price: Any) -> list[Payment]:
+    """All but a host's expressions. ``energy_price`` is for an operation without its own."""
+    found = [
+        Payment(name, phase, amount)
+        for name, phase in TOTALS.items()
+        if not is_linked(amount := getattr(alternative, name))
+    ]
+    found.append(Payment("resale_value", "disposal", -alternative.resale_value))
+    if run := alternative.operation:
+        if run.input_power is not None:
+            price = energy_price if run.energy_price is None else run.energy_price
+            found.append(Payment("energy", "operation", price * energy_use(run)))
+        found.append(Payment("supervision", "operation", run.hours_per_year * run.labour_rate))
+    return found + [Payment(a.name, a.phase, a.total_cost) for a in alternative.activities]
+
+
+def energy_use(operation: Operation) -> Any:
+    """The kWh of a year."""
+    return operation.hours_per_year * (operation.input_power or 0.0)
+
+
+def forecast(alternative: Alternative) -> Forecast | None:
+    """The failures of each year, if they come from a history."""
+    history, run = alternative.failure_history, alternative.operation
+    if not history or not run:
+        return None
+    longest = as_fuzzy("life", alternative.life).support[1]
+    hours = as_fuzzy("hours_per_year", run.hours_per_year)
+    return Forecast(history.fit(), history.seed, hours, longest)
+
+
+def cash_flows(alternative: Alternative, paid: Sequence[Payment]) -> Flows:
+    """Payments over the alternative's life.
+
+    A sum rises with each datum that its terms share, so adding their cuts is exact.
+    """
+
+    def total(phase: Phase) -> Any:
+        return sum((payment.amount for payment in paid if payment.phase == phase), 0.0)
+
+    yearly = total("operation") + (alternative.failures_per_year or 0.0) * total("corrective")
+    amounts = (
+        alternative.life,
+        total("acquisition"),
+        yearly,
+        total("corrective"),
+        total("disposal"),
+    )
+    life, first, yearly, repair, last = (as_fuzzy("a cost", amount) for amount in amounts)
+    return Flows(life, first, yearly, repair, last, forecast(alternative))

@@ -1,0 +1,151 @@
+"""The choice of the alternative with the least equivalent annual cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import pyomo.environ as pyo
+
+from fuzzyopt.checks import choice
+from fuzzyopt.models.choice import (
+    CostModel,
+    Judge,
+    add_choice,
+    cheapest,
+    chosen_option,
+    of_chosen,
+)
+from fuzzyopt.models.life_cycle.activities import Driver
+from fuzzyopt.models.life_cycle.alternative import TOTALS, Alternative
+from fuzzyopt.models.life_cycle.costing import Costing
+from fuzzyopt.models.life_cycle.report import report
+from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
+from fuzzyopt.program.builtin import Results
+from fuzzyopt.program.records import Interest, is_linked, most_likely
+from fuzzyopt.solvers.outcome import Controls, Outcome
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeCycleCost(CostModel):
+    """Choose the alternative whose fuzzy equivalent annual cost ranks lowest.
+
+    With ``a = (1 - (1 + i) ** -T) / i`` for interest ``i`` and life ``T``, the present worth is
+    ``acquisition + a * yearly + repairs + disposal * (1 + i) ** -T``, where ``repairs`` discounts
+    each year's failures. The equivalent annual cost is that over ``a``.
+
+    The block has the binaries ``chosen[name]``, the goal ``cost``, and the chosen alternative's
+    ``annual_cost``, ``capital_outlay`` and ``crew_hours`` (a year, on average) as expressions.
+
+    Attributes
+    ----------
+    alternatives
+        One or more.
+    interest
+        A year, as a fraction.
+    energy_price
+        For a kWh, in every operation that has no price of its own.
+    method
+        How cuts are found. ``"exact"`` is the extension principle. ``"vertex"`` tries the corners
+        of the data, and can be too narrow; ``"dsw"`` is interval arithmetic, and can be too wide.
+    """
+
+    alternatives: Sequence[Alternative]
+    interest: Interest
+    energy_price: Driver | None = None
+    method: Literal["exact", "vertex", "dsw"] = "exact"
+
+    decision_label = "chosen"
+    objective_label = "annual cost of"
+
+    def _faults(self) -> Iterator[str]:
+        lowest = as_fuzzy("interest", self.interest).support[0]
+        for each in self.alternatives:
+            label, run = f"alternative {each.name!r}", each.operation
+            unpriced = run and run.input_power is not None and run.energy_price is None
+            if unpriced and self.energy_price is None:
+                yield f"{label}: its power needs an energy_price, in its operation or for the model"
+            if -math.log1p(lowest) * as_fuzzy("life", each.life).support[1] > 200:
+                yield f"{label}: an interest of {lowest:g} compounds beyond reason over its life"
+            varies = run and isinstance(run.hours_per_year, FuzzyNumber)
+            if varies and each.failure_history and lowest < 0:
+                yield (
+                    f"{label}: at negative interest more hours can make its forecast failures "
+                    "cheaper, so their cuts are unknown; give one number for hours_per_year"
+                )
+            if isinstance(self.interest, FuzzyNumber) or isinstance(each.life, FuzzyNumber):
+                yield from (
+                    f"{label}: {name} can be a Pyomo expression only if interest and life are "
+                    "crisp, as the ranked cost is otherwise not linear in it; give its value"
+                    for name in _linked(each)
+                    if name != "annual_cost"
+                )
+
+    def equivalent_annual_cost(self, name: str) -> FuzzyNumber:
+        """The payment at the end of each year that is worth as much as the alternative's own."""
+        return self._costing(name).annual_cost
+
+    def present_worth(self, name: str) -> FuzzyNumber:
+        """The worth today of all the alternative's payments over one life."""
+        return self._costing(name).present_worth
+
+    def _costing(self, name: str) -> Costing:
+        costings = self._at_host_values()._costings  # noqa: SLF001
+        return costings[choice("alternative", name, costings)]
+
+    @cached_property
+    def _costings(self) -> dict[str, Costing]:
+        interest = as_fuzzy("interest", self.interest)
+        return {
+            each.name: Costing(each, interest, self.energy_price, self.method)
+            for each in self.alternatives
+        }
+
+    def _at_host_values(self) -> LifeCycleCost:
+        if not any(map(_linked, self.alternatives)):
+            return self
+        known = [
+            replace(each, **{name: pyo.value(datum) for name, datum in _linked(each).items()})
+            for each in self.alternatives
+        ]
+        return replace(self, alternatives=known)
+
+    def _build(self, block: Any) -> None:
+        sides = self._costings, most_likely(self)._costings  # noqa: SLF001
+
+        def data(quantity: str) -> tuple[Any, Any]:
+            fuzzy, crisp = ({k: getattr(c, quantity) for k, c in side.items()} for side in sides)
+            return fuzzy, {name: number.most_likely for name, number in crisp.items()}
+
+        cost = add_choice(block, *data("annual_cost"), Judge(self.settings))
+        outlay = of_chosen(block, "option_outlay", *data("outlay"))
+        for each in self.alternatives:
+            for name, datum in _linked(each).items():
+                paid = datum * block.chosen[each.name]
+                cost += self._costings[each.name].factor(TOTALS[name])[0] * paid
+                outlay += paid if name == "acquisition_cost" else 0
+        block.annual_cost = pyo.Expression(expr=cost)
+        block.capital_outlay = pyo.Expression(expr=outlay)
+        block.crew_hours = pyo.Expression(
+            expr=of_chosen(block, "option_hours", *data("crew_hours"))
+        )
+        block.cost = self._goal(block.annual_cost)
+
+    def _search(self, block: Any, controls: Controls) -> Outcome | None:
+        if any(map(_linked, self.alternatives)):
+            return None
+        costs = {name: costing.annual_cost for name, costing in self._costings.items()}
+        return cheapest(block, costs, Judge(self.settings))
+
+    def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
+        case = self._at_host_values()
+        costings, likely = case._costings, most_likely(case)._costings  # noqa: SLF001
+        return report(costings, likely, chosen_option(block), Judge(self.settings))
+
+
+def _linked(alternative: Alternative) -> dict[str, Any]:
+    """Its totals that a host model decides."""
+    return {name: datum for name in TOTALS if is_linked(datum := getattr(alternative, name))}
