@@ -18,6 +18,8 @@ from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.stance import JIMENEZ, PESSIMISTIC
 from fuzzyopt.solvers.outcome import Attempt, Outcome, Status
 
+SHOWN_LEVELS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+
 
 @dataclass(frozen=True)
 class Judge:
@@ -30,13 +32,9 @@ class Judge:
     settings: Settings
 
     @property
-    def _cut_asked(self) -> bool:
-        return self.settings.alpha < 1 or self.settings.attitude != PESSIMISTIC
-
-    @property
     def ranking(self) -> Ranking | None:
         """What to give a ``FuzzyParam``; ``None`` leaves it to alpha and the attitude."""
-        by_cut = self._cut_asked and self.settings.attitude != JIMENEZ
+        by_cut = self.settings.cut_stated and self.settings.attitude != JIMENEZ
         return self.settings.ranking or (None if by_cut else "yager")
 
     def __call__(self, cost: FuzzyNumber | float) -> float:
@@ -58,7 +56,7 @@ class Judge:
     @property
     def notes(self) -> list[str]:
         """Say so where a setting that was given has no effect."""
-        if self.settings.ranking is not None and self._cut_asked:
+        if self.settings.ranking is not None and self.settings.cut_stated:
             return ["the ranking decides, so alpha and attitude have no effect on this cost"]
         if self.settings.attitude == JIMENEZ:
             return ["for a cost, Jimenez's expected value is the Yager index at every alpha"]
@@ -195,3 +193,9 @@ def corners(cost: FuzzyNumber | float) -> tuple[float, float, float, float]:
     """The ends of the support and of the core, in rising order."""
     number = as_fuzzy("the cost", cost)
     return number.support[0], *number.core, number.support[1]
+
+
+def cut_rows(cost: FuzzyNumber | float) -> list[list[float]]:
+    """Rows of ``[alpha, low, high]`` at each of ``SHOWN_LEVELS``."""
+    number = as_fuzzy("the cost", cost)
+    return [[alpha, *number.cut(alpha)] for alpha in SHOWN_LEVELS]
