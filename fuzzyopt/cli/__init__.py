@@ -35,11 +35,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    """Each module here but ``common`` is a command, with ``add_arguments`` and ``run``."""
+    """Each module here but the shared ones is a command, with ``add_arguments`` and ``run``."""
     parser = argparse.ArgumentParser(prog="fuzzyopt", description="Fuzzy optimisation.")
     parser.add_argument("--version", action="version", version=f"fuzzyopt {fo.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in (found.name for found in pkgutil.iter_modules(__path__) if found.name != "common"):
+    names = [found.name for found in pkgutil.iter_modules(__path__)]
+    for name in (name for name in names if name not in ("common", "_study")):
         module = importlib.import_module(f"{__name__}.{name}")
         command = commands.add_parser(
             name, help=module.ABOUT, description=module.ABOUT, allow_abbrev=False

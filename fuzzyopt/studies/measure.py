@@ -1,0 +1,34 @@
+"""The one figure by which two solutions of a model are compared."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from fuzzyopt.program.criteria import Criterion, Program
+from fuzzyopt.program.solution import Solution
+
+SATISFACTION = "satisfaction"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A named value; ``sense`` is +1 if less is better."""
+
+    name: str
+    sense: int
+    value: float | None
+
+
+def measure(program: Program, solution: Solution, *, traded: bool = False) -> Measure:
+    """The model's own objective or its only goal; failing that, the satisfaction.
+
+    A lone goal's satisfaction says little, as its target is often the best value found. With
+    ``traded`` the goal is also taken where soft constraints keep it from its best.
+    """
+    aim: Criterion | None = program.objective
+    if aim is None and len(program.goals) == 1 and (traded or not program.soft):
+        (aim,) = program.goals
+    if aim is None:
+        return Measure(SATISFACTION, -1, solution.satisfaction)
+    grade = solution.grades.get(aim.name)
+    return Measure(aim.name, aim.sense, grade.value if grade else solution.objectives.get(aim.name))
