@@ -1,0 +1,76 @@
+"""The inventory model's Pyomo components."""
+
+from __future__ import annotations
+
+import math
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
+from fuzzyopt.models.inventory.judged import OfFuzzyCost
+from fuzzyopt.models.inventory.search import without_failures
+from fuzzyopt.numbers import Ranking
+from fuzzyopt.program.parameter import FuzzyParam, declare
+from fuzzyopt.program.records import is_linked, most_likely
+
+
+def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float | None) -> None:
+    """Put all but the goal on a block. ``limit`` is the longest cycle, unless a host decides it."""
+    cycle = block.cycle_time = pyo.Var(domain=pyo.PositiveReals)
+    shipments = block.shipments = pyo.Var(domain=pyo.PositiveIntegers)
+    data = {name: declare(block, name, datum, ranking) for name, datum in given.data.items()}
+    cost = Cost(data, given.failures)
+    parts, failures = cost.components(cycle, shipments), cost.failures_per_cycle(cycle)
+    expressions = {
+        "annual_cost": cost(cycle, shipments),
+        "vendor_cost": sum(parts[name] for name in VENDOR),
+        "buyer_cost": sum(parts[name] for name in BUYER),
+        "order_quantity": data["demand"] * cycle / shipments,
+        "production_lot": data["demand"] * cycle,
+        "capital_outlay": (parts["vendor holding"] + parts["buyer holding"]) / data["holding_rate"],
+        "maintenances_per_year": 1 / cycle,
+        "failures_per_year": failures / cycle,
+    }
+    for name, expression in expressions.items():
+        block.add_component(name, pyo.Expression(expr=expression))
+
+    if any(is_linked(given.data[name]) for name in ("demand", "production_rate")):
+        block.keeps_up = pyo.Constraint(expr=data["demand"] <= data["production_rate"])
+    if limit is None:
+        saving = data["holding_rate"] * data["defects_per_failure"]
+        if is_linked(saving) or saving:
+            block.cycle_limit = pyo.Constraint(expr=saving * cycle <= 2 * data["repair_cost"])
+        return
+    likely = given.each(most_likely)
+    crisp_limit = likely.longest_cycle()
+    if math.isfinite(widest := max(limit, crisp_limit)):
+        cycle.setub(widest)
+    if limit != crisp_limit:  # the crisp counterpart shares this block
+        fuzzy, crisp = (1 / limit, 1 / crisp_limit)
+        block.fewest_cycles = FuzzyParam(fuzzy, crisp=crisp)
+        block.cycle_limit = pyo.Constraint(expr=block.fewest_cycles * cycle <= 1)
+    cycle.value, shipments.value = without_failures(likely, min(limit, crisp_limit))
+
+
+def judged_expression(judged: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
+    """The judged cost in Pyomo, on the data that ``judged`` has fixed for each end of a cut."""
+    assert judged.fixed is not None
+    weights = judged.weights
+    cost = judged.fixed.each(lambda datum: np.broadcast_to(datum, (1, len(weights)))[0])
+    fixed, order, a, b = (float(weights @ values) for values in cost.coefficients())
+    total = smooth((fixed, order, a, b), cycle, shipments)
+    if cost.failures.own:
+        return total + sum(
+            weight * cost.each(np.ndarray.tolist).each(itemgetter(k)).failure_cost(cycle)
+            for k, weight in enumerate(weights.tolist())
+        )
+    # Z(T) is Z(1) * T ** shape, so the ends that share a shape add up to one pair of terms.
+    shapes = cost.data.get("weibull_shape", np.ones(len(weights)))
+    for shape in np.unique(shapes).tolist():
+        counts = weights * (shapes == shape) * cost.failures_per_cycle(1.0)
+        repair, saving = counts @ cost.data["repair_cost"], -counts @ cost.per_failure(np.inf)
+        total = total + float(repair) * cycle ** (shape - 1) - float(saving) * cycle**shape
+    return total

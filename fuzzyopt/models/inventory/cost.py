@@ -1,0 +1,102 @@
+"""The joint annual cost, for numbers, arrays or Pyomo expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.errors import InputError
+from fuzzyopt.models.inventory.failures import Failures, per_cycle
+
+IMPERFECT = "imperfect_maintenance"  # what the name of each such probability starts with
+BUYER = ("ordering", "buyer holding")
+VENDOR = ("setup", "maintenance", "vendor holding", "repair", "defects not held")
+
+
+@dataclass(frozen=True)
+class Cost:
+    """``W(T, m)`` on some data, which are held by their field names."""
+
+    data: Mapping[str, Any]
+    failures: Failures
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.data.items()))
+
+    def each(self, change: Callable[[Any], Any]) -> Cost:
+        """The cost with every datum changed."""
+        return Cost({name: change(datum) for name, datum in self.data.items()}, self.failures)
+
+    def but(self, **data: Any) -> Cost:
+        """The cost with some data replaced."""
+        return Cost({**self.data, **data}, self.failures)
+
+    def failures_per_cycle(self, cycle: Any) -> Any:
+        imperfect = [datum for name, datum in self.data.items() if name.startswith(IMPERFECT)]
+        return per_cycle(self.failures, self.data, imperfect, cycle)
+
+    def components(self, cycle: Any, shipments: Any) -> dict[str, Any]:
+        """The cost a year of each activity."""
+        data, failures = self.data, self.failures_per_cycle(cycle)
+        busy = data["demand"] / data["production_rate"]
+        held = data["holding_rate"] * data["demand"] / 2 * cycle
+        return {
+            "setup": data["setup_cost"] / cycle,
+            "maintenance": data["maintenance_cost"] / cycle,
+            "vendor holding": data["vendor_unit_cost"]
+            * held
+            * (1 - busy + (2 * busy - 1) / shipments),
+            "repair": data["repair_cost"] * failures / cycle,
+            "defects not held": -data["holding_rate"] * data["defects_per_failure"] / 2 * failures,
+            "ordering": data["order_cost"] * shipments / cycle,
+            "buyer holding": data["buyer_unit_cost"] * held / shipments,
+        }
+
+    def __call__(self, cycle: Any, shipments: Any) -> Any:
+        """The sum of the components, as ``(K + C_o m) / T + (a + b / m) T + F(T)``."""
+        return smooth(self.coefficients(), cycle, shipments) + self.failure_cost(cycle)
+
+    def coefficients(self) -> tuple[Any, Any, Any, Any]:
+        """``K``, ``C_o``, ``a`` and ``b``. Only ``b`` may be negative, and ``a + b`` is not."""
+        data = self.data
+        busy = data["demand"] / data["production_rate"]
+        held = data["holding_rate"] * data["demand"] / 2
+        return (
+            data["setup_cost"] + data["maintenance_cost"],
+            data["order_cost"],
+            held * data["vendor_unit_cost"] * (1 - busy),
+            held * (data["buyer_unit_cost"] + data["vendor_unit_cost"] * (2 * busy - 1)),
+        )
+
+    def per_failure(self, cycle: Any) -> Any:
+        """What a failure in each cycle costs a year. It falls with the cycle time."""
+        data = self.data
+        return data["repair_cost"] / cycle - data["holding_rate"] * data["defects_per_failure"] / 2
+
+    def failure_cost(self, cycle: Any) -> Any:
+        """``F(T)``."""
+        return self.per_failure(cycle) * self.failures_per_cycle(cycle)
+
+    def longest_cycle(self) -> float:
+        """The cycle time past which a failure would seem to earn money."""
+        data = self.data
+        saving = data["holding_rate"] * data["defects_per_failure"]
+        return 2 * data["repair_cost"] / saving if saving and data.get("rate") != 0 else np.inf
+
+
+def smooth(coefficients: tuple[Any, Any, Any, Any], cycle: Any, shipments: Any) -> Any:
+    """The cost without failures."""
+    fixed, order, a, b = coefficients
+    return (fixed + order * shipments) / cycle + (a + b / shipments) * cycle
+
+
+def finite(cost: float) -> float:
+    """Refuse a cost that overflowed."""
+    if not np.isfinite(cost):
+        raise InputError(
+            "the annual cost is beyond floating point; check the failures and their unit, years"
+        )
+    return float(cost)

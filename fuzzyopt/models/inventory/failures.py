@@ -1,0 +1,155 @@
+"""How often the vendor's line fails in one production cycle."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from fuzzyopt.checks import number
+from fuzzyopt.errors import InputError
+from fuzzyopt.program.records import Amount, Positive, Record, Rule, is_linked
+
+MOST_IMPERFECT = 0.999  # beyond this the series for the failures needs too many terms
+MOST_SHAPE = 50
+NEGLIGIBLE = 1e-15
+
+Shape = Annotated[Any, Rule(above=0, most=MOST_SHAPE, fuzzy=True)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failures(Record):
+    """The failures of the line, stated in one of four ways. Time is in years.
+
+    Attributes
+    ----------
+    rate
+        A constant number of failures in a year of running: ``H(t) = rate * t``.
+    weibull_shape, weibull_scale
+        ``H(t) = (t / scale) ** shape``.
+    cumulative_hazard
+        One's own ``H(t)``: the expected failures in ``t`` years of running from new.
+    per_cycle
+        One's own ``Z(T)``: the expected failures in a cycle of ``T`` years, maintenance included.
+
+    Notes
+    -----
+    A function must never fall, and must take a Pyomo expression as well as a number: write it
+    with arithmetic and ``pyo.exp`` or ``pyo.log``.
+    """
+
+    rate: Amount | None = None
+    weibull_shape: Shape | None = None
+    weibull_scale: Positive | None = None
+    cumulative_hazard: Callable[[Any], Any] | None = None
+    per_cycle: Callable[[Any], Any] | None = None
+
+    noun = "failures"
+
+    @property
+    def own(self) -> bool:
+        """Whether they are given by a function of the user's."""
+        return self.cumulative_hazard is not None or self.per_cycle is not None
+
+    def _faults(self) -> Iterator[str]:
+        if (self.weibull_shape is None) != (self.weibull_scale is None):
+            yield "weibull_shape and weibull_scale go together; give both"
+            return
+        ways = (self.rate, self.weibull_shape, self.cumulative_hazard, self.per_cycle)
+        if sum(way is not None for way in ways) != 1:
+            yield (
+                "give exactly one of: rate (0 for none); weibull_shape with weibull_scale; or, "
+                "from Python, cumulative_hazard or per_cycle"
+            )
+        for name in ("cumulative_hazard", "per_cycle"):
+            if (given := getattr(self, name)) is not None and not callable(given):
+                yield f"{name} must be a Python function of time, not {given!r}"
+
+
+def per_cycle(failures: Failures, data: Any, imperfect: Sequence[Any], cycle: Any) -> Any:
+    """``Z(T) = sum(w_j * H(j * T * D / P))``, for numbers, arrays or Pyomo expressions."""
+    if failures.per_cycle is not None:
+        return _own("per_cycle", failures.per_cycle, cycle)
+    busy = data["demand"] / data["production_rate"]
+    if failures.rate is not None:
+        return data["rate"] * busy * cycle  # since sum(j * w_j) is 1
+    if failures.cumulative_hazard is not None:
+        return sum(
+            weight * _own("cumulative_hazard", failures.cumulative_hazard, runs * busy * cycle)
+            for runs, weight in _weights(imperfect, power=6)
+        )
+    shape = data["weibull_shape"]
+    return _moment(shape, imperfect) * (busy / data["weibull_scale"]) ** shape * cycle**shape
+
+
+def _weights(imperfect: Sequence[Any], power: float) -> Iterator[tuple[int, Any]]:
+    """Each ``j`` and ``w_j``, until the rest add nothing to ``sum(w_j * j ** power)``.
+
+    ``w_j`` is the chance that it takes ``j`` maintenances to renew the line, over their mean
+    number. The last of the probabilities ``imperfect`` holds for all later ones.
+    """
+    *early, last = imperfect
+    reached = [1.0]
+    for probability in early:
+        reached.append(reached[-1] * probability)
+    mean = sum(reached[:-1]) + reached[-1] / (1 - last)
+    for runs, probability in enumerate(early, start=1):
+        yield runs, reached[runs - 1] * (1 - probability) / mean
+    first, ratio = reached[-1] * (1 - last) / mean, _greatest(last)
+    runs, total = len(imperfect), 0.0
+    yield runs, first
+    while ratio:
+        runs += 1
+        term = math.exp((runs - len(imperfect)) * math.log(ratio) + power * math.log(runs))
+        if term < NEGLIGIBLE * (total := total + term):
+            return
+        yield runs, first * last ** (runs - len(imperfect))
+
+
+def _moment(shape: Any, imperfect: Sequence[Any]) -> Any:
+    """``sum(w_j * j ** shape)``."""
+    return sum(w * float(runs) ** shape for runs, w in _weights(imperfect, _greatest(shape)))
+
+
+def _greatest(datum: Any) -> float:
+    """Of a number, an array or a fuzzy parameter."""
+    return datum.number().support[1] if is_linked(datum) else float(np.max(datum))
+
+
+def _own(name: str, function: Callable[[Any], Any], time: Any) -> Any:
+    if is_linked(time):
+        try:
+            return function(time)
+        except Exception as fault:
+            raise InputError(
+                f"failures: {name} must also take a Pyomo expression; write it with arithmetic "
+                f"and pyo.exp or pyo.log, without math, NumPy or if ({type(fault).__name__})"
+            ) from fault
+    times = np.asarray(time, dtype=float)
+    try:
+        with np.errstate(all="ignore"):
+            values = np.broadcast_to(np.asarray(function(times), dtype=float), times.shape)
+    except Exception:  # pyo.exp and the like take one number at a time
+        values = np.reshape([_at(name, function, t) for t in times.ravel().tolist()], times.shape)
+    order = times.argsort(axis=None)
+    ages, counts = times.ravel()[order], values.ravel()[order]
+    if (wrong := ~(counts >= 0)).any():
+        number(f"failures: {name}({ages[wrong][0]:g})", counts[wrong][0], least=0)
+    if (falls := counts[1:] < counts[:-1] * (1 - 1e-9) - 1e-12).any():
+        raise InputError(
+            f"failures: {name} falls after {ages[:-1][falls][0]:g} years; it counts the failures "
+            "so far, so give the integral of a failure rate, not the rate"
+        )
+    return values[()]
+
+
+def _at(name: str, function: Callable[[Any], Any], time: float) -> float:
+    try:
+        return float(function(time))
+    except OverflowError:
+        return math.inf
+    except (ArithmeticError, TypeError, ValueError) as fault:
+        raise InputError(f"failures: {name} gives no number at {time:g}: {fault}") from fault

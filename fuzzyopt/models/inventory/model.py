@@ -1,0 +1,180 @@
+"""The inventory model: its data, and what ``solve`` needs of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+
+from fuzzyopt.errors import InputError, UnsupportedModelError
+from fuzzyopt.models.choice import CostModel, Judge, proven
+from fuzzyopt.models.inventory.block import add_inventory, judged_expression
+from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
+from fuzzyopt.models.inventory.failures import MOST_IMPERFECT, Failures
+from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost, is_fuzzy, judged_by
+from fuzzyopt.models.inventory.report import over_spreads, report
+from fuzzyopt.models.inventory.search import Plan
+from fuzzyopt.program.builtin import Results
+from fuzzyopt.program.records import Amount, Positive, Probability, is_linked, span
+from fuzzyopt.solvers.outcome import Controls, Outcome
+from fuzzyopt.text import Table
+
+DATA = (
+    *("demand", "production_rate", "holding_rate", "vendor_unit_cost", "buyer_unit_cost"),
+    *("order_cost", "setup_cost", "maintenance_cost", "repair_cost", "defects_per_failure"),
+)
+FAILURE_DATA = ("rate", "weibull_shape", "weibull_scale")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inventory(CostModel):
+    """Choose the cycle time ``T``, in years, and the number of shipments ``m`` in each cycle.
+
+    The vendor makes one lot a cycle, maintains the line, and ships the lot in equal parts::
+
+        W = (C_s + C_pm + C_o m) / T + (C_m / T - C_h Q_d / 2) Z(T)
+            + C_h D T / (2 m) * (C_p + C_v (m (1 - D / P) - 1 + 2 D / P))
+
+    The block has ``cycle_time``, ``shipments``, the goal ``cost``, and the expressions
+    ``annual_cost``, ``vendor_cost``, ``buyer_cost``, ``capital_outlay``, ``order_quantity``,
+    ``production_lot``, ``maintenances_per_year`` and ``failures_per_year``.
+
+    Attributes
+    ----------
+    demand, production_rate
+        ``D`` and ``P``, in units a year. Every possible demand must be below every possible rate.
+    holding_rate
+        ``C_h``, the cost of holding stock for a year as a fraction of its value.
+    vendor_unit_cost, buyer_unit_cost
+        ``C_v`` and ``C_p``, the value of a unit to each party.
+    order_cost, setup_cost, maintenance_cost, repair_cost
+        ``C_o`` for each shipment, ``C_s`` and ``C_pm`` for each cycle, ``C_m`` for each failure.
+    defects_per_failure
+        ``Q_d``, the units scrapped at each failure.
+    failures
+        What gives ``Z(T)``, the expected failures in a cycle.
+    imperfect_maintenance_probability
+        That a maintenance leaves the line as old as it was; 0 if left out.
+    imperfect_maintenance_sequence
+        In place of that: the probability for the first maintenance after a renewal, for the
+        second if the first was imperfect, and so on. The last holds for all later ones.
+    defuzzify
+        ``"demand"`` puts the rank value of each datum in the cost; ``"cost"`` ranks that cost.
+    cost_target, cost_tolerance, weight
+        The goal for the annual cost, and its importance in a host model.
+    """
+
+    demand: Positive
+    production_rate: Positive
+    holding_rate: Positive
+    vendor_unit_cost: Positive
+    buyer_unit_cost: Positive
+    order_cost: Positive
+    setup_cost: Amount
+    maintenance_cost: Amount
+    repair_cost: Amount
+    failures: Failures
+    defects_per_failure: Amount = 0.0
+    imperfect_maintenance_probability: Probability | None = None
+    imperfect_maintenance_sequence: Sequence[Probability] = ()
+    defuzzify: Literal["demand", "cost"] = "demand"
+
+    def _faults(self) -> Iterator[str]:
+        demand, rate = span(self.demand), span(self.production_rate)
+        if demand and rate and demand[1] >= rate[0]:
+            yield (
+                f"demand can reach the production_rate ({demand[1]:g} against {rate[0]:g}), so the "
+                "vendor could not keep up; lower the greatest demand or raise the least rate"
+            )
+        single, sequence = (
+            self.imperfect_maintenance_probability,
+            self.imperfect_maintenance_sequence,
+        )
+        if single is not None and sequence:
+            yield f"give {IMPERFECT}_probability or {IMPERFECT}_sequence, not both"
+        elif (last := span(sequence[-1] if sequence else single or 0.0)) and last[
+            1
+        ] > MOST_IMPERFECT:
+            name = f"the last of {IMPERFECT}_sequence" if sequence else f"{IMPERFECT}_probability"
+            yield f"{name} must be at most {MOST_IMPERFECT}, or the line is all but never renewed"
+        elif self.failures.per_cycle and (single or sequence):
+            yield (
+                f"failures.per_cycle already includes the maintenance; leave out the {IMPERFECT} "
+                "probabilities, or give a cumulative_hazard instead"
+            )
+        repair, defects = span(self.repair_cost), span(self.defects_per_failure)
+        if repair and defects and repair[0] == 0 < defects[1] and self.failures.rate != 0:
+            yield (
+                "with a repair_cost of 0, each failure would earn the holding cost of its defects; "
+                "give a repair_cost greater than 0, or set defects_per_failure to 0"
+            )
+
+    def demand_spreads(self, spreads: Iterable[tuple[float, float]] | None = None) -> Table:
+        """The optimum for each ``(below, above)`` about the most likely demand, against crisp.
+
+        Without ``spreads``, the seven pairs of the paper are scaled to this demand.
+        """
+        if self._linked():
+            raise InputError("demand_spreads needs data that are numbers, not Pyomo expressions")
+        return over_spreads(self._cost(), Judge(self.settings), self.defuzzify, spreads)
+
+    def to_block(self) -> Any:
+        self._check_block()
+        return super().to_block()
+
+    def _cost(self) -> Cost:
+        data = {name: getattr(self, name) for name in DATA}
+        data |= {n: x for n in FAILURE_DATA if (x := getattr(self.failures, n)) is not None}
+        steps = enumerate(self.imperfect_maintenance_sequence, start=1)
+        single = {f"{IMPERFECT}_probability": self.imperfect_maintenance_probability or 0.0}
+        return Cost(data | ({f"{IMPERFECT}_{n}": q for n, q in steps} or single), self.failures)
+
+    def _linked(self) -> bool:
+        return any(map(is_linked, self._cost().data.values()))
+
+    def _judged(self) -> Judged:
+        return judged_by(Judge(self.settings), self._cost(), self.defuzzify)
+
+    def _build(self, block: Any) -> None:
+        cost, ranking = self._cost(), Judge(self.settings).ranking
+        if self._linked() and is_fuzzy(cost) and (self.defuzzify == "cost" or ranking is None):
+            raise InputError(
+                "the fuzzy cost itself cannot be judged while a host model decides some of its "
+                "data; use defuzzify='demand', and leave alpha and attitude out of its settings"
+            )
+        judged = None if self._linked() else self._judged()
+        add_inventory(block, cost, ranking, judged.limit if judged else None)
+        block.cost = self._goal(block.annual_cost)
+        if isinstance(judged, OfFuzzyCost):
+            if self.settings.solver != "auto":
+                self._check_block()
+            fixed = judged.fixed_at_best()
+            block.cost.ranked = judged_expression(fixed, block.cycle_time, block.shipments)
+
+    def _check_block(self) -> None:
+        """The block fixes the data that give each end of a cut; that must not move the optimum."""
+        if self._linked() or not isinstance(judged := self._judged(), OfFuzzyCost):
+            return
+        if judged.fixed_at_best().best.annual_cost < judged.best.annual_cost * (1 - 1e-7):
+            raise UnsupportedModelError(
+                "which data are dearest changes with the plan here, so no one formula gives a "
+                "solver this fuzzy cost; solve it alone with solver='auto', or use "
+                "defuzzify='demand' without alpha and attitude"
+            )
+
+    def _search(self, block: Any, controls: Controls) -> Outcome | None:
+        if self._linked():
+            return None
+        plan = self._judged().best
+        point = ComponentMap(
+            [(block.cycle_time, plan.cycle_time), (block.shipments, plan.shipments)]
+        )
+        return proven(point, plan.annual_cost, "no other number of shipments is cheaper", "search")
+
+    def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
+        plan = Plan(block.cycle_time.value, round(block.shipments.value), goals[block.cost])
+        cost = self._cost().each(lambda datum: pyo.value(datum) if is_linked(datum) else datum)
+        return report(cost, Judge(self.settings), self.defuzzify, plan)

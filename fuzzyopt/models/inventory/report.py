@@ -1,0 +1,151 @@
+"""An inventory plan, with its costs and its neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.checks import number
+from fuzzyopt.errors import InputError
+from fuzzyopt.models.choice import SHOWN_LEVELS, Judge
+from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost
+from fuzzyopt.models.inventory.extremes import extremes
+from fuzzyopt.models.inventory.judged import Judged, OnRankedData, is_fuzzy, judged_by
+from fuzzyopt.models.inventory.search import Plan, optimum
+from fuzzyopt.numbers import FuzzyNumber, Triangular, as_fuzzy
+from fuzzyopt.program.builtin import Results
+from fuzzyopt.program.records import most_likely
+from fuzzyopt.text import Table, figure
+
+# The paper's spreads below and above its demand of 600, in steps of 50.
+SPREADS = ((1, 2), (2, 4), (3, 6), (6, 6), (6, 3), (4, 2), (2, 1))
+NEIGHBOURS = 6
+CURVE = np.geomspace(0.4, 2.5, 41)  # cycle times to plot, as multiples of the best
+
+
+def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan) -> Results:
+    """The results for a plan."""
+    judged, cycle, shipments = judged_by(judge, cost, defuzzify), plan.cycle_time, plan.shipments
+    parts = judged.means(lambda data: data.components(cycle, shipments), plan)
+    figures = judged.means(
+        lambda data: {
+            "order_quantity": data.data["demand"] * cycle / shipments,
+            "production_lot": data.data["demand"] * cycle,
+            "failures_per_cycle": data.failures_per_cycle(cycle),
+        },
+        plan,
+    )
+    parties = {"vendor": VENDOR, "buyer": BUYER}
+    totals = {party: sum(parts[name] for name in names) for party, names in parties.items()}
+    first = max(shipments - NEIGHBOURS // 2, 1)
+    near = judged.best_for(list(range(first, first + NEIGHBOURS)))
+
+    rows = [
+        (party, name, value + 0.0, round(100 * value / sum(totals.values()), 1) + 0.0)
+        for party, names in parties.items()
+        for name, value in (*((name, parts[name]) for name in names), ("total", totals[party]))
+    ]
+    tables = {
+        "Annual cost by party": Table(["party", "component", "cost", "share %"], rows, 2),
+        "The best plan for each number of shipments": Table(
+            ["shipments", "cycle time", "annual cost"],
+            [(other.shipments, other.cycle_time, other.annual_cost) for other in near],
+        ),
+    }
+    if isinstance(cost.data["demand"], FuzzyNumber):
+        tables["Other spreads of the demand"] = over_spreads(cost, judge, defuzzify)
+    rule = judge.label + (" of the data" if isinstance(judged, OnRankedData) else " of the cost")
+    rule = rule if judge.ranking else judge.label
+    details = {
+        **figures,
+        "judged_by": rule,
+        "components": parts,
+        "parties": totals,
+        "change_percent": _change(optimum(cost.each(most_likely)), plan),
+        "cuts": _cuts(cost, plan),
+        "by_shipments": [asdict(other) for other in near],
+        "cost_curves": _curves(judged, near, cycle),
+    }
+    summary = (
+        f"Make {figures['production_lot']:.4g} units every {cycle:.4g} years ({365 * cycle:.4g} "
+        f"days) and ship them in {shipments} {'lot' if shipments == 1 else 'lots'} of "
+        f"{figures['order_quantity']:.4g}, for an annual cost of {figure(plan.annual_cost)}"
+        f"{f' ({rule})' if is_fuzzy(cost) else ''}."
+    )
+    return Results(
+        {"cycle_time": cycle, "shipments": shipments},
+        {"annual_cost": plan.annual_cost},
+        summary,
+        tables,
+        details,
+        [*_warnings(judged, plan), *(judge.notes if is_fuzzy(cost) else ())],
+    )
+
+
+def over_spreads(
+    cost: Cost, judge: Judge, defuzzify: str, spreads: Iterable[tuple[float, float]] | None = None
+) -> Table:
+    """The optimum with a triangular demand of each spread, and its change from the crisp one."""
+    demand = most_likely(cost.data["demand"])
+    rate = as_fuzzy("production_rate", cost.data["production_rate"]).support[0]
+    if spreads is None:
+        step = min(demand, 1.5 * (rate - demand)) / 12
+        spreads = [(below * step, above * step) for below, above in SPREADS if step > 0]
+    crisp, rows = optimum(cost.each(most_likely)), []
+    for below, above in _checked(spreads, demand, rate):
+        triangle = Triangular(demand - below, demand, demand + above)
+        plan = judged_by(judge, cost.but(demand=triangle), defuzzify).best
+        changes = (round(change, 2) + 0.0 for change in _change(crisp, plan).values())
+        rows.append((below, above, plan.shipments, plan.cycle_time, plan.annual_cost, *changes))
+    headers = ["below", "above", "shipments", "cycle time", "annual cost"]
+    return Table([*headers, "time change %", "cost change %"], rows, 0)
+
+
+def _checked(spreads: Any, demand: float, rate: float) -> Iterator[tuple[float, float]]:
+    try:
+        pairs = [(below, above) for below, above in spreads]
+    except (TypeError, ValueError):
+        raise InputError("spreads must be pairs (below, above), such as [(50, 100)]") from None
+    for pair in pairs:
+        below, above = (number("a spread", spread, least=0) for spread in pair)
+        if below >= demand or demand + above >= rate:
+            raise InputError(
+                f"with the spreads ({below:g}, {above:g}) the demand of {demand:g} can reach 0 or "
+                f"the production_rate of {rate:g}; give smaller ones"
+            )
+        yield below, above
+
+
+def _change(crisp: Plan, plan: Plan) -> dict[str, float]:
+    return {
+        "cycle_time": 100 * (plan.cycle_time / crisp.cycle_time - 1),
+        "annual_cost": 100 * (plan.annual_cost / crisp.annual_cost - 1),
+    }
+
+
+def _cuts(cost: Cost, plan: Plan) -> list[list[float]]:
+    levels, sides = np.repeat(SHOWN_LEVELS, 2), np.tile([-1.0, 1.0], len(SHOWN_LEVELS))
+    at = plan.cycle_time, plan.shipments
+    ends = np.broadcast_to(extremes(cost, levels, sides, *at)(*at), (1, len(levels)))
+    return np.column_stack([SHOWN_LEVELS, ends.reshape(-1, 2)]).tolist()
+
+
+def _curves(judged: Judged, near: list[Plan], cycle: float) -> list[dict[str, Any]]:
+    cycles = np.unique(np.minimum(cycle * CURVE, judged.limit))
+    values = judged.values(cycles, np.array([[plan.shipments] for plan in near]))
+    return [
+        {"shipments": plan.shipments, "cycle_time": cycles.tolist(), "annual_cost": row.tolist()}
+        for plan, row in zip(near, values, strict=True)
+    ]
+
+
+def _warnings(judged: Judged, plan: Plan) -> Iterator[str]:
+    if plan.cycle_time >= judged.limit * (1 - 1e-5):
+        yield (
+            f"the cycle time is at its limit of {judged.limit:.4g} years, 2 * repair_cost / "
+            "(holding_rate * defects_per_failure), where failures seem to cost nothing; do not "
+            "rely on this plan before checking those three, or set defects_per_failure to 0"
+        )

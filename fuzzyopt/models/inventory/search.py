@@ -1,0 +1,80 @@
+"""The global optimum of the cost on crisp data, over every number of shipments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.models.inventory.cost import Cost, finite
+
+NARROWEST = 1e-6  # relative width of the last intervals; the cost is then right to about its square
+PIECES = 8
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A decision and its annual cost."""
+
+    cycle_time: float
+    shipments: int
+    annual_cost: float
+
+
+def best_shipments(order: Any, holding: Any) -> Any:
+    """The whole ``m >= 1`` with the least ``order * m + holding / m``, which is convex in ``m``.
+
+    It is the first for which ``m (m + 1) >= holding / order``.
+    """
+    return np.maximum(np.ceil(np.sqrt(np.maximum(holding / order, 0) + 0.25) - 0.5), 1)
+
+
+def economic_cycle(coefficients: tuple[Any, Any, Any, Any], shipments: Any) -> Any:
+    """The best cycle time if the line never failed."""
+    fixed, order, a, b = coefficients
+    return np.sqrt((fixed + order * shipments) / (a + b / shipments))
+
+
+def without_failures(cost: Cost, limit: float) -> tuple[float, int]:
+    """A good first plan: the best if the line never failed, cut back to the limit."""
+    fixed, order, a, b = coefficients = cost.coefficients()
+    shipments = int(best_shipments(order * a, fixed * b))
+    return min(float(economic_cycle(coefficients, shipments)), limit), shipments
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def optimum(cost: Cost, shipments: int | None = None) -> Plan:
+    """The least cost, by branch and bound on the cycle time; for given ``shipments`` if any.
+
+    At each cycle time the best ``m`` has a closed form, so ``m`` needs no cap. On ``[T1, T2]`` no
+    term is less than at its own better end, given only that the failures never fall with time.
+    """
+    fixed, order, a, b = cost.coefficients()
+    limit = cost.longest_cycle()
+
+    def least(short: Any, long: Any) -> tuple[Any, Any]:
+        """A lower bound between two cycle times, with its ``m``; the cost itself if they agree."""
+        m = best_shipments(order / long, b * short) if shipments is None else shipments + 0 * long
+        failing = np.maximum(cost.per_failure(long), 0) * cost.failures_per_cycle(short)
+        value = (fixed + order * m) / long + (a + b / m) * short + failing
+        return np.where(np.isnan(value), np.inf, value), m
+
+    def cheapest(cycles: Any) -> Plan:
+        values, m = least(cycles, cycles)
+        at = values.argmin()
+        return Plan(float(cycles[at]), int(m[at]), float(values[at]))
+
+    start, _ = without_failures(cost, limit)
+    best = cheapest(start * np.geomspace(1e-3, 1, 7))
+    ceiling = finite(best.annual_cost)
+    # Outside these, the fixed costs or the holding costs alone exceed that first plan's cost.
+    short, long = np.array([(fixed + order) / ceiling]), np.array([ceiling / min(a, a + b)])
+    long = np.minimum(long, limit)
+    while len(short) and (long / short).max() > 1 + NARROWEST:
+        edges = np.geomspace(short, long, PIECES + 1, axis=1)
+        best = min(best, cheapest(edges.ravel()), key=lambda plan: plan.annual_cost)
+        short, long = edges[:, :-1].ravel(), edges[:, 1:].ravel()
+        alive = least(short, long)[0] < best.annual_cost
+        short, long = short[alive], long[alive]
+    return best
