@@ -1,0 +1,179 @@
+"""Rows that know which limit they state, so that a limit can be left out or allowed to give."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from fuzzyopt.program.criteria import Program
+from fuzzyopt.program.operators import helper, named_sides
+from fuzzyopt.solvers.algebra import Algebra, Terms, is_affine
+from fuzzyopt.solvers.dispatch import Job
+from fuzzyopt.solvers.outcome import Controls, Outcome
+from fuzzyopt.solvers.problem import Problem, Row, loaded
+from fuzzyopt.solvers.products import job_for
+from fuzzyopt.solvers.reader import Reader
+from fuzzyopt.solvers.scaling import scale, typical_sizes
+from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.verify import evaluate
+from fuzzyopt.studies.limits import Movable, Side, sides
+
+ROUNDING = 1e-8  # of a limit's size: a smaller excess is none
+LEAST_PATIENCE = 5.0  # seconds for each further solve, with no time limit
+
+
+class Clock:
+    """Rations time, so that one hard solve does not take it from all the others."""
+
+    def __init__(self, controls: Controls) -> None:
+        self.controls = controls
+        self.patience = max(LEAST_PATIENCE, 10 * (time.perf_counter() - controls.started))
+
+    def ration(self) -> Controls:
+        left = self.controls.remaining()
+        return self.controls.within(self.patience if left is None else left / 2)
+
+    def expired(self) -> bool:
+        return self.controls.expired()
+
+
+def owners(program: Program, added: list[Row], hard: list[Row]) -> list[dict[int, Side]]:
+    """For each of an operator's rows and then the hard ones, the limit that each side states.
+
+    An operator turns a lower limit into the upper side of a row, and names the row after it.
+    """
+    named = {name: (c.name, sign) for c in program.criteria for name, sign, _ in named_sides(c)}
+    ranges = {criterion.name for criterion in program.criteria} - named.keys()
+    found = [
+        {sign: named.get(row.name, (row.name, sign)) for sign, _ in sides(row)}
+        if row.name in named or row.name in ranges
+        else {}
+        for row in added
+    ]
+    return found + [{sign: (row.name, sign) for sign, _ in sides(row)} for row in hard]
+
+
+def affordable(terms: int) -> int:
+    """How many further solves a study of a model with this many terms takes unasked."""
+    return min(max(60_000 // max(terms, 1), 12), 200)
+
+
+def fit_job(problem: Problem, controls: Controls) -> Job:
+    """The job for the chosen solver, or for a bundled one if that cannot take the problem."""
+    job = job_for(problem, controls)
+    if job.is_accepted():
+        return job
+    return job_for(problem, replace(controls, solver="auto", options={}))
+
+
+@dataclass(frozen=True)
+class Part:
+    """One side of a row, as ``sign * (body - constant) <= room``."""
+
+    row: Row
+    sign: int
+    owner: Side
+    constant: float
+    room: float
+    size: float
+    terms: Terms
+
+    def excess(self) -> float:
+        """By how much the loaded point oversteps it."""
+        return self.sign * (evaluate(self.row.body) - self.constant) - self.room
+
+
+class Elastic:
+    """A program's hard rows, and the ``added`` ones that hold its goals and soft constraints."""
+
+    def __init__(self, movable: Movable, program: Program, added: list[Row]) -> None:
+        self.movable = movable
+        self.rows = added + program.rows
+        self.owners = owners(program, added, program.rows)
+        reader = Reader()
+        relations = [
+            reader.relation(replace(row, scale=None), i) for i, row in enumerate(self.rows)
+        ]
+        self.algebra = Algebra(reader.variables, reader.compounds, {}, relations)
+        self.parts: dict[Side, list[Part]] = {}
+        for i, (row, relation) in enumerate(zip(self.rows, relations, strict=True)):
+            for sign, end in sides(row) if self.owners[i] else ():
+                room = relation.upper if sign > 0 else -relation.lower
+                size = abs(room) if 0 < abs(room) < math.inf else float(self._typical[i])
+                owner = self.owners[i][sign]
+                part = Part(row, sign, owner, end - sign * room, room, size, relation.terms)
+                self.parts.setdefault(owner, []).append(part)
+        self.sizes = {side: parts[0].size for side, parts in self.parts.items()}
+
+    @cached_property
+    def _typical(self) -> Any:
+        """The size of each row's terms, which stands in for a limit of zero."""
+        return scale(self.algebra, list(typical_sizes(self.algebra))).relations
+
+    def linear(self) -> list[Side]:
+        return [side for side in self.parts if is_affine(self.terms(side))]
+
+    def terms(self, side: Side) -> Terms:
+        return self.parts[side][0].terms
+
+    def _kept(self, kept: Collection[Side]) -> list[Row]:
+        rows = []
+        for row, owner in zip(self.rows, self.owners, strict=True):
+            gone = {"upper" if s > 0 else "lower": None for s in owner if owner[s] not in kept}
+            if not owner or len(gone) < len(owner):
+                rows.append(replace(row, **gone))  # type: ignore[arg-type]
+        return rows
+
+    def _job(self, objective: Any, rows: list[Row], controls: Controls) -> Job:
+        bounded = [row.body for row in rows if self.movable.is_bound(row)]
+        problem = Problem(objective, self.movable.bind(rows), name="loosening", variables=bounded)
+        return fit_job(problem, controls)
+
+    def any_point(self, kept: Collection[Side], controls: Controls) -> Outcome:
+        """Look for a point that meets some of the limits."""
+        return self._job(0.0, self._kept(set(kept)), controls).solve()
+
+    def least(
+        self, giving: Collection[Side], kept: Collection[Side], controls: Controls
+    ) -> tuple[Outcome, dict[Side, float]]:
+        """By how much each of ``giving`` must give, if the sum of the shares is to be least.
+
+        A variable's bound does not give beyond zero.
+        """
+        firm = self._kept(set(kept).difference(giving))
+        for name, sign in giving:
+            part = self.parts[name, sign][0]
+            if name in self.movable.bounded and part.room <= 0:
+                firm.append(Row(name, part.row.body, *((None, 0.0) if sign > 0 else (0.0, None))))
+        parts = [self.parts[side] for side in giving]
+        job = self._giving(parts, firm, controls, ratios=False)
+        if job.kind in (Kind.CONVEX, Kind.NLP) and all(p.room for own in parts for p in own):
+            geometric = self._giving(parts, firm, controls, ratios=True)
+            job = geometric if geometric.kind == Kind.GP else job
+        outcome = job.solve()
+        if not outcome.has_point:
+            return outcome, {}
+        with loaded(outcome.values):
+            excess = {side: max(p.excess() for p in self.parts[side]) for side in giving}
+        return outcome, {side: e for side, e in excess.items() if e > ROUNDING * self.sizes[side]}
+
+    def _giving(
+        self, limits: list[list[Part]], firm: list[Row], controls: Controls, *, ratios: bool
+    ) -> Job:
+        """With ``ratios`` a limit is multiplied, not added to, which keeps a posynomial one."""
+        rows, shares = [], []
+        for parts in limits:
+            share = helper(f"loosening of {parts[0].owner[0]}", float(ratios), math.inf)
+            shares.append(share)
+            for part in parts:
+                body, room = part.sign * (part.row.body - part.constant), part.room
+                if ratios:
+                    body, room = body - (room * share if room > 0 else room / share), 0.0
+                else:
+                    body = body - parts[0].size * share
+                rows.append(Row(part.row.name, body, None, room, part.row.scale))
+        return self._job(sum(shares), rows + firm, controls)

@@ -1,0 +1,175 @@
+"""Loosenings that make an infeasible model feasible, each checked as the user would apply it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+from fuzzyopt.program.compromise import Compromise
+from fuzzyopt.program.criteria import Criterion, Program
+from fuzzyopt.program.payoff import complete
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.stages import NoPointError
+from fuzzyopt.solvers.outcome import Status
+from fuzzyopt.studies.conflicts import Verdict, judge
+from fuzzyopt.studies.elastic import Clock
+from fuzzyopt.studies.limits import BOUND, GOAL, HARD, Movable, Side, rounded
+
+MARGINS = (0.0, 1e-6, 1e-4)  # of a limit's size: a single feasible point may escape a solver
+FIELDS = {1: "upper limit", -1: "lower limit"}
+LEVEL = "min_satisfaction"
+
+
+@dataclass(frozen=True)
+class Loosening:
+    """Change the ``field`` of ``name`` from ``old`` to ``new``.
+
+    ``field`` is ``"tolerance"``, ``"worst"``, ``"target"``, ``"upper limit"`` or
+    ``"lower limit"``; or ``"value"`` for the setting ``min_satisfaction``.
+    """
+
+    name: str
+    kind: str
+    field: str
+    old: float
+    new: float
+
+
+@dataclass(frozen=True)
+class Mend:
+    """Loosenings to make together, the sum of their shares, and whether that is proven least."""
+
+    changes: tuple[Loosening, ...]
+    share: float
+    least: bool
+
+
+class Mender:
+    """Turns the amounts by which limits must give into changes of the model's own numbers."""
+
+    def __init__(self, movable: Movable, settings: Settings, verdict: Verdict, clock: Clock):
+        self.movable, self.settings, self.verdict, self.clock = movable, settings, verdict, clock
+        self.not_needed = False  # a point turned up that meets every limit as it is
+
+    def mend(self, giving: Collection[Side], kept: Collection[Side]) -> Mend | None:
+        """The least loosening of ``giving`` under ``kept``, if it mends the whole model."""
+        elastic = self.verdict.elastic
+        outcome, amounts = elastic.least(giving, kept, self.clock.ration())
+        if outcome.has_point and not amounts and not self.verdict.outcome.proven:
+            self.not_needed = len(kept) == len(self.verdict.limits)
+        for margin in MARGINS if amounts else ():
+            wider = {side: a + margin * elastic.sizes[side] for side, a in amounts.items()}
+            if changes := self._checked(self._changes(self.verdict, wider)):
+                share = sum(amount / elastic.sizes[side] for side, amount in amounts.items())
+                return Mend(changes, share, outcome.status == Status.OPTIMAL)
+        return None
+
+    def lower_level(self) -> Mend | None:
+        """Ask for no more satisfaction than can be had."""
+        old, controls = self.settings.min_satisfaction, self.clock.ration()
+        if not old:
+            return None
+        try:
+            program = complete(self.movable.ready(self.movable.program), controls).program
+            best = Compromise(program, self.settings, controls).solve(break_ties=False)
+        except NoPointError:
+            return None
+        for margin in MARGINS:
+            new = max(rounded((best.objective or 0.0) - margin, -1), 0.0)
+            settings = replace(self.settings, min_satisfaction=new)
+            verdict = judge(self.movable, self.movable.program, settings, self.clock.ration())
+            if verdict.outcome.has_point:
+                change = Loosening(LEVEL, "setting", "value", old, new)
+                return Mend((change,), 1 - new / old, best.status == Status.OPTIMAL)
+        return None
+
+    def _changes(self, verdict: Verdict, amounts: Mapping[Side, float]) -> list[Loosening]:
+        criteria = {criterion.name: criterion for criterion in verdict.program.criteria}
+        stated = {criterion.name: criterion for criterion in self.movable.program.criteria}
+        changes = []
+        for (name, sign), amount in amounts.items():
+            limit = verdict.limits[name, sign]
+            field, old, way = FIELDS[sign], limit.limit, sign
+            if limit.kind not in (HARD, BOUND):
+                worst = criteria[name].worst
+                if self.settings.min_satisfaction and limit.tolerance is not None:
+                    # A wider tolerance adds little or nothing to a membership that is held high.
+                    field = "target" if limit.kind == GOAL else field
+                    if stated[name].worst is not None or not stated[name].sides:
+                        changes += _pinned(criteria[name], sign, amount)
+                elif worst is not None:
+                    field, old = "worst", worst
+                else:
+                    field, old, way = "tolerance", limit.tolerance or 0.0, 1
+            new = old + way * amount
+            new = rounded(new if abs(new) > 1e-9 * abs(old) else 0.0, way)
+            changes.append(Loosening(name, limit.kind, field, old, new))
+        return changes
+
+    def _checked(self, changes: list[Loosening]) -> tuple[Loosening, ...]:
+        """The changes if they work, with any that goals then need because their targets moved."""
+        for _ in range(2):
+            if self.clock.expired():
+                break
+            program = applied(self.movable.program, changes)
+            verdict = judge(self.movable, program, self.settings, self.clock.ration())
+            if verdict.outcome.has_point and self._solves(program):
+                return tuple(changes)
+            if not (verdict.infeasible and verdict.derived):
+                break
+            goals = [side for side, limit in verdict.limits.items() if limit.kind == GOAL]
+            _, amounts = verdict.elastic.least(goals, verdict.limits, self.clock.ration())
+            wider = {s: a + MARGINS[1] * verdict.elastic.sizes[s] for s, a in amounts.items()}
+            merged = {(change.name, change.field): change for change in changes}
+            for change in self._changes(verdict, wider):
+                first = merged.get((change.name, change.field), change)
+                merged[change.name, change.field] = replace(change, old=first.old)
+            changes = list(merged.values())
+        return ()
+
+    def _solves(self, program: Program) -> bool:
+        """Whether the operator finds the point too, which may be the only one."""
+        if program.objective:
+            return True
+        controls = self.clock.ration()
+        try:
+            program = complete(self.movable.ready(program), controls).program
+            search = Compromise(program, self.settings, replace(controls, gap=1.0))
+            search.solve(break_ties=False)
+        except NoPointError as stop:
+            return stop.outcome.status in (Status.UNBOUNDED, Status.LIMIT)
+        return True
+
+
+def _pinned(goal: Criterion, sign: int, amount: float) -> list[Loosening]:
+    """A goal's worst value moves with its target, so that the tolerance stays as it is."""
+    if goal.worst is None:
+        return []
+    return [
+        Loosening(goal.name, GOAL, "worst", goal.worst, rounded(goal.worst + sign * amount, sign))
+    ]
+
+
+def applied(program: Program, changes: Collection[Loosening]) -> Program:
+    """The program that the model would give after these changes."""
+    by_name: dict[str, dict[str, float]] = {}
+    for change in changes:
+        by_name.setdefault(change.name, {})[change.field] = change.new
+
+    def limited(item):  # type: ignore[no-untyped-def]
+        new = by_name.get(item.name, {})
+        ends = {end: new.get(f"{end} limit") for end in ("lower", "upper")}
+        present = {e: v for e, v in ends.items() if v is not None and getattr(item, e) is not None}
+        return replace(item, **present) if present else item
+
+    def graded(c: Criterion) -> Criterion:
+        new = by_name.get(c.name, {})
+        c = c.aimed_at(new["target"]) if "target" in new else limited(c)
+        c = replace(c, tolerance=new.get("tolerance", c.tolerance), worst=new.get("worst", c.worst))
+        if c.worst is None:
+            return c
+        return replace(c, tolerance=math.nan if c.target is None else abs(c.worst - c.target))
+
+    criteria = [graded(criterion) for criterion in program.criteria]
+    return replace(program, criteria=criteria, rows=[limited(row) for row in program.rows])
