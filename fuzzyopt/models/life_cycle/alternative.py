@@ -33,8 +33,8 @@ class Alternative(Record):
         In years, which need not be whole.
     acquisition_cost, annual_cost, end_of_life_cost
         Totals paid at the start, at the end of each year, and at the end of the life.
-    resale_value
-        Received at the end of the life.
+    salvage_value
+        What it is sold for at the end of the life.
     activities, operation
         Its purchases and jobs, and its running.
     failures_per_year, failure_history
@@ -46,7 +46,7 @@ class Alternative(Record):
     acquisition_cost: Amount = 0.0
     annual_cost: Signed = 0.0
     end_of_life_cost: Signed = 0.0
-    resale_value: Driver = 0.0
+    salvage_value: Driver = 0.0
     activities: Sequence[Activity] = ()
     operation: Operation | None = None
     failures_per_year: Driver | None = None
@@ -91,7 +91,7 @@ def payments(alternative: Alternative, energy_price: Any) -> list[Payment]:
         for name, phase in TOTALS.items()
         if not is_linked(amount := getattr(alternative, name))
     ]
-    found.append(Payment("resale_value", "disposal", -alternative.resale_value))
+    found.append(Payment("salvage_value", "disposal", -alternative.salvage_value))
     if run := alternative.operation:
         if run.input_power is not None:
             price = energy_price if run.energy_price is None else run.energy_price

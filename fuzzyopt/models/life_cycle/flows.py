@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyopt.models.choice import SHOWN_LEVELS
 from fuzzyopt.models.finance import annuity, discount
 from fuzzyopt.models.life_cycle.renewal import RenewalFit
 from fuzzyopt.numbers import FuzzyNumber
@@ -22,7 +23,6 @@ from fuzzyopt.numbers.fuzzy import breaks, from_curves
 from fuzzyopt.numbers.intervals import Span
 
 LOW, HIGH = 0, 1
-LEVELS = np.arange(6) / 5  # the cuts that are reported
 HOUR_LEVELS = np.arange(11) / 10  # where fuzzy hours are simulated; straight lines in between
 MOST_BENDS = 40
 LEVELS_AT_ONCE = 64
@@ -163,7 +163,7 @@ def _number(ends: Callable[[Array], Ends], interest: FuzzyNumber, *flows: Flows)
         low, high = np.concatenate([ends(part) for part in parts], axis=1)
         return low, high
 
-    bends = np.concatenate([LEVELS, breaks(interest), *(each.bends() for each in flows)])
+    bends = np.concatenate([SHOWN_LEVELS, breaks(interest), *(each.bends() for each in flows)])
     return from_curves(nested(sample(in_parts, np.unique(bends.round(12)), 1e-10, spare=60)))
 
 

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import pyomo.environ as pyo
 
 from fuzzyopt.checks import choice
+from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import (
     CostModel,
     Judge,
@@ -24,6 +25,7 @@ from fuzzyopt.models.life_cycle.alternative import TOTALS, Alternative
 from fuzzyopt.models.life_cycle.costing import Costing
 from fuzzyopt.models.life_cycle.report import report
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
+from fuzzyopt.numbers.fuzzy import is_crisp
 from fuzzyopt.program.builtin import Results
 from fuzzyopt.program.records import Interest, is_linked, most_likely
 from fuzzyopt.solvers.outcome import Controls, Outcome
@@ -108,7 +110,7 @@ class LifeCycleCost(CostModel):
         if not any(map(_linked, self.alternatives)):
             return self
         known = [
-            replace(each, **{name: pyo.value(datum) for name, datum in _linked(each).items()})
+            replace(each, **{name: _value(name, datum) for name, datum in _linked(each).items()})
             for each in self.alternatives
         ]
         return replace(self, alternatives=known)
@@ -118,7 +120,8 @@ class LifeCycleCost(CostModel):
 
         def data(quantity: str) -> tuple[Any, Any]:
             fuzzy, crisp = ({k: getattr(c, quantity) for k, c in side.items()} for side in sides)
-            return fuzzy, {name: number.most_likely for name, number in crisp.items()}
+            plain = {k: x.support[0] for k, x in fuzzy.items() if is_crisp(x)}
+            return fuzzy | plain, {name: number.most_likely for name, number in crisp.items()}
 
         cost = add_choice(block, *data("annual_cost"), Judge(self.settings))
         outlay = of_chosen(block, "option_outlay", *data("outlay"))
@@ -149,3 +152,10 @@ class LifeCycleCost(CostModel):
 def _linked(alternative: Alternative) -> dict[str, Any]:
     """Its totals that a host model decides."""
     return {name: datum for name in TOTALS if is_linked(datum := getattr(alternative, name))}
+
+
+def _value(name: str, datum: Any) -> float:
+    value = pyo.value(datum, exception=False)
+    if value is None:
+        raise InputError(f"{name} is a Pyomo expression with no value yet; solve its model first")
+    return 0.0 if -1e-6 < value < 0 else float(value)  # a solver's zero can be just below it

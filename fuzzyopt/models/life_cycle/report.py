@@ -7,15 +7,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from fuzzyopt.models.choice import Judge, standings
+from fuzzyopt.models.choice import Judge, cut_rows, standings
 from fuzzyopt.models.life_cycle.activities import Phase
 from fuzzyopt.models.life_cycle.costing import Costing
-from fuzzyopt.models.life_cycle.flows import LEVELS, LOW
+from fuzzyopt.models.life_cycle.flows import LOW
 from fuzzyopt.models.life_cycle.renewal import KIJIMA
-from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
+from fuzzyopt.numbers import as_fuzzy
 from fuzzyopt.program.builtin import Results
 from fuzzyopt.text import Table, figure
 
+BREAKDOWN = ("alternative", "activity", "phase", "lowest", "most_likely", "highest", "percent")
 FAR = 2  # a forecast this many times as long as its data earns a warning
 
 
@@ -33,10 +34,10 @@ def report(
         summary += f" Next is {order.runner_up}, at {figure(order.values[order.runner_up])}"
         summary += f"; the certainty that {best} is cheaper is {certainty:.3g}." if fuzzy else "."
 
-    annual = {name: _cuts(cost) for name, cost in costs.items()}
-    present = {name: _cuts(costing.present_worth) for name, costing in costings.items()}
+    annual = {name: cut_rows(cost) for name, cost in costs.items()}
+    present = {name: cut_rows(costing.present_worth) for name, costing in costings.items()}
     ranking = [
-        (name, value, *_spread(costs[name].support, likely[name].annual_cost.most_likely))
+        (name, value, annual[name][0][1], likely[name].annual_cost.most_likely, annual[name][0][2])
         for name, value in order.values.items()
     ]
     cuts = [
@@ -47,42 +48,37 @@ def report(
     breakdown = [row for name in costs for row in _breakdown(costings[name], likely[name])]
     spread = ["lowest", "most likely", "highest"]
     tables = {
-        "ranking": Table(["alternative", judge.label, *spread], ranking),
-        "cuts": Table(
+        "Ranking by equivalent annual cost": Table(["alternative", judge.label, *spread], ranking),
+        "Equivalent annual cost and present worth by cut": Table(
             ["alternative", "alpha", "annual low", "annual high", "present low", "present high"],
             cuts,
         ),
-        "annual cost by activity": Table(
+        "Equivalent annual cost by activity": Table(
             ["alternative", "activity", "phase", *spread, "share %"], breakdown, labels=3
         ),
     }
     failures = {name: found for name in costs if (found := _failures(likely[name]))}
     if failures:
         fitted = ("shape", "scale", "q", "log_likelihood", "lifetime_failures")
-        tables["failures"] = Table(
+        tables["Failures"] = Table(
             ["alternative", "process", "shape", "scale", "q", "log-likelihood", "in its life"],
             [(k, KIJIMA[f["kijima"]], *(f[key] for key in fitted)) for k, f in failures.items()],
             labels=2,
         )
     details = {
+        "judged_by": judge.label,
         "cuts": annual,
         "present_worth_cuts": present,
+        "breakdown": [dict(zip(BREAKDOWN, row, strict=True)) for row in breakdown],
         "runner_up": order.runner_up,
         "possibility": order.possibility,
         "certainty": certainty,
         "failures": failures,
     }
-    notes = [*judge.notes, *(note for each in costings.values() for note in _warnings(each))]
+    notes = [note for each in costings.values() for note in _warnings(each)]
+    notes += judge.notes if fuzzy else []
     objectives = {name: order.values[name] for name in costs}
     return Results({"alternative": best}, objectives, summary, tables, details, notes)
-
-
-def _cuts(cost: FuzzyNumber) -> list[list[float]]:
-    return [[alpha, *cost.cut(alpha)] for alpha in LEVELS.tolist()]
-
-
-def _spread(support: tuple[float, float], likely: float) -> tuple[float, float, float]:
-    return support[0], likely, support[1]
 
 
 def _breakdown(costing: Costing, likely: Costing) -> Iterator[tuple[Any, ...]]:
@@ -92,7 +88,7 @@ def _breakdown(costing: Costing, likely: Costing) -> Iterator[tuple[Any, ...]]:
         pairs = [
             pair
             for pair in zip(costing.payments, likely.payments, strict=True)
-            if pair[0].phase == phase and pair[0].amount != 0
+            if pair[0].phase == phase and any(as_fuzzy("cost", pair[0].amount).support)
         ]
         factors, factor = (costing.factor(phase), likely.factor(phase)[0]) if pairs else ((), 0)
         for payment, usual in pairs:
