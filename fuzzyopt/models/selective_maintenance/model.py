@@ -133,7 +133,8 @@ class SelectiveMaintenance(BuiltInModel):
         group_of = {s.name: s.group for s in self.subsystems}
         given = {resource: getattr(self.budgets, resource) for resource in RESOURCES}
         available = declare(block, "available", given)
-        used, limits = {}, {}
+        used: dict[str, Any] = {}
+        limits: dict[Any, Any] = {}
         for resource, action in RESOURCES.items():
             terms: dict[Any, list[Any]] = {}
             for name, each in self._declared(block, resource).items():

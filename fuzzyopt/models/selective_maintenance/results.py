@@ -41,7 +41,7 @@ def read_results(
     if budgets:
         tables["budgets"] = Table(["budget", "most likely use", "available"], budgets)
     notes = [
-        f"at the most likely values this plan needs {figure(used)} of {figure(available)} for {name}"
+        f"at the most likely values, {name} needs {figure(used)} of {figure(available)}"
         for name, used, available in budgets
         if used - available > 10 * allowance(available, used)
     ]

@@ -1,0 +1,109 @@
+"""A job that takes the linear route where its problem has one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fuzzyopt.solvers import adapters
+from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
+from fuzzyopt.solvers.algebra import Algebra, is_affine
+from fuzzyopt.solvers.dispatch import Job
+from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.verify import allowance
+from fuzzyopt.solvers.worker import isolated
+
+if TYPE_CHECKING:
+    from fuzzyopt.solvers.products.form import Form
+
+LINEAR_SOLVERS = {"auto": "highs", "highs": "highs", "cbc": "cbc"}
+
+
+class Route(Adapter):
+    """The search by MILPs, under the name of the solver that solves them."""
+
+    accepts = proves = EVERY_KIND
+
+    def __init__(self, name: str, form: Form) -> None:
+        self.name, self.form = name, form
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        from fuzzyopt.solvers.products.linear import solve_by
+        from fuzzyopt.solvers.products.search import search
+
+        start = None
+        if any(variable.warm for variable in algebra.variables):
+            start = np.array([v.clip(v.start or 0.0) for v in algebra.variables])
+        if self.name == "highs" and not controls.options:
+            return isolated(search, controls, self.form, start)
+        return search(controls, self.form, start, partial(solve_by, adapters.BUNDLED[self.name]))
+
+
+class ProductJob(Job):
+    """Any problem; only one with integer counts in its exponents is treated differently."""
+
+    @cached_property
+    def route(self) -> Route | None:
+        solver = self.controls.solver
+        name = LINEAR_SOLVERS.get(solver) if isinstance(solver, str) else None
+        refused = solver == "auto" and self.controls.options
+        if not name or refused or self.kind not in (Kind.MINLP, Kind.CONVEX_MINLP):
+            return None
+        from fuzzyopt.solvers.products.recognise import recognise
+
+        with self.controls.timing("translate"):
+            form = recognise(self.structure.algebra)
+        return Route(name, form) if form else None
+
+    def is_accepted(self) -> bool:
+        return self.route is not None or super().is_accepted()
+
+    def solve(self) -> Outcome:
+        route = self.route
+        if route is None:
+            return super().solve()
+        if conflict := self.conflict or _overdrawn(self.structure.algebra):
+            return Outcome(Status.INFEASIBLE, route.name, conflict, proven=True)
+        answer = Answer(Status.LIMIT, "the time limit was reached")
+        if not self.controls.expired():
+            answer = route.solve(self.structure.algebra, self.kind, self.controls)
+        with self.controls.timing("verify"):
+            outcome = self._checked(answer, route)
+        attempt = Attempt(outcome.solver, outcome.status, outcome.message)
+        if outcome.status == Status.ERROR and self.controls.solver == "auto":
+            outcome = super().solve()
+        outcome.attempts.insert(0, attempt)
+        return outcome
+
+    def _checked(self, answer: Answer, route: Route) -> Outcome:
+        """Check the point on the model, and the bound against the objective found there."""
+        outcome = self._judge(replace(answer, bound=None), route, None)
+        if outcome.objective is None or answer.bound is None:
+            return outcome
+        sense = -1 if self.problem.maximize else 1
+        # A difference of logarithms is a ratio, and 1 - q has only the digits of a number near 1.
+        outcome.size = max(outcome.size, 1.0 if route.form.logs else abs(outcome.objective))
+        terms = self.structure.algebra.objective.values()
+        allowed = self.controls.gap * outcome.size + 1e-9 * max(map(abs, terms), default=1.0)
+        short = sense * outcome.objective - answer.bound
+        outcome.bound = outcome.objective - sense * max(short, 0.0) if short >= -allowed else None
+        if outcome.status == Status.OPTIMAL and abs(short) > allowed:
+            outcome.status = Status.FEASIBLE
+            outcome.notes.append("the objective, recomputed, is not within the gap of the bound")
+        return outcome
+
+
+def _overdrawn(algebra: Algebra) -> str | None:
+    """Name a linear row that no values within the variables' bounds can keep."""
+    for row in algebra.relations:
+        if row.upper < math.inf and is_affine(row.terms):
+            terms = ((c, algebra.variables[monomial[0][0]]) for monomial, c in row.terms.items())
+            least = sum(c * (v.lower if c > 0 else v.upper) for c, v in terms)
+            if least - row.upper > allowance(row.upper, abs(least)):
+                return f"{row.name!r} needs at least {least:g}, and allows {row.upper:g}"
+    return None
