@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,8 @@ from fuzzyopt.files.building import FAILED, Faults, all_or_failed, build, gather
 from fuzzyopt.files.documents import check_plain, read_toml
 from fuzzyopt.files.limits import MOST_ROWS
 from fuzzyopt.files.plain import plain, record_data
-from fuzzyopt.files.rows import Source, beside, read_list
+from fuzzyopt.files.rows import read_list
+from fuzzyopt.files.sources import Opened, Source, beside
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.program.builtin import BuiltInModel
 from fuzzyopt.program.records import Field, Record, schema
@@ -44,14 +44,14 @@ def load_case(path: str | os.PathLike[str]) -> BuiltInModel:
 
 
 def read_case(path: str | os.PathLike[str]) -> tuple[BuiltInModel, list[Path]]:
-    """A case's model, and the tables that the case file names."""
+    """A case's model, and the tables that it was read from."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a case file, not {type(path).__name__}")
     path = Path(path)
     data = read_toml(path)
     with gathering() as faults:
         reader = _Reader(faults, path.parent)
-        return reader.case(data, str(path)), reader.tables
+        return reader.case(data, str(path)), reader.opened.paths
 
 
 def case_from_data(data: Mapping[str, Any], source: str = "the case") -> BuiltInModel:
@@ -90,7 +90,7 @@ class _Reader:
 
     def __init__(self, faults: Faults, folder: Path | None) -> None:
         self.faults, self.folder = faults, folder
-        self.tables: list[Path] = []
+        self.opened = Opened()
 
     def case(self, data: dict[str, Any], place: str) -> Any:
         cls = self.faults.attempt(place, _model_class, data)
@@ -134,10 +134,9 @@ class _Reader:
         if len(value) > MOST_ROWS:
             raise InputError(f"{field.name} is past the limit of {MOST_ROWS:,} rows")
         places = (f"{place}, {field.name} entry {n}" for n in range(1, len(value) + 1))
-        one = replace(field, many=False)
         return all_or_failed(
             [
-                self.faults.attempt(at, self._one, one, item, at)
+                self.faults.attempt(at, self._one, field, item, at)
                 for at, item in zip(places, value, strict=True)
             ]
         )
@@ -165,8 +164,7 @@ class _Reader:
             raise InputError(
                 f"{field.name} must name a file, with forward slashes; not {shown(file)}"
             )
-        self.tables.append(beside(self.folder, file))
-        return Source(self.tables[-1], **stated)
+        return Source(beside(self.folder, file), **stated, opened=self.opened)
 
 
 def _model_class(data: dict[str, Any]) -> type[BuiltInModel]:

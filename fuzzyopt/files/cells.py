@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -43,10 +44,13 @@ class Percentage(float):
 
 @dataclass(frozen=True)
 class Style:
-    """How a table writes numbers: its decimal mark, if known, and the mark to assume if not."""
+    """The decimal mark of a table's numbers, and of its corners; ``None`` where it is not known.
 
-    decimal: str | None = None
-    usual: str | None = "."
+    The two can differ: a spreadsheet saves numbers in the local way, but corners as typed.
+    """
+
+    marks: tuple[str | None, str | None] = (None, None)
+    point_is_decimal: bool = True  # in 1.250, where the mark is not known
     mend: str = ""
 
 
@@ -123,16 +127,22 @@ def _are_corners(texts: list[str]) -> bool:
     return any(len(column) == len(texts) and column == sorted(column) for column in columns)
 
 
-def decimal_mark(cells: Iterable[Any]) -> str | None:
-    """The mark that the cells prove: ``0,7`` shows that ``1.250`` beside it is 1250."""
-    marks: set[str] = set()
+def style_of(cells: Iterable[Any], delimiter: str | None, stated: str | None) -> Style:
+    """What the cells prove: ``0,7`` shows that ``1.250`` beside it is 1250."""
+    if stated:
+        return Style((stated, stated))
+    plain: set[str] = set()
+    corners: set[str] = set()
     for cell in {cell for cell in cells if isinstance(cell, str) and re.search("[.,]", cell)}:
-        try:
+        with suppress(InputError):  # reported when the cell is read
             found = [readings(piece) for piece in pieces(tidy(cell))]
-        except InputError:
-            continue  # reported when the cell is read
-        marks.update(*(values for values in found if len(values) == 1))
-    return marks.pop() if len(marks) == 1 else None
+            (corners if len(found) > 1 else plain).update(*(f for f in found if len(f) == 1))
+    if delimiter == "," and "," in plain:  # more likely a slip than the table's way
+        plain.add(".")
+    proven = plain or corners, corners or plain & {"."} if len(plain) == 1 else corners
+    first, second = (next(iter(marks)) if len(marks) == 1 else None for marks in proven)
+    usual = delimiter not in (";", "\t") and "," not in plain | corners
+    return Style((first, second), usual, ', or state the decimal mark, as in decimal = "."')
 
 
 def currencies(cell: Any) -> set[str]:
@@ -152,17 +162,16 @@ def is_numeric(cell: Any) -> bool:
 
 def quantity(field: Field, cell: Any, style: Style, percent: bool = False) -> Any:
     """A number or a list of corners; the record checks it. ``percent`` is said by the header."""
-    if isinstance(cell, list | tuple):
-        return [_number(field, corner, style, percent) for corner in cell]
-    if not isinstance(cell, str):
-        return _number(field, cell, style, percent)
-    values = [_number(field, piece, style, percent) for piece in pieces(tidy(cell))]
-    return values if len(values) > 1 else values[0]
+    parts = pieces(tidy(cell)) if isinstance(cell, str) else [cell]
+    if isinstance(cell, list | tuple) or len(parts) > 1:
+        corners = parts if isinstance(cell, str) else cell
+        return [_number(field, corner, style, percent, corner=True) for corner in corners]
+    return _number(field, parts[0], style, percent, corner=False)
 
 
-def _number(field: Field, cell: Any, style: Style, percent: bool) -> Any:
-    marked = isinstance(cell, Percentage) or (isinstance(cell, str) and "%" in cell)
-    value = _read(field, tidy(cell), style) if isinstance(cell, str) else cell
+def _number(field: Field, cell: Any, style: Style, percent: bool, corner: bool) -> Any:
+    marked = isinstance(cell, Percentage) or (isinstance(cell, str) and "%" in tidy(cell))
+    value = _read(field, tidy(cell), style, corner) if isinstance(cell, str) else cell
     if not (marked or percent) or isinstance(value, bool) or not isinstance(value, int | float):
         return value
     value = float(value) if marked else float(Decimal(str(value)) / 100)
@@ -173,14 +182,14 @@ def _number(field: Field, cell: Any, style: Style, percent: bool) -> Any:
     return value
 
 
-def _read(field: Field, text: str, style: Style) -> float:
+def _read(field: Field, text: str, style: Style, corner: bool) -> float:
     values = readings(text)
     if not values:
         fuzzy = ", or corners such as (2, 3, 4)" if field.rule.fuzzy else ""
         raise InputError(f"{field.name} must be a finite number{fuzzy}, not {shown(text)}")
     if len(set(values.values())) == 1:
         return next(iter(values.values()))
-    mark = style.decimal or (style.usual if "," not in text else None)
+    mark = style.marks[corner] or ("." if style.point_is_decimal and "," not in text else None)
     small, large = sorted(values.values())
     if mark is None and field.rule.most is not None and small <= field.rule.most < large:
         return small

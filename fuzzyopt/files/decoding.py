@@ -18,7 +18,7 @@ MARKS = (
 )
 # What other code pages, and damaged UTF-8, look like when they are read as Windows-1252.
 NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{2}(?![A-Za-zÀ-ÿ])"
+    r"[^\0-\x7f\xa0]{3}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{2}(?![A-Za-zÀ-ÿ])"
     r"|[ƒ†‡\u02c6\u2039\u203a\u02dc¤¦¨¬¯\u00b8¶¹Ÿ]|[ÂÃâ][^\0-\x7fÀ-ÿ]"
     r"|[A-Za-zÀ-ÿ][\u201a„…‰¡¢£¥§©±²³¼½¾¿šžŠŽ][a-zà-ÿ]|[£¥¼½¾³][a-zà-ÿ]"
 )

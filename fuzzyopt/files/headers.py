@@ -92,6 +92,10 @@ class Headers:
             for n, title in enumerate(titles):
                 if self.noun and key(title) in (self.noun, f"{self.noun}_name"):
                     found[n] = replace(self.known["name"], title=_title(title))
+        for n, column in found.items():
+            alone = sum(other.path == column.path for other in found.values()) == 1
+            if alone and column.title.endswith(("(min)", "[min]")):  # minutes, not the minimum
+                found[n] = replace(column, corner="")
         columns = [replace(column, position=n) for n, column in sorted(found.items())]
         for n, column in enumerate(columns):
             for other in columns[:n]:

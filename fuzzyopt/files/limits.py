@@ -2,7 +2,8 @@
 
 MOST_BYTES = 20_000_000  # of one file
 MOST_UNPACKED_BYTES = 200_000_000  # of a workbook's content
-MOST_ROWS = 100_000
+MOST_ROWS = 100_000  # of one list
+MOST_ROWS_IN_ALL = 500_000  # of the tables of one case
 MOST_COLUMNS = 500
 MOST_TITLE_ROWS = 100  # filled rows above the header
 MOST_NESTING = 16

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,8 +13,10 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.files import cells as reading
 from fuzzyopt.files.building import FAILED, Faults, all_or_failed, build, gathering, shown
 from fuzzyopt.files.headers import CORNERS, Column, Headers, key, letter
-from fuzzyopt.files.limits import MOST_NESTING
-from fuzzyopt.files.tables import Grid, Row, best_row, file_grid, frame_grid
+from fuzzyopt.files.limits import MOST_ROWS
+from fuzzyopt.files.margins import header_and_body, without_total
+from fuzzyopt.files.sources import Source, beside
+from fuzzyopt.files.tables import Grid, Row, best_row
 from fuzzyopt.files.workbooks import Unusable
 from fuzzyopt.program.records import Field, Record, _checked, schema
 
@@ -22,32 +24,6 @@ R = TypeVar("R", bound=Record)
 
 SHAPES = (("mode",), ("low", "mode", "high"), ("low", "core_low", "core_high", "high"))
 DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}")  # typed for "does not apply"
-
-
-@dataclass(frozen=True)
-class Source:
-    """A path or a data frame, with what the user stated about it."""
-
-    table: Any
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    depth: int = 0  # of tables named in tables
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {shown(self.decimal)}")
-        for name, value in (("sheet", self.sheet), ("encoding", self.encoding)):
-            if not isinstance(value, str | None):
-                raise InputError(f"{name} must be a name, not {shown(value)}")
-        if self.depth > MOST_NESTING:
-            raise InputError(f"tables are nested past the limit of {MOST_NESTING} levels")
-
-    def grid(self, headers: Headers, name: str) -> Grid:
-        """Its cells. ``name`` is that of the list."""
-        if isinstance(self.table, Path):
-            return file_grid(self.table, headers.score, self.sheet, self.encoding, name)
-        return frame_grid(self.table)
 
 
 def read_rows(
@@ -90,11 +66,6 @@ def read_rows(
         return read_list(Source(table, sheet, encoding, decimal), field, faults)
 
 
-def beside(folder: Path, name: str) -> Path:
-    """The file that a case or a table names, with either kind of slash."""
-    return folder / name.replace("\\", "/")
-
-
 def read_list(source: Source, field: Field, faults: Faults) -> Any:
     """The records or the numbers that a field lists, or `FAILED`."""
     if field.record:
@@ -102,30 +73,28 @@ def read_list(source: Source, field: Field, faults: Faults) -> Any:
     else:
         headers = Headers([replace(field, many=False, required=True)], "year")
         headers.also(field.name.removesuffix("s"), field.name.rpartition("_")[2].removesuffix("s"))
-    grid = faults.attempt("", source.grid, headers, field.name)
+    grid = faults.attempt("", source.grid, headers.score, field.name)
     if grid is FAILED:
         return FAILED
     score, start = best_row(grid.rows, headers.score)
     if score:
-        header, *body = grid.rows[start:]
+        header, body = header_and_body(grid.rows[start:], headers)
     elif grid.rows and not field.record and reading.is_numeric(grid.rows[0][1][0]):
         header, body = (0, [field.name]), grid.rows  # a bare column of numbers
     else:
         names = ", ".join(f.name for f in headers.fields)
         return faults.add(grid.source, f"there is no header row; the columns are {names}")
-    body = [row for row in body if not _repeats(row, header)]  # as on each printed page
+    if len(body) > MOST_ROWS:
+        return faults.add(grid.source, f"it is past the limit of {MOST_ROWS:,} rows")
     if not body:
         return faults.add(grid.source, "there are no rows under the header; give at least one")
     before = len(faults.lines)
+    known = [n for n, title in enumerate(header[1]) if headers.find(title)]
+    body = without_total(body, known, grid.source, faults)
     columns = headers.match(grid, header, body, faults)
     table = _Table(source, grid, columns, body, faults, sound=len(faults.lines) == before)
     items = [table.item(field, row) for row in body]
     return all_or_failed(items) if len(faults.lines) == before else FAILED
-
-
-def _repeats(row: Row, header: Row) -> bool:
-    texts = [cell if isinstance(cell, str | None) else FAILED for cell in row[1]]
-    return len(texts) > 1 and texts == header[1]
 
 
 class _Table:
@@ -147,11 +116,7 @@ class _Table:
             self.columns.setdefault(column.path, []).append(column)
         numeric = [column.position for column in columns if column.field.kind == "number"]
         figures = [cells[n] for _, cells in body for n in numeric if n < len(cells)]
-        self.style = reading.Style(
-            source.decimal or reading.decimal_mark(figures),
-            None if grid.delimiter in (";", "\t") else ".",
-            ', or state the decimal mark, as in decimal = "."',
-        )
+        self.style = reading.style_of(figures, grid.delimiter, source.decimal)
         if len(symbols := set().union(*map(reading.currencies, figures))) > 1:
             faults.add(grid.source, f"amounts are in {' and '.join(sorted(symbols))}; use one")
         self.names: dict[str, Any] = {}
@@ -199,8 +164,8 @@ class _Table:
                 value = None if self.sound else FAILED  # it may be under a misspelt header
             if value is not None:
                 values[field.name] = value
-        if path and all(value is FAILED and not self.sound for value in values.values()):
-            return None if self.sound else FAILED
+        if path and not any(value is not FAILED for value in values.values()):
+            return FAILED if values else None  # a nested record is left out as a whole
         return build(cls, values, self.faults, at, places)
 
     def _value(self, path: tuple[str, ...], cells: list[Any], place: str) -> Any:

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -107,18 +108,17 @@ def _chosen(sheets: dict[str, Sheet], score: Score, sheet: str | None, key: str,
 
 
 def _filled(rows: Iterable[Row], source: str) -> Iterator[Row]:
-    """Trim the cells, and drop empty rows and comments."""
+    """Trim the cells, and drop empty rows."""
     count = 0
     for number, given in rows:
         cells = [_trimmed(cell) if isinstance(cell, str) else cell for cell in given]
         used = [position for position, cell in enumerate(cells) if cell is not None]
-        first = cells[used[0]] if used else None
-        if not used or (len(cells) == 1 and isinstance(first, str) and first.startswith("#")):
+        if not used:
             continue
         count += 1
         if used[-1] >= MOST_COLUMNS:
             raise InputError(f"{source}, row {number} is past the limit of {MOST_COLUMNS} columns")
-        if count > MOST_ROWS + 1:
+        if count > MOST_ROWS + MOST_TITLE_ROWS:
             raise InputError(f"{source} is past the limit of {MOST_ROWS:,} rows")
         yield number, cells[:MOST_COLUMNS]
 
@@ -135,16 +135,18 @@ def _text_grid(text: str, source: str, score: Score) -> Grid:
     if stated and stated[1] in DELIMITERS:
         text = text[stated.end() :]
 
-    def merit(delimiter: str) -> int:
-        try:
-            return best_row(_filled(_split(text[:200_000], delimiter), source), score)[0]
-        except (InputError, csv.Error):
-            return 0
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows: list[Row] = []
+        with suppress(InputError, csv.Error):  # reported when the whole text is read
+            start = _filled(_split(text[:200_000], delimiter), source)
+            rows.extend(islice(start, MOST_TITLE_ROWS + 1))
+        found, position = best_row(rows, score)
+        return found, len(rows[position][1]) if found else 0
 
     # The delimiter is the one that brings out the header. If none does better than no delimiter
     # at all there is one column, and a comma in it belongs to a number.
     delimiter = max(END + DELIMITERS, key=merit)
-    if delimiter == END and not merit(END):
+    if delimiter == END and not merit(END)[0]:
         delimiter = next((mark for mark in "\t;" if mark in text), END)
     rows: list[Row] = []
     try:
