@@ -48,5 +48,6 @@ def choice(field: str, value: object, choices: Iterable[str]) -> str:
 def suggestion(value: object, choices: Iterable[str]) -> str:
     """Say what could stand in place of an unknown word."""
     choices = list(choices)
-    close = difflib.get_close_matches(str(value).lower(), choices, n=1)
-    return f"did you mean {close[0]!r}?" if close else f"use one of: {', '.join(choices)}"
+    spelt = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(value).lower(), spelt, n=1)
+    return f"did you mean {spelt[close[0]]!r}?" if close else f"use one of: {', '.join(choices)}"

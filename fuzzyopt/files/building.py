@@ -9,7 +9,7 @@ from typing import Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.files.limits import MOST_FAULTS
-from fuzzyopt.program.records import Record, _checked, schema
+from fuzzyopt.program.records import Record, checked, schema
 
 FAILED: Any = object()  # stands for a value whose fault is already noted
 LONGEST_MESSAGE = 600
@@ -87,7 +87,7 @@ def build(
                     f"{field.name} is missing; {'fill it in' if columns else 'add it'}"
                 )
             if values.get(field.name, FAILED) is not FAILED:
-                _checked(field, values[field.name])
+                checked(field, values[field.name])
         except InputError as fault:
             faults.add(at, f"{label}{fault}")
     if refusal and len(faults.lines) == before:

@@ -18,7 +18,7 @@ from fuzzyopt.files.margins import header_and_body, without_total
 from fuzzyopt.files.sources import Source, beside
 from fuzzyopt.files.tables import Grid, Row, best_row
 from fuzzyopt.files.workbooks import Unusable
-from fuzzyopt.program.records import Field, Record, _checked, schema
+from fuzzyopt.program.records import Field, Record, checked, schema
 
 R = TypeVar("R", bound=Record)
 
@@ -135,7 +135,7 @@ class _Table:
             value = self._value((field.name,), cells, place)
             one = replace(field, many=False, optional=False)
             at = f"{place}, {self.columns[field.name,][0].place}"
-            return value if value is FAILED else self.faults.attempt(at, _checked, one, value)
+            return value if value is FAILED else self.faults.attempt(at, checked, one, value)
         for column in self.columns.get(("name",), ()):
             self._note_name(reading.text_of(cells[column.position]), row[0], place, column)
         return self._record(field.record, (), cells, place)

@@ -123,6 +123,7 @@ class ContainerMaintenance(BuiltInModel):
 
     decision_label = "cycle length"
     objective_label = "cost rate"
+    built_by_settings = False
 
     def _build(self, block: Any) -> None:
         by_name = {container.name: container for container in self.containers}

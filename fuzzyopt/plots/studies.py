@@ -13,7 +13,7 @@ from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label, short
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
-from fuzzyopt.studies.compare import Comparison, _change
+from fuzzyopt.studies.compare import Comparison, percent_change
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +42,8 @@ def crisp_against_fuzzy(
         if solution.status not in WITH_POINT:
             raise InputError(f"there is no change to plot: the {side} side is {solution.status}")
     found = {" ".join(key): (key, *pair) for key, pair in changes(crisp, fuzzy).items()}
-    shown, note = canvas.pick(list(found), names, canvas.MOST_ROWS, "changed most")
+    ranked = [" ".join(key) for key in worth_showing(crisp, fuzzy)] if names is None else found
+    shown, note = canvas.pick(list(ranked), names, canvas.MOST_ROWS, "largest changes")
     if names is None:
         shown.sort(key=lambda name: found[name][0][0] != "objective")
     case = fuzzy.case
@@ -51,9 +52,10 @@ def crisp_against_fuzzy(
     for row, ((kind, name), before, after) in enumerate(map(found.__getitem__, shown)):
         word = words.get(kind, kind)
         labels.append(label(name if word == kind else f"{word} {name}"))
-        change = _change(before, after)
+        change = percent_change(before, after) if differ(before, after) else 0.0
         widths.append(0.0 if math.isnan(change) else change)
-        text = f"{short(before, after)} \N{RIGHTWARDS ARROW} {short(after, before)}"
+        others = [(after,), (before,)] if differ(before, after) else [(), ()]
+        text = f"{short(before, *others[0])} \N{RIGHTWARDS ARROW} {short(after, *others[1])}"
         ax.text(1.03, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize="small")
     colours = [MAIN if found[name][0][0] == "objective" else "0.65" for name in shown]
     bars = ax.barh(range(len(shown)), widths, height=0.55, color=colours)
@@ -61,9 +63,9 @@ def crisp_against_fuzzy(
     ax.bar_label(bars, texts, padding=3, fontsize="small")
     ax.axvline(0, color=QUIET, linewidth=0.8)
     low, high = min([0.0, *widths]), max([0.0, *widths])
-    margin = 0.25 * max(high - low, 0.01)
+    margin = 0.25 * max(high - low, 1.0)  # so that a slight change does not look large
     ax.set_yticks(range(len(shown)), labels)
-    ax.set(xlim=(low - margin, high + margin), ylim=(len(shown) - 0.4, -0.6))
+    ax.set(xlim=(low - margin, max(high, low + 1) + margin), ylim=(len(shown) - 0.4, -0.6))
     return canvas.finish(ax, f"change from crisp to fuzzy, % ({operator})", left_out=note)
 
 
@@ -77,11 +79,22 @@ def changes(crisp: Solution, fuzzy: Solution) -> dict[tuple[str, str], tuple[flo
     }
 
     def rank(key: tuple[str, str]) -> tuple[bool, float]:
-        size = abs(_change(*pairs[key]))
+        size = abs(percent_change(*pairs[key])) if differ(*pairs[key]) else 0.0
         few_objectives = key[0] == "objective" and len(fuzzy.objectives) <= canvas.MOST_ROWS / 2
         return not few_objectives, -100.0 if math.isnan(size) else -round(size, 4)
 
     return {key: pairs[key] for key in sorted(pairs, key=rank)}
+
+
+def worth_showing(crisp: Solution, fuzzy: Solution) -> list[tuple[str, str]]:
+    """The same, without the decisions that stayed as they were."""
+    pairs = changes(crisp, fuzzy)
+    return [key for key in pairs if key[0] == "objective" or differ(*pairs[key])] or list(pairs)
+
+
+def differ(before: float, after: float) -> bool:
+    """Whether by more than a solver's rounding."""
+    return not math.isclose(before, after, rel_tol=1e-6, abs_tol=1e-9)
 
 
 def alpha_bands(sweep: Sweep, quantity: str | None = None, *, ax: Axes | None = None) -> Axes:

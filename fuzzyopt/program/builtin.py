@@ -41,6 +41,7 @@ class BuiltInModel(Record, ABC):
 
     decision_label: ClassVar[str] = "decision"
     objective_label: ClassVar[str] = "objective"
+    built_by_settings: ClassVar[bool] = True  # if not, a sweep over a setting builds it once
 
     def to_pyomo(self) -> Any:
         """A new Pyomo model with this model's variables, goals and constraints."""

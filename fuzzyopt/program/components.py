@@ -49,11 +49,19 @@ class Goal(pyo.Objective):
     **kwargs
         ``rule``, ``expr``, ``doc`` and ``name``, as for ``pyo.Objective``.
 
+    Attributes
+    ----------
+    ranked
+        May be set, on a single goal, to an expression for the rank value of the goal as a whole.
+        The fuzzy solve then uses it; the crisp counterpart keeps the goal's own expression.
+
     Notes
     -----
     ``target``, ``tolerance``, ``worst``, ``weight`` and ``priority`` take a number, a ``Param``, a
     dictionary by index, or a function ``(block, *index)``. They are read anew at each solve.
     """
+
+    ranked: Any = None
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if cls is Goal:

@@ -74,7 +74,8 @@ def _aim(member: Any, stance: Stance) -> Criterion:
     if member.expr is None:
         raise InputError(f"{member.name!r} has no expression; give it one")
     name, sense = member.name, 1 if member.is_minimizing() else -1
-    expression = stance.goal(name, member.expr, sense)
+    ranked = getattr(member, "ranked", None) if stance.attitude and stance.ranks else None
+    expression = stance.goal(name, member.expr if ranked is None else ranked, sense)
     return Criterion(name, expression, None, None, math.nan, 1.0, _free(expression), sense)
 
 

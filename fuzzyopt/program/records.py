@@ -70,7 +70,7 @@ class Record:
         faults = []
         for field in schema(type(self)):
             try:
-                object.__setattr__(self, field.name, _checked(field, getattr(self, field.name)))
+                object.__setattr__(self, field.name, checked(field, getattr(self, field.name)))
             except InputError as fault:
                 faults += str(fault).splitlines()
         faults = faults or list(self._faults())
@@ -111,7 +111,7 @@ def _field(name: str, hint: Any, required: bool) -> Field:
     return replace(field, kind="text" if hint is str else "flag" if hint is bool else "other")
 
 
-def _checked(field: Field, value: Any) -> Any:
+def checked(field: Field, value: Any) -> Any:
     if value is None and field.optional:
         return None
     if not field.many:

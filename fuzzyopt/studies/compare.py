@@ -51,7 +51,7 @@ class Comparison(Shown):
             before = quantities(self.crisp[operator]) if side == "fuzzy" and operator else {}
             for (kind, name), value in quantities(solution).items():
                 row[f"{kind} {name}"] = value
-                row[f"{kind} {name} change %"] = _change(before.get((kind, name)), value)
+                row[f"{kind} {name} change %"] = percent_change(before.get((kind, name)), value)
             rows.append(row)
         return pandas.DataFrame(rows)
 
@@ -80,7 +80,7 @@ class Comparison(Shown):
             for key in dict.fromkeys(key for side in (before, *after) for key in side):
                 line = [f"{self._labels.get(key[0], key[0])} {key[1]}", before.get(key)]
                 for side in after:
-                    change = _change(before.get(key), side.get(key))
+                    change = percent_change(before.get(key), side.get(key))
                     shown = None if math.isnan(change) else f"{round(change, 2) + 0.0:+.2f}"
                     line += [side.get(key), shown]
                 lines.append(line)
@@ -105,12 +105,15 @@ class Comparison(Shown):
         ]
         if values:
             yield Table(["goal", "decision", *(scenario.data for scenario in first)], values, 2)
-        breaches = [
-            (plan, scenario.data, breach.name, breach.value, breach.limit, breach.tolerance)
-            for plan, found in plans.items()
-            for scenario in found
-            for breach in scenario.breaches
-        ]
+        breaches = []
+        for plan, found in plans.items():
+            always = set.intersection(*(set(scenario.breaches) for scenario in found))
+            breaches += [
+                (plan, "any" if b in always else s.data, b.name, b.value, b.limit, b.tolerance)
+                for s in found
+                for b in s.breaches
+                if s is found[0] or b not in always
+            ]
         headers = ["decision", "data", "limit broken", "needs", "of", "tolerance"]
         yield (
             Table(headers, breaches, 3)
@@ -166,7 +169,7 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
     return replace(comparison, scenarios=tuple(judged))
 
 
-def _change(before: Any, after: Any) -> float:
+def percent_change(before: Any, after: Any) -> float:
     """``100 * (after - before) / |before|``; NaN where there is none, as from zero."""
     if not isinstance(before, float | int) or not isinstance(after, float | int):
         return math.nan
