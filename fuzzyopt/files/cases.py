@@ -99,7 +99,7 @@ class _Reader:
         own = [field.name for field in schema(cls)]
         stated = {name: data.pop(name) for name in SETTINGS if name in data and name not in own}
         for name, value in stated.items():  # one by one, to find every fault
-            stated[name] = self.faults.attempt(place, _setting, name, value)
+            stated[name] = self.faults.attempt(place, checked_setting, name, value)
         settings = all_or_failed(list(stated.values()))
         if settings is not FAILED:
             settings = self.faults.attempt(place, Settings, **stated)
@@ -184,7 +184,8 @@ def _model_class(data: dict[str, Any]) -> type[BuiltInModel]:
     return getattr(models, models.CASE_NAMES[choice("model", data.pop("model"), models.CASE_NAMES)])
 
 
-def _setting(name: str, value: Any) -> Any:
+def checked_setting(name: str, value: Any) -> Any:
+    """Return a setting's value if a file may state it."""
     Settings(**{name: value})
     for option, given in value.items() if name == "options" else ():
         a_word = isinstance(given, str) and OPTION_WORD.fullmatch(given)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -32,6 +32,8 @@ DIGITS = {
     )
     for mark, other in (".,", ",.")
 }
+# Most cells are such, and need no more thought. Three decimals could be a group of thousands.
+SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.(?![0-9]{3}$)[0-9]{1,20})?")
 BRACKETED = re.compile(r"(?:triangular|trapezoidal)? ?[(\[{<](.*)[)\]}>]", re.IGNORECASE)
 LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u066b\u066a", "--'.%", "\u200b\u200e\u200f\ufeff")
 # Elsewhere "5%" would mean a share of some other figure, as for a tolerance or a salvage value.
@@ -71,6 +73,8 @@ def _plain(character: str) -> str:
 
 def readings(text: str) -> dict[str, float]:
     """The value of a tidy text under each decimal mark that fits it."""
+    if SIMPLE.fullmatch(text):
+        return dict.fromkeys("." if "." in text else ".,", float(text))
     found = NUMBER.fullmatch(text) if len(text) <= LONGEST_NUMBER else None
     if not found or (found["sign"] and found["late_sign"]):
         return {}
@@ -86,6 +90,8 @@ def readings(text: str) -> dict[str, float]:
 
 def pieces(text: str) -> list[str]:
     """The numbers in a tidy text, as text: one, or the corners of a fuzzy number."""
+    if SIMPLE.fullmatch(text) or len(text) > 5 * LONGEST_NUMBER:
+        return [text]
     inside = BRACKETED.fullmatch(text)
     if not inside and readings(text):
         groups = re.split("[, ]", text)
@@ -99,7 +105,7 @@ def pieces(text: str) -> list[str]:
     splits = [re.split(separator, body) for separator in (" ?, ", " ?, ?")]
     if "," not in body or ", " not in body:
         splits.append(body.split(" "))
-    fitting = {tuple(split) for split in splits if _are_corners(split)}
+    fitting = set(filter(_are_corners, set(map(tuple, splits))))
     if len(fitting) > 1:
         raise InputError(f"{shown(text)} can be read in two ways; part the corners with semicolons")
     if fitting:
@@ -118,7 +124,7 @@ def listed(text: str) -> list[str]:
     return re.split(rf"{separator}(?![^()\[\]]{{0,200}}[)\]])", body)  # not between corners
 
 
-def _are_corners(texts: list[str]) -> bool:
+def _are_corners(texts: Sequence[str]) -> bool:
     """Whether they are three or four numbers that rise, under one decimal mark or the other."""
     if len(texts) not in (3, 4) or any(re.match("0[0-9]", text) for text in texts):
         return False

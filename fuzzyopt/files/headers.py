@@ -130,9 +130,11 @@ class Headers:
         return columns
 
     def _counts_rows(self, title: Any, cells: list[Any], rows: int, position: int) -> bool:
-        """Whether a column only numbers the rows, in their order."""
+        """Whether a column only numbers the rows; unnamed rows must be in that order."""
         if key(title) not in (*COUNTERS, self.noun) or (title is None and position):
             return False
+        if title is not None and "name" in self.known:  # named rows may stand in any order
+            return True
         texts = [str(text_of(cell)) for _, cell in cells]
         if len(texts) != rows or not all(re.fullmatch("[0-9]{1,9}", text) for text in texts):
             return False

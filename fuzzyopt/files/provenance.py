@@ -10,7 +10,7 @@ from importlib import metadata
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.cases import _setting, case_data, case_from_data
+from fuzzyopt.files.cases import case_data, case_from_data, checked_setting
 from fuzzyopt.files.codec import Decoder, Encoder, expect
 from fuzzyopt.program.builtin import BuiltInModel
 from fuzzyopt.program.settings import NAMES, Settings
@@ -109,7 +109,7 @@ def _ready(case: BuiltInModel | None, settings: Settings) -> BuiltInModel | None
 
 def _harmless(name: str, value: Any) -> bool:
     try:
-        _setting("options", {name: value})
+        checked_setting("options", {name: value})
     except InputError:
         return False
     return True

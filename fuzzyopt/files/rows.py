@@ -136,7 +136,7 @@ class _Table:
             one = replace(field, many=False, optional=False)
             at = f"{place}, {self.columns[field.name,][0].place}"
             return value if value is FAILED else self.faults.attempt(at, checked, one, value)
-        for column in self.columns.get(("name",), ()):
+        for column in self.columns.get(("name",), [])[:1]:
             self._note_name(reading.text_of(cells[column.position]), row[0], place, column)
         return self._record(field.record, (), cells, place)
 

@@ -88,6 +88,7 @@ def workbook(rows):
         CLEAN.replace("B,", "name,cost,interest\nB,"),
         CLEAN.replace("0.08", "0.08,ask again"),
         CLEAN.replace("cost", "cost (min)"),
+        "ID,name,cost,interest\n71,A,1250.5,0.08\n4,B,3,0.1",
     ],
 )
 def test_a_table_as_people_save_it(read, content):
