@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import replace
 
 from fuzzyopt.solvers.algebra import (
     Algebra,
@@ -23,10 +22,10 @@ from fuzzyopt.solvers.algebra import (
 )
 from fuzzyopt.solvers.convexity import Curvature
 from fuzzyopt.solvers.rewriting import rewritten, substitute
+from fuzzyopt.solvers.spans import affine_span, declared_bounds, implied_bounds
 
 SMALL, LARGE = 1, -1  # what the problem would like an expression to be
 RISING = ("group", "exp", "log", "log10")
-Box = list[list[float]]
 
 
 def without_abs(algebra: Algebra, *, binaries: bool) -> Algebra:
@@ -46,8 +45,8 @@ class _Lifter:
         self.rules = Curvature(algebra)
         self.variables = list(algebra.variables)
         self.rows: list[Relation] = []
-        self.declared = [[v.lower, v.upper] for v in algebra.variables]
-        self.implied = _implied_bounds(algebra) if binaries else [*self.declared]
+        self.declared = declared_bounds(algebra)
+        self.implied = implied_bounds(algebra) if binaries else [*self.declared]
 
     def result(self) -> Algebra:
         wishes = self._wishes()
@@ -95,7 +94,7 @@ class _Lifter:
         for sign in (1.0, -1.0):
             if self._positive({**multiple(original, sign), (): sign * original.get((), sign)}):
                 return multiple(inside, sign)
-            if is_affine(inside) and _span(multiple(inside, sign), self.declared)[0] >= 0:
+            if is_affine(inside) and affine_span(multiple(inside, sign), self.declared)[0] >= 0:
                 return multiple(inside, sign)
         name = self.algebra.describe({((~j, 1.0),): 1.0})
         if LARGE not in wishes[~j]:
@@ -105,7 +104,7 @@ class _Lifter:
             return t
         if not (self.binaries and is_affine(inside)):
             return None
-        low, high = _span(inside, self.implied)
+        low, high = affine_span(inside, self.implied)
         if not math.isfinite(high - low):
             return None
         low, high = min(low, 0.0), max(high, 0.0)
@@ -124,26 +123,3 @@ class _Lifter:
 
     def _row(self, name: str, parts: list[Terms], lower: float, upper: float) -> None:
         self.rows.append(Relation(name, total(parts), lower, upper))
-
-
-def _span(terms: Terms, box: Box) -> tuple[float, float]:
-    """The least and the greatest value of an affine expression."""
-    ends = [sorted(c * x for x in box[m[0][0]]) if m else [c, c] for m, c in terms.items()]
-    return sum(low for low, _ in ends), sum(high for _, high in ends)
-
-
-def _implied_bounds(algebra: Algebra) -> Box:
-    """The variables' bounds, tightened by the linear rows."""
-    box = [[variable.lower, variable.upper] for variable in algebra.variables]
-    rows = [row for row in algebra.relations if is_affine(row.terms)]
-    mirrored = [replace(r, terms=multiple(r.terms, -1.0), upper=-r.lower) for r in rows]
-    for row in [r for r in rows + mirrored if math.isfinite(r.upper)] * 3:
-        least = {m: min(c * x for x in box[m[0][0]]) for m, c in row.terms.items()}
-        endless = [m for m, value in least.items() if math.isinf(value)]
-        finite = [value for value in least.values() if math.isfinite(value)]
-        room = row.upper - math.fsum(finite) + 1e-12 * (abs(row.upper) + sum(map(abs, finite)))
-        for monomial in least if not endless else endless if len(endless) == 1 else ():
-            c, ends = row.terms[monomial], box[monomial[0][0]]
-            limit = (room + (0.0 if endless else least[monomial])) / c
-            ends[:] = (ends[0], min(ends[1], limit)) if c > 0 else (max(ends[0], limit), ends[1])
-    return box

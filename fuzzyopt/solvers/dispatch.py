@@ -13,12 +13,13 @@ from fuzzyopt.solvers import adapters, choice
 from fuzzyopt.solvers.absolute import without_abs
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.algebra import Algebra, Variable
+from fuzzyopt.solvers.domains import kept_defined
 from fuzzyopt.solvers.general import GeneralRoute, term_sizes
 from fuzzyopt.solvers.geometric.route import GeometricRoute
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
 from fuzzyopt.solvers.reader import Reader
-from fuzzyopt.solvers.review import reviewed
+from fuzzyopt.solvers.review import POLE, reviewed
 from fuzzyopt.solvers.rewriting import started_at
 from fuzzyopt.solvers.scaling import Scaled
 from fuzzyopt.solvers.structure import NOT_CONVEX, Kind, classify
@@ -41,7 +42,8 @@ class Job:
                 for r in whole.relations
                 if r.terms and (r.lower, r.upper) != (-math.inf, math.inf)
             ]
-            algebra, self.used = replace(whole, relations=rows).pruned()
+            whole = kept_defined(replace(whole, relations=rows), self.reader.domains)
+            algebra, self.used = whole.pruned()
             named = isinstance(controls.solver, str) and adapters.BUNDLED.get(controls.solver)
             binaries = Kind.MILP in named.accepts if named else controls.solver == "auto"
             algebra, kept = without_abs(algebra, binaries=binaries).pruned()
@@ -113,7 +115,9 @@ class Job:
         best.attempts = [Attempt(o.solver, o.status, o.message) for o in outcomes]
         unproven = best.status in (Status.LOCALLY_OPTIMAL, Status.FEASIBLE, Status.LIMIT)
         if auto and unproven and controls.time_limit is None and self.kind in NOT_CONVEX:
-            best.notes.append("no proof came quickly; give a time_limit to search for longer")
+            poles = [note for o in outcomes for note in o.notes if POLE in note]
+            advice = poles[:1] or ["no proof came quickly; give a time_limit to search for longer"]
+            best.notes += [note for note in advice if note not in best.notes]
         return best
 
     def _attempt(
@@ -154,7 +158,7 @@ class Job:
         outcome = Outcome(answer.status, adapter.name, answer.message)
         outcome.notes += [answer.note] if answer.note else []
         outcome.bound = None if answer.bound is None else sense * answer.bound
-        proven = self.kind in adapter.proves
+        proven = self.kind in adapter.proves and not answer.local
         outcome.proven = proven or answer.proven
         if answer.status == Status.INFEASIBLE and not outcome.proven:
             outcome.notes.append(
@@ -191,6 +195,8 @@ class Job:
             outcome.status = Status.FEASIBLE
         elif not proven:
             outcome.status = Status.LOCALLY_OPTIMAL
+        elif outcome.bound is None and self.kind in NOT_CONVEX and algebra.variables:
+            outcome.status = Status.FEASIBLE
         elif outcome.bound is None:
             outcome.bound = result.objective
         elif (

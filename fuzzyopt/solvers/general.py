@@ -13,6 +13,7 @@ from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, Terms
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.rewriting import started_at
 from fuzzyopt.solvers.scaling import Scaled, scale, typical_sizes
+from fuzzyopt.solvers.spans import least_value
 from fuzzyopt.solvers.structure import Kind
 from fuzzyopt.solvers.verify import allowance
 
@@ -41,6 +42,7 @@ class GeneralRoute:
             size = max(terms(algebra.objective), self.scaled.objective / FAR**2)
             outgrown = (x > FAR * scaled.variables) & [not v.integer for v in algebra.variables]
             drowned = any(algebra.objective) and size < scaled.objective / FAR
+            drowned = drowned and not self.is_at_floor(answer.point)
             mended_later = algebra.has_integers or self.kind in adapter.rough
             if not (outgrown.any() or drowned) and (mended_later or self.holds(answer.point)):
                 return answer
@@ -59,6 +61,10 @@ class GeneralRoute:
             return answer
         note = f"a rescaled run did not confirm this point ({answer.message})"
         return replace(earlier, status=Status.FEASIBLE, bound=None, note=note)
+
+    def is_at_floor(self, point: list[float]) -> bool:
+        """Whether the variables' bounds alone rule out a better point, as in an exact fit."""
+        return self.value(point) - least_value(self.algebra) <= self.scaled.objective / FAR**4
 
     def value(self, point: list[float]) -> float:
         """The objective at a point; infinite where it is undefined."""

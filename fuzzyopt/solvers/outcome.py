@@ -47,6 +47,11 @@ class Controls:
         """The same settings and records, with a new clock."""
         return replace(self, time_limit=seconds, started=time.perf_counter())
 
+    def at_most(self, seconds: float) -> Controls:
+        """The same, with no more than ``seconds`` of the time that is left."""
+        left = self.remaining()
+        return self.within(seconds if left is None else min(seconds, left))
+
     def remaining(self) -> float | None:
         """Seconds left, or ``None`` with no limit."""
         if self.time_limit is None:
@@ -121,6 +126,7 @@ class Answer:
     duality: Duality | None = None
     note: str = ""
     proven: bool = False  # infeasible or unbounded by evidence other than the solver's word
+    local: bool = False  # a solver that usually proves its claims cannot prove this one
 
     @property
     def stopped(self) -> bool:

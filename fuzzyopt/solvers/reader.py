@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import pyomo.core.expr as nodes
@@ -22,6 +23,7 @@ from fuzzyopt.solvers.algebra import (
     total,
 )
 from fuzzyopt.solvers.problem import Problem, Row
+from fuzzyopt.solvers.spans import DOMAINS, Span, least_value
 
 # Pyomo gives these the same bounds as NonNegativeReals, so only the domain tells them apart.
 POSITIVE_DOMAINS = (pyo.PositiveReals, pyo.PositiveIntegers)
@@ -38,6 +40,7 @@ class Reader:
         self.components: list[Any] = []
         self.variables: list[Variable] = []
         self.compounds: list[Compound] = []
+        self.domains: dict[int, Span] = {}  # where a compound's argument must lie
         self._index: dict[Any, int] = {}
         self._named: dict[int, Terms] = {}
         self._walker = self._new_walker()
@@ -126,6 +129,7 @@ class Reader:
             base, exponent = parts
             if _is_constant(exponent):
                 return self._power(base, exponent.get((), 0.0))
+            self._check_base(base, exponent)
             return self._apply("exp", self._product(exponent, self._apply("log", base)))
         if all(_is_constant(part) for part in parts) and pyo.is_fixed(node):
             return _constant(pyo.value(node))
@@ -137,18 +141,30 @@ class Reader:
             "and with integer variables if it jumps"
         )
 
-    def _compound(self, function: str, argument: Terms) -> Terms:
+    def _check_base(self, base: Terms, exponent: Terms) -> None:
+        """``b ** e`` is read as ``exp(e * log(b))``, which has no place for ``(-2) ** 3``."""
+        algebra = Algebra(self.variables, self.compounds, {}, [])
+        varying = [self.variables[f] for f in algebra.factors_in([exponent]) if f >= 0]
+        if any(v.integer for v in varying) and least_value(replace(algebra, objective=base)) < 0:
+            raise UnsupportedModelError(
+                f"{algebra.describe(base)} is raised to a variable power, so it must not be "
+                "negative; bound it below by 0"
+            )
+
+    def _compound(self, function: str, argument: Terms, domain: Span | None = None) -> Terms:
         _check_finite(argument)
         key = (function, frozenset(argument.items()))
         if key not in self._index:
             self._index[key] = ~len(self.compounds)
             self.compounds.append(Compound(function, argument))
+        if domain:
+            self.domains[self._index[key]] = domain
         return {((self._index[key], 1.0),): 1.0}
 
     def _apply(self, function: str, argument: Terms) -> Terms:
         if _is_constant(argument):
             return _constant(FLOATS[function](argument.get((), 0.0)))
-        return self._compound(function, argument)
+        return self._compound(function, argument, DOMAINS.get(function))
 
     def _bracket(self, terms: Terms) -> Terms:
         """The same expression as one term."""
@@ -181,7 +197,7 @@ class Reader:
             base = self._bracket(base)
         elif not self._is_nonnegative_term(base):
             # (x**2)**0.5 is not x, unless x cannot be negative.
-            base = self._compound("group", base)
+            base = self._compound("group", base, (0.0, math.inf))
         ((monomial, coefficient),) = base.items()
         return {times((), monomial, power): math.pow(coefficient, power)}
 

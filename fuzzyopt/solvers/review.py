@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,18 +10,50 @@ import numpy as np
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.adapters.ipopt import Ipopt
-from fuzzyopt.solvers.algebra import Algebra, Terms, Variable, is_linear
+from fuzzyopt.solvers.algebra import Algebra
+from fuzzyopt.solvers.choice import PATIENCE
+from fuzzyopt.solvers.doubts import counterexample, reachable_pole, second_opinion
 from fuzzyopt.solvers.general import GeneralRoute, term_sizes
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.rewriting import relaxed, started_at, with_integers_held
+from fuzzyopt.solvers.rewriting import started_at, with_integers_held
+from fuzzyopt.solvers.starts import whole_start
 from fuzzyopt.solvers.structure import NOT_CONVEX, Kind
 
 AFTER_LIMIT = 1.0  # seconds allowed for mending the point of a search that was stopped
+RECHECK = 2.0  # seconds for refuting "infeasible", or as many as the claim took
+POLE = "the objective may improve without limit where"
 
 
 def reviewed(route: GeneralRoute, adapter: Adapter, controls: Controls) -> Answer:
     """Solve, and return only what the evidence supports."""
-    answer = route.solve(adapter, controls)
+    own = replace(controls, options={}, verbose=False)
+    pole = route.kind in NOT_CONVEX & adapter.proves and reachable_pole(route, own)
+    if pole and controls.time_limit is None:
+        controls = controls.within(PATIENCE)  # the search for a proof might never end
+    begun = time.perf_counter()
+    answer = _examined(route, route.solve(adapter, controls), adapter, controls)
+    final = route.kind in adapter.proves and not (answer.proven or controls.expired())
+    if answer.status == Status.INFEASIBLE and final:
+        patience = max(RECHECK, time.perf_counter() - begun)
+        if point := counterexample(route, adapter, own, patience):
+            route = GeneralRoute(started_at(route.algebra, point), route.kind)
+            answer = _examined(route, route.solve(adapter, controls), adapter, controls)
+            if answer.status == Status.INFEASIBLE:
+                note = f"{adapter.name} called the problem infeasible, but this point is feasible"
+                answer = Answer(Status.FEASIBLE, answer.message, point, note=note)
+    if answer.stopped and not route.holds(answer.point):
+        start = whole_start(route.algebra)
+        if start is not None and route.holds(point := start.tolist()):
+            answer = replace(answer, point=point, note="the solver did not improve on its start")
+    if pole and answer.status in (Status.OPTIMAL, Status.LIMIT, Status.FEASIBLE):
+        note = f"{POLE} {pole} nears 0, so nothing is proven; bound it away from 0"
+        unconfirmed = answer.status == Status.OPTIMAL and answer.duals is None
+        status = Status.FEASIBLE if unconfirmed else answer.status
+        answer = replace(answer, status=status, note=note, local=True)
+    return answer
+
+
+def _examined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls) -> Answer:
     own = replace(controls, options={}, verbose=False)
     integers = route.algebra.has_integers
     if answer.status == Status.OPTIMAL:
@@ -35,7 +67,7 @@ def reviewed(route: GeneralRoute, adapter: Adapter, controls: Controls) -> Answe
         return answer
     if answer.status == Status.INFEASIBLE and adapter.certifies:
         return answer
-    return _second_opinion(route, answer, adapter, own)
+    return second_opinion(route, answer, adapter, own)
 
 
 def _refined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls) -> Answer:
@@ -95,75 +127,3 @@ def _continuous_optimum(
         if (answer.status == Status.INFEASIBLE and solver.certifies) or controls.expired():
             break
     return None
-
-
-def _second_opinion(
-    route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls
-) -> Answer:
-    """A solver failed, or said infeasible or unbounded without a certificate: find out which."""
-    algebra, claim = route.algebra, answer.status
-    endless = _has_ray(algebra, controls)
-    if route.kind not in NOT_CONVEX and not endless:
-        referee = BUNDLED["highs" if algebra.is_linear else "clarabel"]
-        kind = Kind.LP if algebra.is_linear else Kind.CONVEX
-        loose = GeneralRoute(relaxed(algebra), kind).solve(referee, controls)
-        if loose.status == Status.INFEASIBLE and not route.holds(answer.point):
-            note = f"{referee.name} proves that no point is feasible" * (claim != loose.status)
-            return Answer(Status.INFEASIBLE, answer.message, note=note, proven=True)
-        endless = loose.status == Status.UNBOUNDED
-        if loose.status == Status.OPTIMAL and claim in (Status.INFEASIBLE, Status.UNBOUNDED):
-            if not algebra.has_integers:
-                note = f"{adapter.name} called the problem {claim}, but {referee.name} solves it"
-                return replace(answer, status=Status.ERROR, bound=None, note=note)
-            if claim == Status.UNBOUNDED:
-                found = _any_point(route, answer, adapter, controls)
-                return found if found.point is None else replace(found, status=Status.ERROR)
-    if not (endless or claim == Status.UNBOUNDED):
-        return answer
-    found = _any_point(route, answer, adapter, controls)
-    if found.point is None:
-        return found
-    note = answer.note if claim == Status.UNBOUNDED else f"{algebra.name!r} improves without limit"
-    if not (endless or note or adapter.certifies):
-        note = f"{adapter.name} saw the objective improve as far as it could follow"
-    return Answer(Status.UNBOUNDED, answer.message, note=note, proven=endless)
-
-
-def _any_point(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls) -> Answer:
-    """A feasible point, without which nothing is unbounded; or why there is none."""
-    if route.holds(answer.point) and max(np.abs(answer.point) / route.sizes) < 1e6:
-        return replace(answer, bound=None)  # further out, rounding would hide a broken row
-    bare = GeneralRoute(replace(route.algebra, objective={}), route.kind)
-    referee = BUNDLED["highs" if route.algebra.is_linear else "scip"]
-    for solver in (referee,) if route.algebra.is_linear else (adapter, referee):
-        found = bare.solve(solver, controls.within(min(controls.remaining() or math.inf, 30.0)))
-        if found.status == Status.INFEASIBLE and solver.certifies:
-            return Answer(Status.INFEASIBLE, answer.message, proven=True)
-        if found.status == Status.OPTIMAL or bare.holds(found.point):
-            return Answer(Status.FEASIBLE, answer.message, found.point)
-    note = "the problem is unbounded or infeasible, and no feasible point was found"
-    return Answer(Status.LIMIT if found.stopped else Status.ERROR, answer.message, note=note)
-
-
-def _has_ray(algebra: Algebra, controls: Controls) -> bool:
-    """Whether the variables that appear only linearly can improve any feasible point for ever."""
-    curved = algebra.factors_in(
-        {m: c for m, c in terms.items() if not is_linear(m)} for terms in algebra.top_level()
-    )
-
-    def straight(terms: Terms) -> Terms:
-        return {m: c for m, c in terms.items() if is_linear(m) and m[0][0] not in curved}
-
-    def cone(bound: float) -> float:
-        return 0.0 if math.isfinite(bound) else bound
-
-    if not (cost := straight(algebra.objective)):
-        return False
-    rows = [
-        replace(row, terms=terms, lower=cone(row.lower), upper=cone(row.upper), scale=None)
-        for row in algebra.relations
-        if (terms := straight(row.terms))
-    ]
-    variables = [Variable(v.name, cone(v.lower), cone(v.upper)) for v in algebra.variables]
-    directions = GeneralRoute(Algebra(variables, [], cost, rows).pruned()[0], Kind.LP)
-    return directions.solve(BUNDLED["highs"], controls).status == Status.UNBOUNDED

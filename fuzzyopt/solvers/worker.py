@@ -88,8 +88,13 @@ class Worker:
                 pipe.close()
 
 
-def isolated(function: Callable[..., Answer], controls: Controls, *arguments: Any) -> Answer:
-    """Call ``function(controls, *arguments)`` in a child; a crash is an ``ERROR`` answer."""
+def isolated(
+    function: Callable[..., Answer], controls: Controls, *arguments: Any, recovers: bool = False
+) -> Answer:
+    """Call ``function(controls, *arguments)`` in a child; a crash is an ``ERROR`` answer.
+
+    ``recovers`` says that the solver can be used again after it was asked to stop.
+    """
     worker, sound = _take(), False
     with tempfile.TemporaryDirectory(prefix="fuzzyopt-", ignore_cleanup_errors=True) as folder:
         log = Path(folder, LOG)
@@ -104,7 +109,8 @@ def isolated(function: Callable[..., Answer], controls: Controls, *arguments: An
             reply = _wait(worker, log, deadline, controls.verbose)
             sound = isinstance(reply, tuple)
         finally:
-            if sound and not worker.nudged:  # Bonmin never forgets that it was asked to stop
+            if sound and (recovers or not worker.nudged):
+                worker.nudged = False
                 _idle.append(worker)
             else:
                 worker.stop()

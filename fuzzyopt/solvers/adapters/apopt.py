@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
+from dataclasses import replace
 from importlib import metadata
 from numbers import Real
 from typing import Any
@@ -33,6 +34,7 @@ SETTINGS: dict[str, float | None] = {
     "objective_convergence_tolerance": 1e-9,
     "constraint_convergence_tolerance": 1e-9,
 }
+NODES, FIRST_RUN = "minlp_max_iter_with_int_sol", 50
 TERMS_A_LINE = 40  # a line of the model file may have 15,000 characters
 SPELLED_OUT = {
     "group": "({0})",
@@ -58,9 +60,24 @@ class Apopt(Adapter):
                 raise self.bad_option(name, SETTINGS)
             if not isinstance(value, Real) or not math.isfinite(value):
                 raise self.bad_option(name, why=f"{value!r} is not a number")
-        return isolated(self._run, controls, algebra)
+        return isolated(self._search, controls, algebra, recovers=True)
 
-    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+    def _search(self, controls: Controls, algebra: Algebra) -> Answer:
+        """A run that is stopped by the clock loses its point, so make runs of growing length."""
+        if controls.time_limit is None or not algebra.has_integers or NODES in controls.options:
+            return self._run(controls, algebra, {})
+        point, nodes = None, FIRST_RUN
+        while True:
+            answer = self._run(controls, algebra, {NODES: nodes})
+            if answer.point is not None and "best integer solution" in answer.message:
+                point = answer.point
+            if not answer.stopped:
+                return answer
+            if controls.expired() or "best integer solution" not in answer.message:
+                return replace(answer, point=point)
+            nodes *= 4
+
+    def _run(self, controls: Controls, algebra: Algebra, limits: dict[str, int]) -> Answer:
         from gekko import GEKKO
 
         model = GEKKO(remote=False)  # its folder is made inside the worker's, and goes with it
@@ -68,17 +85,18 @@ class Apopt(Adapter):
         model.options.SOLVER, model.options.IMODE = 1, 3
         model.options.RTOL = model.options.OTOL = 1e-9
         model.options.MAX_ITER = 500
-        settings = {**SETTINGS, "minlp_gap_tol": solver_gaps(controls)[0], **controls.options}
+        settings = {**SETTINGS, "minlp_gap_tol": solver_gaps(controls)[0], **limits}
+        settings |= controls.options
         model.solver_options = [f"{k} {v + 0}" for k, v in settings.items() if v is not None]
         if (seconds := controls.remaining()) is not None:
             model.options.MAX_TIME = max(seconds, 0.05)
-        failure = ""
+        failure, earlier = "", len(solver_log())
         with controls.timing("solve"):
             try:
                 model.solve(disp=True, debug=0)
             except Exception as error:  # GEKKO raises nothing more specific
                 failure = " ".join(str(error).split())
-        answer = _verdict(solver_log(), failure)
+        answer = _verdict(solver_log()[earlier:], failure)
         if not failure:
             answer.point = np.array([variable.value[0] for variable in x], dtype=float)
         return answer
@@ -132,11 +150,12 @@ def _power(base: str, power: float) -> str:
 def _verdict(log: str, failure: str) -> Answer:
     if failure.startswith("Time Limit"):
         return Answer(Status.LIMIT, "time limit exceeded")
-    if found := re.search(r"Maximum iterations.*|Warning: best integer solution.*", log):
+    # These two come before "Maximum iterations", which APOPT prints after them as well.
+    if found := re.search(r"no more possible trial points.*|No feasible solution.*", log):
+        return Answer(Status.INFEASIBLE, found[0].strip())
+    if found := re.search(r"Warning: best integer solution.*|Maximum iterations.*", log):
         return Answer(Status.LIMIT, found[0].strip())
     if "Successful solution" in log and not failure:
         return Answer(Status.OPTIMAL, "Successful solution")
-    if found := re.search(r"no more possible trial points.*|No feasible solution.*", log):
-        return Answer(Status.INFEASIBLE, found[0].strip())
     found = re.search(r"Unsuccessful with error code.*|@error.*", log)
     return Answer(Status.ERROR, " ".join(found[0].split()) if found else failure)

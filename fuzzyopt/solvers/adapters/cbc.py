@@ -30,7 +30,6 @@ class Cbc(Adapter):
 
     name, package, licence = "cbc", "casadi", "EPL-2.0"
     accepts = proves = rough = LINEAR
-    certifies = True
 
     def version(self) -> str:
         return coin.bundled_version("cbc")

@@ -39,7 +39,7 @@ class Highs(Adapter):
 
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
         if kind == Kind.MILP or controls.verbose:  # a notebook would not show C's own output
-            return isolated(self._run, controls, algebra)
+            return isolated(self._run, controls, algebra, recovers=True)
         return run_safely(self._run, controls, algebra.size, algebra)
 
     def _run(self, controls: Controls, algebra: Algebra) -> Answer:

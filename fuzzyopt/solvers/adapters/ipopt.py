@@ -29,6 +29,7 @@ STATUS = {
 SETTINGS = {
     "tol": 1e-10,
     "constr_viol_tol": 1e-9,
+    "compl_inf_tol": 1e-9,  # "tol" alone is loosened by the largest cost
     "acceptable_tol": 1e-8,
     "acceptable_constr_viol_tol": 1e-8,
     "acceptable_compl_inf_tol": 1e-8,

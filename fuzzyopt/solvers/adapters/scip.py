@@ -10,6 +10,7 @@ import numpy as np
 
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
 from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, Terms, is_affine
+from fuzzyopt.solvers.domains import has_poles
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.starts import whole_start
 from fuzzyopt.solvers.structure import Kind
@@ -40,9 +41,9 @@ class Scip(Adapter):
         return f"{own} (PySCIPOpt {metadata.version(self.package)})"
 
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, algebra, kind)
+        return isolated(self._run, controls, algebra, recovers=True)
 
-    def _run(self, controls: Controls, algebra: Algebra, kind: Kind) -> Answer:
+    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
         import pyscipopt
 
         scip = pyscipopt.Model()
@@ -50,6 +51,9 @@ class Scip(Adapter):
         relative, absolute = solver_gaps(controls)
         settings = {"limits/gap": relative, "limits/absgap": absolute}
         settings["numerics/feastol"] = 1e-9 if algebra.is_linear else 1e-8
+        if has_poles(algebra):
+            # These would move x to its bound in log(x) <= 1, and then report "infeasible".
+            settings["misc/allowstrongdualreds"] = settings["misc/allowweakdualreds"] = False
         for name, value in {**settings, **controls.options}.items():
             try:
                 scip.setParam(name, value)

@@ -110,7 +110,7 @@ def _newton(
     multipliers = np.where(binding, at.multipliers, 0.0)
     curved = (program.counts > 1)[program.owner]
     weights = multipliers[program.owner] * at.shares * curved
-    # The Hessian's dense part lies along the binding rows' normals, where the step is pinned anyway.
+    # The Hessian's dense part lies along the binding rows' normals, where the step is pinned.
     hessian = program.exponents.T @ sparse.diags_array(weights) @ program.exponents
     normals = program.jacobian(at.shares)[np.flatnonzero(binding)]
     system = sparse.block_array(

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from fuzzyopt.solvers.adapters import BUNDLED
+from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, times
 from fuzzyopt.solvers.geometric.logform import LogProgram
 from fuzzyopt.solvers.geometric.proof import FEASIBLE, Certificate, polish, unique_columns
 from fuzzyopt.solvers.geometric.recognise import GeometricProgram, Posynomial
 from fuzzyopt.solvers.outcome import Answer, Controls, Duality, Status
-
-if TYPE_CHECKING:
-    from fuzzyopt.solvers.adapters.base import Adapter
 
 
 class GeometricRoute:
@@ -61,8 +60,11 @@ class GeometricRoute:
             finished = "" if claim.status == Status.OPTIMAL else "; Newton steps finished the proof"
             return self._answer(Status.OPTIMAL, claim.message + finished, proof)
         feasible = proof if proof and proof.violation <= FEASIBLE else None
-        if not feasible and not controls.expired():
-            _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], adapter, controls)
+        own = replace(controls, options={}, verbose=False)
+        for referee in (BUNDLED["ipopt"], BUNDLED["clarabel"]):
+            if feasible or controls.expired() or (claim.stopped and controls.options):
+                break
+            _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], referee, own)
             if least and least.bound > FEASIBLE:
                 note = "the dual proves that no point with positive variables is feasible"
                 return Answer(Status.INFEASIBLE, claim.message, note=note, proven=True)
@@ -72,7 +74,7 @@ class GeometricRoute:
             return Answer(Status.LIMIT if stopped else Status.ERROR, claim.message)
         if self.form.recedes():
             note = f"{self.algebra.name!r} improves for ever as a variable tends to 0 or infinity"
-            return Answer(Status.UNBOUNDED, claim.message, note=note)
+            return Answer(Status.UNBOUNDED, claim.message, note=note, proven=True)
         note = "the solver stopped short of a proof that this point is the best"
         return Answer(Status.FEASIBLE, claim.message, self._point(feasible), note=note)
 
