@@ -19,8 +19,9 @@ def shipped() -> dict[str, Path]:
 
 
 def summary(path: Path) -> str:
-    """The comment on a case's first line."""
-    return read_text(path).partition("\n")[0].lstrip("# ")
+    """The comment on a case's first line, if there is one."""
+    line = read_text(path).partition("\n")[0]
+    return line.lstrip("# ") if line.startswith("#") else ""
 
 
 def copy_example(name: str, folder: Path) -> list[Path]:
