@@ -61,7 +61,11 @@ class Table:
 
     def _repr_html_(self) -> str:
         def line(tag: str, cells: Sequence[str]) -> str:
-            return "".join(f"<{tag}>{html.escape(figure(cell))}</{tag}>" for cell in cells)
+            sides = ["left"] * self.labels + ["right"] * len(cells)
+            return "".join(
+                f'<{tag} style="text-align: {side}">{html.escape(figure(cell))}</{tag}>'
+                for cell, side in zip(cells, sides, strict=False)
+            )
 
         body = "".join(f"<tr>{line('td', cells)}</tr>" for cells in self._shown())
         head = f"<thead><tr>{line('th', self.headers)}</tr></thead>"

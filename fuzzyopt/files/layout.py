@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fuzzyopt.files.provenance import versions
+from fuzzyopt.models.choice import CostModel
 from fuzzyopt.numbers.fuzzy import Linear
 from fuzzyopt.program.operators import TORABI_HASSINI
 from fuzzyopt.program.records import Record, schema
@@ -34,9 +35,10 @@ def verdict(solution: Solution) -> Table:
     return Table(["item", "value"], [row for row in rows if row[1] is not None], labels=2)
 
 
-def settings_table(settings: Settings) -> Table:
-    """The settings in force; a cut only if one was asked for, as some models rank otherwise."""
-    unused: tuple[str, ...] = () if settings.cut_stated else ("alpha", "attitude")
+def settings_table(settings: Settings, case: Record | None) -> Table:
+    """The settings in force."""
+    ranked = settings.ranking or (isinstance(case, CostModel) and not settings.cut_stated)
+    unused: tuple[str, ...] = ("alpha", "attitude") if ranked else ()
     unused += () if settings.operator == TORABI_HASSINI else ("gamma",)
     given = {name: getattr(settings, name) for name in NAMES if name not in unused}
     given |= {f"options.{name}": value for name, value in given.pop("options").items()}

@@ -21,7 +21,7 @@ STYLE = {
     "svg.fonttype": "none",  # the browser sets the text, so names in any script show
     "svg.hashsalt": "fuzzyopt",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-    "font.size": 9,
+    "font.size": 10,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 8),
 }
@@ -65,9 +65,9 @@ def of_changes(comparison: Comparison) -> Iterator[Picture]:
     (crisp,), (fuzzy,) = comparison.crisp.values(), comparison.fuzzy.values()
     if crisp.status in WITH_POINT and fuzzy.status in WITH_POINT:
         pairs = studies.changes(crisp, fuzzy).values()
-        if any(abs(after - before) > 1e-6 * abs(before) for before, after in pairs):
+        if any(studies.differ(*pair) for pair in pairs):
             caption = "What the fuzziness changed: objectives in blue, decisions in grey."
-            rows = min(len(pairs), canvas.MOST_ROWS) * 2 // 3
+            rows = min(len(studies.worth_showing(crisp, fuzzy)), canvas.MOST_ROWS) * 3 // 4
             yield _picture(partial(plots.crisp_against_fuzzy, comparison), caption, rows)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
+from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.checks import choice
@@ -38,7 +39,7 @@ def kind_of(result: object) -> str:
 
 def result_data(result: Any) -> dict[str, Any]:
     """Everything in a result, with its inputs, settings and versions."""
-    head = {"fuzzyopt_format": FORMAT, "kind": kind_of(result)}
+    head = {"fuzzyopt_format": FORMAT, "kind": kind_of(result), "saved_by": version("fuzzyopt")}
     writer = Writer()
     data = head | writer.encode(result) | {"inputs": writer.inputs}
     return data | {key: value for key, value in data.get("details", {}).items() if key not in data}

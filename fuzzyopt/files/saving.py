@@ -125,15 +125,31 @@ def _main_table(result: Any) -> Table:
 
 
 def _sheets(kind: str, result: Any) -> Iterator[layout.Titled]:
-    main, solution = _main_table(result), result
+    main, run = _main_table(result), getattr(result, "solution", None) or result
     if isinstance(result, Comparison):  # a column a solve, as a sheet has few columns
         headers, *rows = zip(main.headers, *main.rows, strict=True)
-        main, solution = Table(headers, rows), next(iter(result.fuzzy.values()))
+        main, run = Table(headers, rows), next(iter(result.fuzzy.values()))
     yield kind, main
     if isinstance(result, Solution):
         yield from result.tables.items()
-        yield "verdict", layout.verdict(result)
-    if isinstance(settings := getattr(solution, "settings", None), Settings):
-        yield "settings", layout.settings_table(settings)
-    if case := getattr(solution, "case", None):
+    elif kind in ("comparison", "sweep", "diagnosis"):
+        yield "as printed", _printed(result)
+    if isinstance(run, Solution):
+        yield "verdict", layout.verdict(run)
+    case = getattr(run, "case", None)
+    if isinstance(settings := getattr(run, "settings", None), Settings):
+        yield "settings", layout.settings_table(settings, case)
+    if case:
         yield from layout.input_tables(case)
+
+
+def _printed(result: Any) -> Table:
+    """The paragraphs and tables of the printed form, uncut and one under another."""
+    rows: list[Any] = []
+    for part in result._parts():  # noqa: SLF001
+        is_text = isinstance(part, str)
+        rows += [[line] for line in part.split("\n")] if is_text else [part.headers, *part.rows]
+        rows.append([])
+    width = max(map(len, rows))
+    headers, *body = ([*row, *[None] * (width - len(row))] for row in rows)
+    return Table(headers, body)

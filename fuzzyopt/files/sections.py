@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyomo.environ as pyo
 
 from fuzzyopt import models
 from fuzzyopt.files import layout, pictures
+from fuzzyopt.models.choice import CostModel
 from fuzzyopt.program.parameter import FuzzyParam
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution, flat
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.compare import Comparison
+from fuzzyopt.studies.sensitivity import Sensitivity
 from fuzzyopt.text import Shown, Table, figure
 
 MEANINGS = {
@@ -30,15 +32,23 @@ MOST_NAMED = 4  # values in a sentence
 
 
 @dataclass(frozen=True)
-class Heading:
-    """The title of a table."""
+class Titled:
+    """A table under a heading."""
 
     heading: str
+    table: Table
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Small print."""
+
+    notes: list[str]
 
 
 @dataclass(frozen=True)
 class Page:
-    """Each section has a title and parts: text, a heading, a table or a picture."""
+    """Each section has a title and parts: text, notes, tables and pictures."""
 
     kind: str
     solution: Solution
@@ -51,16 +61,15 @@ class Page:
 def page(run: Run, solution: Solution, comparison: Comparison | None, study: Any) -> Page:
     """``study`` is the sensitivity or the diagnosis, or says why there is none."""
     found: dict[str, Any] = {}
-    followed = _parts(study) if isinstance(study, Shown) else [study] * bool(study)
     solved = solution.status in WITH_POINT
     # A lone goal that takes its target from its own optimum is met by definition.
     graded = len(solution.grades) > 1 or any(_is_stated(run, name) for name in solution.grades)
     if solved:
         found["Decision"] = _decision(solution)
         found["Goals and limits"] = _goals(solution) if graded else []
-        found["What binds"] = followed
-    else:
-        found["Why there is no solution"] = followed
+        found["What binds"] = _binding(study, run) if isinstance(study, Sensitivity) else [study]
+    elif study:
+        found["Why there is no solution"] = _parts(study) if isinstance(study, Shown) else [study]
     if comparison:
         found["Crisp against fuzzy"] = _comparison(comparison)
     found["Working"] = _titled(solution.tables.items())
@@ -131,16 +140,42 @@ def _goals(solution: Solution) -> Iterator[Any]:
     yield Table(["goal or limit", "value", "wanted", "tolerance", "weight", "membership"], rows)
 
 
+def _binding(study: Sensitivity, run: Run) -> Iterator[Any]:
+    # That just one option is chosen is no limit that an engineer could ease.
+    own = [w for w in study.limits if not (run.case and w.name == "one_choice")]
+    count = sum(worth.binds for worth in own)
+    if not count:
+        yield "No limit was found to hold the decision back."
+        if study.notes and not isinstance(run.case, CostModel):
+            yield Notes(list(study.notes))
+        return
+    yield (
+        f"Limits that hold the decision where it is: {count:,} of {len(own):,}. A gain is the "
+        f"improvement in {figure(study.measure)} for each unit more."
+    )
+    yield from _parts(replace(study, limits=own))[1:]
+
+
 def _comparison(comparison: Comparison) -> Iterator[Any]:
-    yield "The crisp model has every fuzzy value at its most likely, and every soft limit hard."
+    caution = (
+        " The two sides may have been solved on different data, so a change need not mean a "
+        "better decision; further down both are judged on the same data."
+    )
+    yield (
+        "The crisp model has every fuzzy value at its most likely, and every soft limit hard."
+        + caution * bool(comparison.scenarios)
+    )
     yield from pictures.of_changes(comparison)
     yield from _parts(comparison)
 
 
 def _inputs(run: Run) -> Iterator[layout.Titled]:
-    yield "settings", layout.settings_table(run.settings)
+    yield "settings", layout.settings_table(run.settings, run.case)
     if run.case:
-        yield from layout.input_tables(run.case)
+        for title, table in layout.input_tables(run.case):  # with spaces, the headers can wrap
+            headers = [header.replace("_", " ").replace(".", " ") for header in table.headers]
+            name = "single values" if title == "inputs" else title.replace("_", " ")
+            yield name.replace(".", " "), replace(table, headers=headers)
     elif not run.bridge:
         rows = [
             (f"{part.name}{_index(index)}", layout.datum(_given(part, index)))
@@ -169,9 +204,13 @@ def _index(index: Any) -> str:
 
 def _titled(tables: Any) -> Iterator[Any]:
     for title, table in tables:
-        title = "single values" if title == "inputs" else title
-        yield from (Heading(title[:1].upper() + title[1:]), table)
+        yield Titled(title[:1].upper() + title[1:], table)
 
 
 def _parts(result: Shown) -> list[Any]:
-    return list(result._parts())  # noqa: SLF001
+    return [
+        Notes([line.removeprefix("note  ") for line in part.split("\n")])
+        if isinstance(part, str) and part.startswith("note  ")
+        else part
+        for part in result._parts()  # noqa: SLF001
+    ]

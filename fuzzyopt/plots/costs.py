@@ -83,6 +83,10 @@ def _inventory(solution: Solution, names: Any, ax: Axes | None) -> Axes:
         (line,) = ax.plot(curves[count]["cycle_time"], curves[count]["annual_cost"])
         entries.append((line, f"{count} shipment{'s' * (count != 1)}"))
     mark = _mark(ax, solution.decision["cycle_time"], solution.objectives["annual_cost"])
+    best = solution.objectives["annual_cost"]
+    if names is None and best > 0:  # the steep ends would flatten the part that matters
+        top = min(ax.get_ylim()[1], 1.5 * best)
+        ax.set_ylim(best - 0.08 * (top - best), top)
     canvas.legend(ax, [*entries, mark])
     return canvas.finish(ax, "cycle time", _annual_cost(solution), note)
 

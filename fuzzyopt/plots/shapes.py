@@ -115,10 +115,11 @@ def _row(ax: Axes, base: float, grade: Grade) -> None:
     ax.plot(x, y, color=MAIN, linewidth=1.2)
     ax.fill_between(x, base, y, color=MAIN, alpha=0.12, linewidth=0)
     small: dict[str, Any] = {"fontsize": "small", "textcoords": "offset points"}
-    ax.annotate(short(end, worst), (0, base), (0, 2), ha="right", color=QUIET, **small)
+    ax.annotate(short(end, worst), (0, base), (-3, 2), ha="right", color=QUIET, **small)
     ax.annotate(short(worst, end), (1, base), (6, 0), color=QUIET, **small)
     ax.vlines(0, base, base + RISE, color=MAIN, linewidth=0.5)
+    apart = [x for x in (end, worst) if abs(x - grade.value) > 1e-3 * grade.tolerance]
     point = (min(max(used, MET), 1.0), base + RISE * grade.membership)
     ax.plot(*point, "<" if used < MET else "o", color=MARK)
-    ax.annotate(short(grade.value, end, worst), point, (5, 3), color=MARK, **small)
+    ax.annotate(short(grade.value, *apart), point, (5, 3), color=MARK, **small)
     ax.text(1.5, base + RISE / 2, f"{grade.membership:.3f}", ha="right", va="center")
