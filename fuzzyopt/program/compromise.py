@@ -37,6 +37,7 @@ class Compromise:
         self.operator, self.gamma = settings.operator, settings.gamma
         self.controls = controls
         self.stages = Stages(program, controls)
+        self._graded_point: tuple[object, list[float]] = (None, [])
 
     def solve(self, *, break_ties: bool = True) -> Outcome:
         """The outcome, whose objective is the satisfaction recomputed at its point."""
@@ -268,9 +269,12 @@ class Compromise:
         ]
 
     def _degrees(self, outcome: Outcome | None = None) -> list[float]:
-        expressions = [criterion.expression for criterion in self.criteria]
-        values = self.stages.values(expressions, outcome.values if outcome else None)
-        return [c.degree(value) for c, value in zip(self.criteria, values, strict=True)]
+        point = outcome.values if outcome else self.stages.point
+        if point is not self._graded_point[0]:
+            values = self.stages.values([c.expression for c in self.criteria], point)
+            pairs = zip(self.criteria, values, strict=True)
+            self._graded_point = point, [c.degree(value) for c, value in pairs]
+        return self._graded_point[1]
 
     def _memberships(self, outcome: Outcome | None = None) -> list[float]:
         return [max(degree, 0.0) for degree in self._degrees(outcome)]

@@ -61,6 +61,7 @@ class SelectiveMaintenance(BuiltInModel):
 
     decision_label = "actions"
     objective_label = "reliability"
+    built_by_settings = False
 
     def _faults(self) -> Iterator[str]:
         for resource, action in RESOURCES.items():

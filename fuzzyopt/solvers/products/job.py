@@ -48,30 +48,36 @@ class ProductJob(Job):
     """Any problem; only one with integer counts in its exponents is treated differently."""
 
     @cached_property
-    def route(self) -> Route | None:
+    def linear_solver(self) -> str | None:
+        """The solver for the MILPs, if the settings and the class of problem allow the route."""
         solver = self.controls.solver
-        name = LINEAR_SOLVERS.get(solver) if isinstance(solver, str) else None
-        refused = solver == "auto" and self.controls.options
-        if not name or refused or self.kind not in (Kind.MINLP, Kind.CONVEX_MINLP):
+        if self.kind not in (Kind.MINLP, Kind.CONVEX_MINLP) or not isinstance(solver, str):
+            return None
+        return None if solver == "auto" and self.controls.options else LINEAR_SOLVERS.get(solver)
+
+    @cached_property
+    def route(self) -> Route | None:
+        if not self.linear_solver or self.conflict:
             return None
         from fuzzyopt.solvers.products.recognise import recognise
 
         with self.controls.timing("translate"):
             form = recognise(self.structure.algebra)
-        return Route(name, form) if form else None
+        return Route(self.linear_solver, form) if form else None
 
     def is_accepted(self) -> bool:
         return self.route is not None or super().is_accepted()
 
     def solve(self) -> Outcome:
-        route = self.route
+        route, algebra = self.route, self.structure.algebra
+        conflict = _overdrawn(algebra) if route else self.conflict
+        if conflict and self.linear_solver:
+            return Outcome(Status.INFEASIBLE, self.linear_solver, conflict, proven=True)
         if route is None:
             return super().solve()
-        if conflict := self.conflict or _overdrawn(self.structure.algebra):
-            return Outcome(Status.INFEASIBLE, route.name, conflict, proven=True)
         answer = Answer(Status.LIMIT, "the time limit was reached")
         if not self.controls.expired():
-            answer = route.solve(self.structure.algebra, self.kind, self.controls)
+            answer = route.solve(algebra, self.kind, self.controls)
         with self.controls.timing("verify"):
             outcome = self._checked(answer, route)
         attempt = Attempt(outcome.solver, outcome.status, outcome.message)
@@ -82,18 +88,22 @@ class ProductJob(Job):
 
     def _checked(self, answer: Answer, route: Route) -> Outcome:
         """Check the point on the model, and the bound against the objective found there."""
-        outcome = self._judge(replace(answer, bound=None), route, None)
+        closed = answer.status == Status.OPTIMAL
+        status = Status.FEASIBLE if closed else answer.status
+        outcome = self._judge(replace(answer, status=status, bound=None), route, None)
         if outcome.objective is None or answer.bound is None:
             return outcome
-        sense = -1 if self.problem.maximize else 1
+        sense, gap = -1 if self.problem.maximize else 1, self.controls.gap
         # A difference of logarithms is a ratio, and 1 - q has only the digits of a number near 1.
         outcome.size = max(outcome.size, 1.0 if route.form.logs else abs(outcome.objective))
-        terms = self.structure.algebra.objective.values()
-        allowed = self.controls.gap * outcome.size + 1e-9 * max(map(abs, terms), default=1.0)
+        largest = max(map(abs, self.structure.algebra.objective.values()), default=1.0)
+        allowed = gap * outcome.size + min(gap, 1e-7) * largest
         short = sense * outcome.objective - answer.bound
-        outcome.bound = outcome.objective - sense * max(short, 0.0) if short >= -allowed else None
-        if outcome.status == Status.OPTIMAL and abs(short) > allowed:
-            outcome.status = Status.FEASIBLE
+        if short >= -allowed:
+            outcome.bound = outcome.objective - sense * max(short, 0.0)
+        if closed and abs(short) <= allowed:
+            outcome.status = Status.OPTIMAL
+        elif closed:
             outcome.notes.append("the objective, recomputed, is not within the gap of the bound")
         return outcome
 

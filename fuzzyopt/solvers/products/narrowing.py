@@ -27,8 +27,12 @@ def first_box(form: Form, controls: Controls) -> Box:
         least, most = np.where(curved, -math.inf, form.least), np.where(curved, math.inf, form.most)
         plain = replace(form, weights=0 * form.weights, least=least, most=most, logs={})
         relaxation = Relaxation(plain, box, Marks())
-        session = Session(relaxation.linear, controls)
+        shared = Session(relaxation.linear, controls)
         for g in wide.tolist():
+            session, lower = shared, form.lower.copy()
+            if len(needed := form.products[g].needed):  # the cap only matters where it is not zero
+                lower[needed] = 1
+                session = Session(relaxation.linear.within(lower, form.upper), controls)
             _cap(box, relaxation, session, g)
     return box
 

@@ -112,7 +112,9 @@ class _Search:
                 return found.status
             # Each round makes the relaxation exact at its point, so none should come back.
             if (key := found.point[: len(form.lower)].round(9).tobytes()) in tried:
-                return Status.FEASIBLE if box.bound > self.cutoff else self._discard(box)
+                rounding = min(self.controls.gap, 1e-7) * self.unit / 2
+                near = box.bound <= max(self.cutoff, self.best + rounding)
+                return self._discard(box) if near else Status.FEASIBLE
             tried.add(key)
         return self._discard(box)
 
