@@ -22,6 +22,21 @@ from fuzzyopt.program.criteria import membership_lines
 from fuzzyopt.program.directions import fuzzy_data
 
 
+def _changeable(field: str) -> Any:
+    """An attribute for one of the numbers that a component was given; it is checked when set."""
+
+    def change(component: Any, value: Any) -> None:
+        before = component.grading
+        component.grading = before | {field: value}
+        try:
+            _check(component)
+        except InputError:
+            component.grading = before
+            raise
+
+    return property(lambda component: component.grading[field], change)
+
+
 class Goal(pyo.Objective):
     """An objective that is fully met at ``target`` and not at all ``tolerance`` beyond it.
 
@@ -58,10 +73,14 @@ class Goal(pyo.Objective):
     Notes
     -----
     ``target``, ``tolerance``, ``worst``, ``weight`` and ``priority`` take a number, a ``Param``, a
-    dictionary by index, or a function ``(block, *index)``. They are read anew at each solve.
+    dictionary by index, or a function ``(block, *index)``. They are read anew at each solve, and
+    can be changed as attributes: ``model.cost.target = 60``.
     """
 
     ranked: Any = None
+    target, tolerance, worst, weight, priority = map(
+        _changeable, ("target", "tolerance", "worst", "weight", "priority")
+    )
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if cls is Goal:
@@ -108,6 +127,8 @@ class SoftConstraint(pyo.Constraint):
     **kwargs
         ``rule``, ``expr``, ``doc`` and ``name``, as for ``pyo.Constraint``.
     """
+
+    tolerance, weight, priority = map(_changeable, ("tolerance", "weight", "priority"))
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if cls is SoftConstraint:

@@ -76,7 +76,7 @@ class Directions:
             for j, partial in zip(self.links[i], partials[i], strict=True):
                 if self.fuzzy[j]:
                     slopes[j] = iv.add(slopes[j], iv.multiply(slopes[i], partial))
-        signs = {}
+        self.slopes, signs = slopes, {}
         for key, cut in self.data.items():
             j = self.place[key]
             signs[key] = _sign(slopes[j])
@@ -95,6 +95,15 @@ class Directions:
                     slopes[j] = None if lost else slopes[j] + slopes[i] * partial
         found = {key: slopes[self.place[key]] for key in self.data}
         return {key: slope for key, slope in found.items() if slope is not None}
+
+    def power_of(self, key: int) -> tuple[Any, int] | None:
+        """After ``signs``: the power whose exponent is a datum's only use, and its direction."""
+        j = self.place[key]
+        i, *others = self.parents[j] or [j]
+        if others or not isinstance(self.nodes[i], nodes.PowExpression) or self.links[i][1] != j:
+            return None
+        sign = _sign(self.slopes[i])
+        return (self.nodes[i], sign) if sign and self.ranges[self.links[i][0]][0] >= 0 else None
 
     def _sign_in_pieces(self, key: int, cut: Range, halvings: int) -> int:
         """A datum used twice, as in an annuity, widens its own intervals; narrow cuts mend that."""

@@ -85,7 +85,7 @@ class Record:
 
 
 @cache
-def schema(cls: type[Record]) -> tuple[Field, ...]:
+def schema(cls: type) -> tuple[Field, ...]:
     """The fields of a record, from their annotations."""
     hints = typing.get_type_hints(cls, include_extras=True)
     return tuple(

@@ -74,7 +74,7 @@ class Stance:
         ranges = {key: self.range_of(member) for key, member in members.items()}
         values = {key: low + (high - low) / 2 for key, (low, high) in ranges.items()}
         wide = any(low < high for low, high in ranges.values()) and caution != 0.5
-        spreads = []
+        spreads, powers = [], {}
         if wide:
             directions = Directions(body - bound if in_bound else body, ranges, self.at_point)
             signs = {k: s for k, s in directions.signs().items() if ranges[k][0] < ranges[k][1]}
@@ -85,6 +85,15 @@ class Stance:
             turning = {key for key, direction in signs.items() if not direction}
             factors = directions.factors() if turning else {}
             for key in (key for key in signs if key in turning):
+                if found := directions.power_of(key):
+                    # Whatever the base, a power has its extremes at the ends of its exponent.
+                    base = found[0].arg(0)
+                    if turning & set(map(id, fuzzy_data(base))) or turning & factors.keys():
+                        raise _turns(name, members[key])
+                    low, high = (base**end for end in ranges[key])
+                    way = sign * found[1] * (2 * caution - 1)
+                    powers[id(found[0])] = (low + high) / 2 + way / 2 * abs(high - low)
+                    continue
                 if key not in factors or turning & set(map(id, fuzzy_data(factors[key]))):
                     raise _turns(name, members[key])
                 # Over the cut, datum * g reaches middle * g +- radius * |g|.
@@ -92,6 +101,7 @@ class Stance:
                 spreads.append(sign * (2 * caution - 1) * radius * abs(factors[key]))
         body = body + sum(spreads) if spreads else body
         try:
+            values |= {key: _substituted(power, values) for key, power in powers.items()}
             return (
                 _substituted(body, values) if in_body or spreads else body,
                 _substituted(bound, values) if in_bound else bound,

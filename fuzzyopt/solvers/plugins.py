@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
+from pyomo.core.base.block import BlockData
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from fuzzyopt.checks import number
@@ -151,7 +152,7 @@ def _load(model: Any, outcome: Outcome, dual: Any) -> None:
 
 def _refuse_fuzzy(model: Any) -> None:
     """Solving a fuzzy model as if its fuzzy parts were absent would answer another question."""
-    if not isinstance(model, pyo.BlockData):
+    if not isinstance(model, BlockData):
         return
     for component in model.component_objects(active=True, descend_into=True):
         homes = (kind.__module__ for kind in type(component).__mro__)

@@ -94,6 +94,15 @@ def test_a_mutable_tolerance_is_read_at_each_solve():
     assert fo.solve(m).satisfaction == approx(0.75)
 
 
+def test_a_target_can_be_changed_but_not_spoilt():
+    m = tank()
+    m.cost.target = 80
+    with pytest.raises(fo.InputError, match="tolerance of 'window'"):
+        m.window.tolerance = 0
+    assert (m.cost.target, m.window.tolerance) == (80, 0.5)
+    assert fo.solve(m).satisfaction == approx(1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -61,6 +61,18 @@ def test_a_coefficient_of_a_free_variable_is_treated_exactly(numbers, attitude):
     assert (s.status, s.objectives["aim"]) == ("optimal", approx(best))
 
 
+@pytest.mark.parametrize("attitude", ATTITUDES)
+@pytest.mark.parametrize("price", [0.3, 9])
+def test_an_exponent_is_treated_exactly_on_both_sides_of_one(attitude, price):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0.1, 5))
+    m.shape = fo.FuzzyParam((2, 3, 4))
+    m.aim = pyo.Objective(expr=price / m.x + m.x**m.shape)
+    best = min(price / x + ATTITUDES[attitude](x**2, x**4) for x in np.linspace(0.1, 5, 9999))
+    s = fo.solve(m, alpha=0, attitude=attitude)
+    assert (s.status, s.objectives["aim"]) == ("optimal", approx(best, rel=1e-5))
+
+
 def test_an_end_is_never_guessed():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(bounds=(0, 5))
