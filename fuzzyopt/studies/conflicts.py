@@ -74,7 +74,7 @@ def _verdict(movable: Movable, program: Program, settings: Settings, controls: C
     known = replace(program, criteria=list(by_name.values()))
     elastic = Elastic(movable, known, rows)
     limits = {side: limit for side, limit in movable.limits(known).items() if side in elastic.parts}
-    return Verdict(elastic.any_point(limits, controls), known, elastic, limits)
+    return Verdict(elastic.any_point(limits, controls).outcome, known, elastic, limits)
 
 
 class Conflict:
@@ -96,14 +96,14 @@ class Conflict:
         if self.solves <= 0 or self.clock.expired():
             return None
         self.solves -= 1
-        outcome = self.elastic.any_point(fewer, self.clock.ration())
+        outcome = self.elastic.any_point(fewer, self.clock.ration()).outcome
         if outcome.status == Status.INFEASIBLE and (outcome.proven or not self.proven):
             self.sides, self.proven = fewer, outcome.proven
             return True
         return False if outcome.has_point else None
 
     def shrink(self, suspects: Iterable[Side] = ()) -> None:
-        """Drop limits by halves, the suspects last: ``k`` of ``n`` take about ``2 k log n`` solves."""
+        """Drop limits by halves, the suspects last: ``k`` of ``n`` take ``2 k log n`` solves."""
         suspects = set(suspects)
         blocks = [[side for side in self.sides if (side in suspects) == last] for last in (1, 0)]
         while blocks:

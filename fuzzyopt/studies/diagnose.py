@@ -65,11 +65,12 @@ class Diagnosis(Shown):
 
     def _parts(self) -> Iterator[str | Table]:
         if self.feasible is None:
-            yield f"It is not known whether the model is feasible: the search ended in {self.status}."
+            yield f"It is not known whether the model is feasible ({self.status})."
         elif self.feasible:
             yield "The model is feasible: a point meets every constraint and tolerance."
         else:
-            which = "This limit cannot hold" if len(self.conflict) == 1 else "These limits conflict"
+            count = len(self.conflict)
+            which = "This limit cannot hold" if count == 1 else f"These {count} limits conflict"
             yield (
                 f"The model is infeasible. {which}:"
                 if self.proven
@@ -124,12 +125,15 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         note = f"{outcome.solver} searches locally, and missed the point at first; try other starts"
         return replace(feasible, notes=(note,))
     changed = {change.name for change in joint.changes} if joint else set()
+    if joint and joint.pressed:
+        bounds = [side for side in conflict.sides if verdict.limits[side].kind == BOUND]
+        conflict.narrow_to([*joint.pressed, *bounds])
     conflict.shrink(side for side in conflict.sides if side[0] in changed)
 
     mends = [joint, mender.lower_level()]
     giving = _giving(verdict, conflict.sides)
     giving.sort(key=lambda side: (side[0] not in changed, -len(verdict.elastic.terms(side))))
-    for side in giving[: min(MOST_ALONE, max(conflict.solves // 3, 2))]:
+    for side in giving[: MOST_ALONE if conflict.minimal else 1]:
         if changed != {side[0]} and not clock.expired():
             mends.append(mender.mend([side], scopes[0]) or mender.mend([side], verdict.limits))
     found = _distinct(mends)
@@ -154,9 +158,12 @@ def _giving(verdict: Verdict, sides: Sequence[Side]) -> list[Side]:
 
 
 def _distinct(mends: list[Mend | None]) -> list[Mend]:
+    """The least first. Several changes at once are only worth showing if they come to less."""
     found: dict[frozenset[tuple[str, str]], Mend] = {}
     for mend in sorted(filter(None, mends), key=lambda mend: round(mend.share, 6)):
-        found.setdefault(frozenset((c.name, c.field) for c in mend.changes), mend)
+        changed = frozenset((change.name, change.field) for change in mend.changes)
+        if not any(earlier <= changed for earlier in found):
+            found[changed] = mend
     return list(found.values())
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from fuzzyopt.program.criteria import Program
 from fuzzyopt.program.operators import helper, named_sides
 from fuzzyopt.solvers.algebra import Algebra, Terms, is_affine
 from fuzzyopt.solvers.dispatch import Job
-from fuzzyopt.solvers.outcome import Controls, Outcome
+from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem, Row, loaded
 from fuzzyopt.solvers.products import job_for
 from fuzzyopt.solvers.reader import Reader
@@ -23,6 +23,7 @@ from fuzzyopt.solvers.verify import evaluate
 from fuzzyopt.studies.limits import Movable, Side, sides
 
 ROUNDING = 1e-8  # of a limit's size: a smaller excess is none
+CLEAR = 1e-5  # and a larger one is beyond any solver's tolerance
 LEAST_PATIENCE = 5.0  # seconds for each further solve, with no time limit
 
 
@@ -87,6 +88,15 @@ class Part:
         return self.sign * (evaluate(self.row.body) - self.constant) - self.room
 
 
+@dataclass(frozen=True)
+class Give:
+    """How far limits had to give, and those whose duals show that they pressed on the others."""
+
+    outcome: Outcome
+    amounts: Mapping[Side, float] = field(default_factory=dict)
+    pressed: Collection[Side] = ()
+
+
 class Elastic:
     """A program's hard rows, and the ``added`` ones that hold its goals and soft constraints."""
 
@@ -108,6 +118,7 @@ class Elastic:
                 part = Part(row, sign, owner, end - sign * room, room, size, relation.terms)
                 self.parts.setdefault(owner, []).append(part)
         self.sizes = {side: parts[0].size for side, parts in self.parts.items()}
+        self._size_of = {parts[0].row.name: parts[0].size for parts in self.parts.values()}
 
     @cached_property
     def _typical(self) -> Any:
@@ -133,16 +144,41 @@ class Elastic:
         problem = Problem(objective, self.movable.bind(rows), name="loosening", variables=bounded)
         return fit_job(problem, controls)
 
-    def any_point(self, kept: Collection[Side], controls: Controls) -> Outcome:
+    def any_point(self, kept: Collection[Side], controls: Controls) -> Give:
         """Look for a point that meets some of the limits."""
-        return self._job(0.0, self._kept(set(kept)), controls).solve()
+        rows = self._kept(set(kept))
+        job = self._job(0.0, rows, controls)
+        if job.kind in (Kind.CONVEX, Kind.GP):
+            # With nothing to minimise, an interior-point method is slow to give up.
+            giving = [side for side in kept if not is_affine(self.terms(side))]
+            if job.kind == Kind.GP:
+                giving = [s for s in kept if s[0] not in self.movable.bounded and self._room(s)]
+            give = self.least(giving, kept, controls, surely=True)
+            outcome, amounts = give.outcome, give.amounts
+            if outcome.status == Status.INFEASIBLE or (outcome.has_point and not amounts):
+                return give
+            clear = any(amount > CLEAR * self.sizes[side] for side, amount in amounts.items())
+            if outcome.status == Status.OPTIMAL and clear:
+                proof = Outcome(Status.INFEASIBLE, outcome.solver, outcome.message, proven=True)
+                return replace(give, outcome=proof)
+            job = self._job(0.0, rows, controls)
+        return Give(job.solve())
+
+    def _room(self, side: Side) -> bool:
+        return all(part.room for part in self.parts[side])
 
     def least(
-        self, giving: Collection[Side], kept: Collection[Side], controls: Controls
-    ) -> tuple[Outcome, dict[Side, float]]:
+        self,
+        giving: Collection[Side],
+        kept: Collection[Side],
+        controls: Controls,
+        *,
+        surely: bool = False,
+    ) -> Give:
         """By how much each of ``giving`` must give, if the sum of the shares is to be least.
 
-        A variable's bound does not give beyond zero.
+        A variable's bound does not give beyond zero. With ``surely``, no search is made that could
+        end at a local optimum.
         """
         firm = self._kept(set(kept).difference(giving))
         for name, sign in giving:
@@ -151,15 +187,21 @@ class Elastic:
                 firm.append(Row(name, part.row.body, *((None, 0.0) if sign > 0 else (0.0, None))))
         parts = [self.parts[side] for side in giving]
         job = self._giving(parts, firm, controls, ratios=False)
-        if job.kind in (Kind.CONVEX, Kind.NLP) and all(p.room for own in parts for p in own):
+        if job.kind == Kind.NLP and all(map(self._room, giving)):
             geometric = self._giving(parts, firm, controls, ratios=True)
             job = geometric if geometric.kind == Kind.GP else job
+        if surely and job.kind == Kind.NLP:
+            return Give(Outcome(Status.ERROR, "", "not convex"))
         outcome = job.solve()
         if not outcome.has_point:
-            return outcome, {}
+            return Give(outcome)
         with loaded(outcome.values):
             excess = {side: max(p.excess() for p in self.parts[side]) for side in giving}
-        return outcome, {side: e for side, e in excess.items() if e > ROUNDING * self.sizes[side]}
+        amounts = {side: e for side, e in excess.items() if e > ROUNDING * self.sizes[side]}
+        duals = [(job.problem.rows[i].name, abs(dual)) for i, dual in outcome.duals.items()]
+        names = {name for name, dual in duals if dual * self._size_of.get(name, 0.0) > 1e-7}
+        pressed = [side for side in kept if self.parts[side][0].row.name in names]
+        return Give(outcome, amounts, pressed)
 
     def _giving(
         self, limits: list[list[Part]], firm: list[Row], controls: Controls, *, ratios: bool

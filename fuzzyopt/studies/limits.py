@@ -64,11 +64,11 @@ def loosened(
     )
 
 
-def rounded(value: float, sign: int, size: float = 0.0) -> float:
+def rounded(value: float, sign: int, size: float = 0.0, digits: int = 7) -> float:
     """The nearest looser figure that prints exactly; ``size`` is that of its own rounding."""
-    digits = Context(prec=max(7, len(f"{abs(value):.0f}")), rounding=ROUND_CEILING)
+    context = Context(prec=max(digits, len(f"{abs(value):.0f}")), rounding=ROUND_CEILING)
     return (
-        sign * float(digits.create_decimal(f"{sign * value - 1e-9 * max(abs(value), size):.15g}"))
+        sign * float(context.create_decimal(f"{sign * value - 1e-9 * max(abs(value), size):.15g}"))
         + 0.0
     )
 

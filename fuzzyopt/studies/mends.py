@@ -16,7 +16,8 @@ from fuzzyopt.studies.conflicts import Verdict, judge
 from fuzzyopt.studies.elastic import Clock
 from fuzzyopt.studies.limits import BOUND, GOAL, HARD, Movable, Side, rounded
 
-MARGINS = (0.0, 1e-6, 1e-4)  # of a limit's size: a single feasible point may escape a solver
+# The least loosening may leave a single point, which a nonlinear search easily misses.
+MARGINS = (0.0, 1e-6, 1e-4)  # of a limit's size
 FIELDS = {1: "upper limit", -1: "lower limit"}
 LEVEL = "min_satisfaction"
 
@@ -43,6 +44,7 @@ class Mend:
     changes: tuple[Loosening, ...]
     share: float
     least: bool
+    pressed: Collection[Side] = ()
 
 
 class Mender:
@@ -51,18 +53,21 @@ class Mender:
     def __init__(self, movable: Movable, settings: Settings, verdict: Verdict, clock: Clock):
         self.movable, self.settings, self.verdict, self.clock = movable, settings, verdict, clock
         self.not_needed = False  # a point turned up that meets every limit as it is
+        algebra = verdict.elastic.algebra
+        exact = algebra.is_linear or all(variable.integer for variable in algebra.variables)
+        self.margins = MARGINS if exact else MARGINS[1:]
 
     def mend(self, giving: Collection[Side], kept: Collection[Side]) -> Mend | None:
         """The least loosening of ``giving`` under ``kept``, if it mends the whole model."""
         elastic = self.verdict.elastic
-        outcome, amounts = elastic.least(giving, kept, self.clock.ration())
+        give = elastic.least(giving, kept, self.clock.ration())
+        outcome, amounts = give.outcome, give.amounts
         if outcome.has_point and not amounts and not self.verdict.outcome.proven:
             self.not_needed = len(kept) == len(self.verdict.limits)
-        for margin in MARGINS if amounts else ():
-            wider = {side: a + margin * elastic.sizes[side] for side, a in amounts.items()}
-            if changes := self._checked(self._changes(self.verdict, wider)):
+        for margin in self.margins if amounts else ():
+            if changes := self._checked(self._changes(self.verdict, amounts, margin)):
                 share = sum(amount / elastic.sizes[side] for side, amount in amounts.items())
-                return Mend(changes, share, outcome.status == Status.OPTIMAL)
+                return Mend(changes, share, outcome.status == Status.OPTIMAL, give.pressed)
         return None
 
     def lower_level(self) -> Mend | None:
@@ -75,7 +80,7 @@ class Mender:
             best = Compromise(program, self.settings, controls).solve(break_ties=False)
         except NoPointError:
             return None
-        for margin in MARGINS:
+        for margin in self.margins:
             new = max(rounded((best.objective or 0.0) - margin, -1), 0.0)
             settings = replace(self.settings, min_satisfaction=new)
             verdict = judge(self.movable, self.movable.program, settings, self.clock.ration())
@@ -84,11 +89,15 @@ class Mender:
                 return Mend((change,), 1 - new / old, best.status == Status.OPTIMAL)
         return None
 
-    def _changes(self, verdict: Verdict, amounts: Mapping[Side, float]) -> list[Loosening]:
+    def _changes(
+        self, verdict: Verdict, amounts: Mapping[Side, float], margin: float
+    ) -> list[Loosening]:
         criteria = {criterion.name: criterion for criterion in verdict.program.criteria}
         stated = {criterion.name: criterion for criterion in self.movable.program.criteria}
         changes = []
-        for (name, sign), amount in amounts.items():
+        for (name, sign), least in amounts.items():
+            extra = margin * verdict.elastic.sizes[name, sign]
+            amount = rounded(least + extra, 1, digits=4) if margin else least
             limit = verdict.limits[name, sign]
             field, old, way = FIELDS[sign], limit.limit, sign
             if limit.kind not in (HARD, BOUND):
@@ -119,10 +128,9 @@ class Mender:
             if not (verdict.infeasible and verdict.derived):
                 break
             goals = [side for side, limit in verdict.limits.items() if limit.kind == GOAL]
-            _, amounts = verdict.elastic.least(goals, verdict.limits, self.clock.ration())
-            wider = {s: a + MARGINS[1] * verdict.elastic.sizes[s] for s, a in amounts.items()}
+            amounts = verdict.elastic.least(goals, verdict.limits, self.clock.ration()).amounts
             merged = {(change.name, change.field): change for change in changes}
-            for change in self._changes(verdict, wider):
+            for change in self._changes(verdict, amounts, MARGINS[1]):
                 first = merged.get((change.name, change.field), change)
                 merged[change.name, change.field] = replace(change, old=first.old)
             changes = list(merged.values())

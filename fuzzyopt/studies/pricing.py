@@ -73,7 +73,8 @@ class Pricing:
 
     def base(self, value: float) -> Priced | None:
         """The duals at the optimum; ``None`` if no solve returns to its ``value``."""
-        for self.geometric in (False,) if self.program.objective else (True, False):
+        for geometric in (False,) if self.program.objective else (True, False):
+            self.geometric = geometric
             priced = self.solve(self.program)
             slack = 1e-5 + 2 * self.settings.gap
             if priced and abs(priced.value - value) <= slack * priced.size:

@@ -22,6 +22,7 @@ WIDE_STEP = 1e-3  # a difference divides the solves' rounding by its step
 
 
 def has_priorities(program: Program) -> bool:
+    """Whether the answer comes from several searches in turn."""
     return len({criterion.priority for criterion in program.criteria}) > 1
 
 
@@ -79,10 +80,11 @@ class Resolving:
         return Elastic(self.movable, self.program, rows)
 
     def step(self, side: Side, limit: float) -> tuple[float | None, float | None]:
-        """The least loosening that lets a better plan in, and its gain; a gain of 0 if none does."""
+        """The least loosening that lets a better plan in, and its gain: 0 if none does."""
         controls = self.clock.ration()
         controls = replace(controls, gap=min(controls.gap, 1e-6))
-        outcome, amounts = self._better.least([side], self._better.parts, controls)
+        give = self._better.least([side], self._better.parts, controls)
+        outcome, amounts = give.outcome, give.amounts
         if outcome.status == Status.INFEASIBLE and outcome.proven:
             return None, 0.0
         if outcome.status not in CONVERGED or not amounts:

@@ -32,7 +32,7 @@ WHOLE_SOLVES = 12  # of those that a model affords, one in this many may be a se
 BASES = {
     KINK: "kink: the rate is for more; less would cost at a higher rate",
     DIFFERENCE: "difference: from solving again with 0.1% more",
-    AT_MOST: "at most: limits tie here, so one alone may be worth less; raise max_solves to see",
+    AT_MOST: "at most: a kink was not ruled out; more time_limit or max_solves would settle it",
 }
 
 
