@@ -43,7 +43,7 @@ class Activity(Record):
     name: str
     phase: Phase
     cost: Driver = 0.0
-    duration: Driver = 0.0
+    duration: Driver | None = None
     crew: Driver = 1.0
     labour_rate: Driver | None = None
     tool_cost: Driver = 0.0
@@ -53,18 +53,20 @@ class Activity(Record):
     noun = "activity"
 
     def _faults(self) -> Iterator[str]:
-        if self.duration != 0 and self.labour_rate is None:
+        if self.duration and self.labour_rate is None:
             yield "a duration needs a labour_rate; give 0 if the labour is paid for elsewhere"
+        if self.labour_rate and self.duration is None:
+            yield "a labour_rate needs a duration; give 0 if the activity takes no labour"
 
     @property
     def crew_hours(self) -> Any:
         """``count * duration * crew``."""
-        return self.count * self.duration * self.crew
+        return self.count * (self.duration or 0.0) * self.crew
 
     @property
     def total_cost(self) -> Any:
         """Its whole cost each time that its phase comes round."""
-        labour = self.duration * self.crew * (self.labour_rate or 0.0)
+        labour = (self.duration or 0.0) * self.crew * (self.labour_rate or 0.0)
         return self.count * (self.cost + labour + self.tool_cost + self.spare_cost)
 
 

@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import SHOWN_LEVELS
 from fuzzyopt.models.finance import annuity, discount
 from fuzzyopt.models.life_cycle.renewal import RenewalFit
-from fuzzyopt.numbers import FuzzyNumber
+from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
 from fuzzyopt.numbers.curves import Array, Ends, nested, sample
 from fuzzyopt.numbers.fuzzy import breaks, from_curves
 from fuzzyopt.numbers.intervals import Span
@@ -163,8 +164,16 @@ def _number(ends: Callable[[Array], Ends], interest: FuzzyNumber, *flows: Flows)
         low, high = np.concatenate([ends(part) for part in parts], axis=1)
         return low, high
 
+    with np.errstate(all="ignore"):
+        (least,), (most,) = ends(np.zeros(1))
+    if not math.isfinite(least) or not math.isfinite(most):
+        raise InputError("a cost is beyond floating point; check the amounts and the life")
+    if least == most:
+        return as_fuzzy("a cost", least)
+    # A simulated count has three good digits, and a corner at every year.
+    accuracy = 1e-7 if any(each.forecast for each in flows) else 1e-10
     bends = np.concatenate([SHOWN_LEVELS, breaks(interest), *(each.bends() for each in flows)])
-    return from_curves(nested(sample(in_parts, np.unique(bends.round(12)), 1e-10, spare=60)))
+    return from_curves(nested(sample(in_parts, np.unique(bends.round(12)), accuracy, spare=60)))
 
 
 def _over_interest(

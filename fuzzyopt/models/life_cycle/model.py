@@ -154,7 +154,7 @@ def _linked(alternative: Alternative) -> dict[str, Any]:
     return {name: datum for name in TOTALS if is_linked(datum := getattr(alternative, name))}
 
 
-def _value(name: str, datum: Any) -> float:
+def _value(name: str, datum: Any) -> Any:
     value = pyo.value(datum, exception=False)
     if value is None:
         raise InputError(f"{name} is a Pyomo expression with no value yet; solve its model first")

@@ -241,7 +241,9 @@ def test_the_best_life_inside_its_range():
         name="wearing",
         life=(2, 9, 16),
         acquisition_cost=4000,
-        activities=[Activity(name="repair", phase="corrective", cost=500, labour_rate=0)],
+        activities=[
+            Activity(name="repair", phase="corrective", cost=500, duration=0, labour_rate=0)
+        ],
         operation=Operation(
             hours_per_year=2000, flow=0, head=0, pump_efficiency=1, motor_efficiency=1
         ),

@@ -182,3 +182,7 @@ def test_bad_names_and_activities():
         GAMBLE.present_worth("riskey")
     with pytest.raises(fo.InputError, match="needs a labour_rate"):
         Activity(name="repair", phase="corrective", duration=3)
+    with pytest.raises(fo.InputError, match="needs a duration"):
+        Activity(name="repair", phase="corrective", labour_rate=(7, 8, 9))
+    with pytest.raises(fo.InputError, match="beyond floating point"):
+        fo.solve(one(life=1e-9, acquisition_cost=1e305))
