@@ -9,7 +9,7 @@ from typing import Any
 import fuzzyopt as fo
 from fuzzyopt.checks import number
 from fuzzyopt.cli import _study
-from fuzzyopt.cli.common import NO_SOLUTION, SOLVED, add_settings
+from fuzzyopt.cli.common import NO_SOLUTION, SETTINGS, SOLVED, add_settings
 from fuzzyopt.solvers.outcome import WITH_POINT
 
 ABOUT = "solve a case at each level of alpha, or at each value of any input"
@@ -47,9 +47,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Sweep and print; the status is 1 only if no value has a solution."""
-    if getattr(options, options.over, None) is not None and options.over in _study.SETTINGS:
+    from fuzzyopt.studies.inputs import find_input
+
+    if getattr(options, options.over, None) is not None and options.over in SETTINGS:
         flag = options.over.replace("_", "-")
         raise fo.InputError(f"{options.over} is what the sweep varies; use --values, not --{flag}")
+    case = fo.load_case(options.case)
     if options.range:
         values = _spaced(*options.range)
     elif options.values:
@@ -57,8 +60,8 @@ def run(options: argparse.Namespace) -> int:
     elif options.over in ("alpha", "gamma"):
         values = None
     else:
+        find_input(case, options.over)  # a wrong name is the first thing to mend
         raise fo.InputError(f"give the values of {options.over}, with --values or --range")
-    case = fo.load_case(options.case)
     result = fo.sweep(
         case, options.over, values, both_ends=options.both_ends, **_study.begin(options)
     )

@@ -95,7 +95,7 @@ class Benchmark(Shown):
         for model in dict.fromkeys(trial.model for trial in self.trials):
             trials = [trial for trial in self.trials if trial.model == model]
             taken = [trial for trial in trials if trial.status != UNSUPPORTED]
-            aim = next((trial.measure for trial in trials if trial.measure), "objective")
+            aim = next((trial.measure for trial in trials if trial.gap is not None), "objective")
             times = f"median seconds of {self.repeats} runs" if self.repeats > 1 else "seconds"
             yield f"{figure(model)} (times in {times})"
             headers = ["solver", "version", "status", aim, "gap", "violation", *STEPS]
@@ -179,7 +179,7 @@ def _solvers(solvers: Any) -> dict[str, Any]:
     if not listed:
         raise InputError(f"solvers is empty; name some of: {', '.join(adapters.NAMES)}")
     for solver in listed:
-        settings_of(None, {"solver": solver})
+        adapters.check_name(Settings(solver=solver).solver)
     return dict(zip(distinct(list(map(solver_name, listed))), listed, strict=True))
 
 

@@ -172,7 +172,7 @@ def _named_part(model: Any, name: str) -> Input:
     def find(text: str) -> Any:
         try:
             return model.find_component(text)
-        except (OSError, ValueError):  # not the syntax of a component's name
+        except (AssertionError, OSError, ValueError):  # not the syntax of a component's name
             return None
 
     if (component := find(name)) is not None and hasattr(component, "ctype"):
@@ -246,6 +246,8 @@ def as_given(values: Any, name: str) -> tuple[Any, ...]:
         raise InputError(f"values must be a list of values of {name}, not {values!r}")
     found = []
     for value in values:
+        if value is None:
+            raise InputError(f"values: None is no value of {name}; leave it out")
         value = value.tolist() if hasattr(value, "tolist") else value
         found.append(tuple(value) if isinstance(value, list) else value)
     if not found:

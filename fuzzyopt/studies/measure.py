@@ -31,4 +31,7 @@ def measure(program: Program, solution: Solution, *, traded: bool = False) -> Me
     if aim is None:
         return Measure(SATISFACTION, -1, solution.satisfaction)
     grade = solution.grades.get(aim.name)
-    return Measure(aim.name, aim.sense, grade.value if grade else solution.objectives.get(aim.name))
+    value = grade.value if grade else solution.objectives.get(aim.name)
+    # A built-in model may report its goal under a name of its own.
+    renamed = solution.case and list(solution.objectives.values()) == [value]
+    return Measure(next(iter(solution.objectives)) if renamed else aim.name, aim.sense, value)

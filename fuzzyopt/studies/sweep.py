@@ -19,7 +19,8 @@ from fuzzyopt.program.stance import JIMENEZ, OPTIMISTIC, PESSIMISTIC
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies import rows
 from fuzzyopt.studies.inputs import Argument, Input, as_given, find_input
-from fuzzyopt.studies.measure import SATISFACTION, Measure, measure
+from fuzzyopt.studies.levels import Level, LevelSolver, with_start
+from fuzzyopt.studies.measure import SATISFACTION, Measure
 from fuzzyopt.studies.optimal_value import NoValueError, optimal_value
 from fuzzyopt.studies.processes import Failure
 from fuzzyopt.studies.ranges import Range, ranges, whole_parts
@@ -161,21 +162,21 @@ def sweep(
         raise InputError(f"give the values of {name} to sweep over, as values=[...]")
     values = as_given(LEVELS if values is None else values, name)
     base = settings_of(model, settings)
-    levels = [(value, settings | ({name: value} if is_setting else {})) for value in values]
     for value in values:
         varied.check(model, value)
-    stated = [settings_of(model, given) for _, given in levels]
     notes = []
-    if is_setting and isinstance(model, BlockData) and model.component(name):
+    if is_setting and isinstance(model, BlockData) and model.component(name) is not None:
         notes.append(f"{name} is the setting; for the model's own, pass model.{name} itself")
-    other = _other_attitude(model, is_setting and name == "alpha", levels[0][1], both_ends)
-    if other:
-        levels += [(value, given | {"attitude": other}) for value, given in levels]
-        stated += [replace(at, attitude=other) for at in stated]
+    other = _other_attitude(model, is_setting and name == "alpha", settings, both_ends)
+    levels, stated = [], []
+    for side in [{}, {"attitude": other}] if other else [{}]:
+        given = [settings | side | ({name: value} if is_setting else {}) for value in values]
+        stated += [settings_of(model, each) for each in given]
+        given = given if workers is None else list(map(portable, given))
+        levels += with_start(list(map(Level, values, given)), base.solver)
 
-    task = _Solver(Subject.of(model), varied)
-    items = levels if workers is None else [(value, portable(given)) for value, given in levels]
-    results = spread(task, items, workers, progress)
+    task = LevelSolver(Subject.of(model), varied)
+    results = spread(task, levels, workers, progress)
     raise_if_all_wrong(results)
     solutions = [
         task.subject.attach(result if isinstance(result, Failure) else result[0], at)
@@ -187,7 +188,7 @@ def sweep(
         values=values,
         solutions=tuple(solutions[: len(values)]),
         opposite=tuple(solutions[len(values) :]),
-        measure=next((found.name for found in measures if found), SATISFACTION),
+        measure=next((m.name for m in measures if m and m.value is not None), SATISFACTION),
         settings=base,
         case=model if isinstance(model, BuiltInModel) else None,
         notes=tuple(notes),
@@ -204,7 +205,7 @@ def _other_attitude(model: Any, by_alpha: bool, given: dict[str, Any], asked: An
             raise InputError("both_ends is for a sweep over alpha; leave it out")
         return None
     try:
-        run = Run(model, **given)
+        run = Run(model, **given | {"alpha": 1})  # a fault of a wider cut is only that level's
     except InputError as error:
         if "min_satisfaction" not in str(error) or given.get("min_satisfaction") is not None:
             raise
@@ -220,21 +221,6 @@ def _other_attitude(model: Any, by_alpha: bool, given: dict[str, Any], asked: An
     if asked or (asked is None and one_aim and (run.data or run.case)):
         return OPTIMISTIC if run.settings.attitude == PESSIMISTIC else PESSIMISTIC
     return None
-
-
-@dataclass(frozen=True)
-class _Solver:
-    """Solves one level."""
-
-    subject: Subject
-    varied: Input
-
-    def __call__(self, level: tuple[Any, dict[str, Any]]) -> tuple[Any, Measure]:
-        value, settings = level
-        with self.varied.at(self.subject.model, value) as model:
-            run = Run(model, **settings)
-            solution = run.fuzzy()
-        return self.subject.detach(solution), measure(run.program, solution, traded=True)
 
 
 def _with_optimal_value(result: Sweep, measures: Sequence[Measure | None]) -> Sweep:

@@ -1,0 +1,72 @@
+"""Solve the levels of a sweep, in any order and in any process, sharing what can be shared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from fuzzyopt.program.run import Run
+from fuzzyopt.studies.inputs import Input
+from fuzzyopt.studies.measure import Measure, measure
+from fuzzyopt.studies.processes import Failure, attempt
+from fuzzyopt.studies.repeated import Repeated
+from fuzzyopt.studies.subjects import Subject, settings_of
+from fuzzyopt.studies.warm import Anchor
+
+FEWEST_TO_WARM = 8  # values; a warm start costs each process one more solve
+
+
+@dataclass(frozen=True)
+class Level:
+    """A value of the input, with the settings to solve it under, and a level to start from."""
+
+    value: Any
+    settings: dict[str, Any]
+    start: Level | None = None
+
+
+def with_start(levels: list[Level], solver: Any) -> list[Level]:
+    """Let all start from the median level. A solver that was named does its own work."""
+    numeric = all(isinstance(level.value, int | float) for level in levels)
+    if solver != "auto" or not numeric or len(levels) < FEWEST_TO_WARM:
+        return levels
+    median = sorted(levels, key=lambda level: level.value)[len(levels) // 2]
+    return [Level(level.value, level.settings, median) for level in levels]
+
+
+@dataclass
+class LevelSolver:
+    """Solves a level; the built model and the warm starts are kept for the next."""
+
+    subject: Subject
+    varied: Input
+    _kept: Repeated | None = None
+    _anchors: dict[Any, Anchor | Failure] = field(default_factory=dict)
+
+    def __call__(self, level: Level) -> tuple[Any, Measure]:
+        side = level.settings.get("attitude")
+        if level.start and side not in self._anchors:
+            self._anchors[side] = attempt(self._anchor, level.start)
+        with self.run(level) as run:
+            if isinstance(anchor := self._anchors.get(side), Anchor):
+                anchor.guide(run)
+            solution = run.fuzzy()
+        return self.subject.detach(solution), measure(run.program, solution, traded=True)
+
+    def _anchor(self, level: Level) -> Anchor:
+        with self.run(level) as run:
+            return Anchor(run)
+
+    @contextmanager
+    def run(self, level: Level) -> Iterator[Run]:
+        """The model at a level, read and ready to solve."""
+        with self.varied.at(self.subject.model, level.value) as model:
+            built_anew = hasattr(model, "to_pyomo") and getattr(model, "built_by_settings", True)
+            if type(self.varied) is not Input or built_anew:
+                yield Run(model, **level.settings)
+                return
+            self._kept = self._kept or Repeated(model, **level.settings)
+            self._kept.restart(settings_of(model, level.settings))
+            yield self._kept
