@@ -19,6 +19,7 @@ TURNING = {"demand": 5, "production_rate": 3, "holding_rate": 2, "weibull_shape"
 MOST_SWEEPS = 12
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def extremes(cost: Cost, levels: Array, sides: Array, cycles: Any, shipments: Any) -> Cost:
     """The cost on the extreme data for each plan (rows) and each level and side (columns).
 
@@ -77,5 +78,5 @@ def _improve(cost: Cost, name: str, low: Array, high: Array, plans: Any, rows: A
     values = along(rows)(np.hstack([here, near, low[rows, None], high[rows, None]]))
     gains = values.min(axis=1) < values[:, 0] - 1e-13 * abs(values[:, 0])
     if len(rows := rows[gains]):
-        cost.data[name][rows], _ = zoom(along(rows), low[rows], high[rows], rounds=7)
+        cost.data[name][rows], _ = zoom(along(rows), low[rows], high[rows], rounds=6)
     return rows

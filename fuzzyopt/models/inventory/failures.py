@@ -9,13 +9,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fuzzyopt.checks import number
-from fuzzyopt.errors import InputError
-from fuzzyopt.program.records import Amount, Positive, Record, Rule, is_linked
+from fuzzyopt.models.inventory.hazard import failures_by
+from fuzzyopt.program.records import Amount, Positive, Record, Rule, is_linked, span
 
 MOST_IMPERFECT = 0.999  # beyond this the series for the failures needs too many terms
 MOST_SHAPE = 50
-NEGLIGIBLE = 1e-15
+NEGLIGIBLE = 1e-13
 
 Shape = Annotated[Any, Rule(above=0, most=MOST_SHAPE, fuzzy=True)]
 
@@ -55,7 +54,8 @@ class Failures(Record):
         return self.cumulative_hazard is not None or self.per_cycle is not None
 
     def _faults(self) -> Iterator[str]:
-        if (self.weibull_shape is None) != (self.weibull_scale is None):
+        weibull = self.weibull_shape, self.weibull_scale
+        if sum(datum is None for datum in weibull) == 1:
             yield "weibull_shape and weibull_scale go together; give both"
             return
         ways = (self.rate, self.weibull_shape, self.cumulative_hazard, self.per_cycle)
@@ -64,6 +64,9 @@ class Failures(Record):
                 "give exactly one of: rate (0 for none); weibull_shape with weibull_scale; or, "
                 "from Python, cumulative_hazard or per_cycle"
             )
+        shape, scale = (span(x) if x is not None else None for x in weibull)
+        if shape and scale and shape[1] * max(abs(math.log10(end)) for end in scale) > 200:
+            yield "weibull_scale ** weibull_shape is beyond floating point; check both"
         for name in ("cumulative_hazard", "per_cycle"):
             if (given := getattr(self, name)) is not None and not callable(given):
                 yield f"{name} must be a Python function of time, not {given!r}"
@@ -72,13 +75,14 @@ class Failures(Record):
 def per_cycle(failures: Failures, data: Any, imperfect: Sequence[Any], cycle: Any) -> Any:
     """``Z(T) = sum(w_j * H(j * T * D / P))``, for numbers, arrays or Pyomo expressions."""
     if failures.per_cycle is not None:
-        return _own("per_cycle", failures.per_cycle, cycle)
+        return failures_by("per_cycle", failures.per_cycle, cycle)
     busy = data["demand"] / data["production_rate"]
     if failures.rate is not None:
         return data["rate"] * busy * cycle  # since sum(j * w_j) is 1
     if failures.cumulative_hazard is not None:
         return sum(
-            weight * _own("cumulative_hazard", failures.cumulative_hazard, runs * busy * cycle)
+            weight
+            * failures_by("cumulative_hazard", failures.cumulative_hazard, runs * busy * cycle)
             for runs, weight in _weights(imperfect, power=6)
         )
     shape = data["weibull_shape"]
@@ -100,13 +104,15 @@ def _weights(imperfect: Sequence[Any], power: float) -> Iterator[tuple[int, Any]
         yield runs, reached[runs - 1] * (1 - probability) / mean
     first, ratio = reached[-1] * (1 - last) / mean, _greatest(last)
     runs, total = len(imperfect), 0.0
-    yield runs, first
+    yield runs, (weight := first)
     while ratio:
         runs += 1
         term = math.exp((runs - len(imperfect)) * math.log(ratio) + power * math.log(runs))
         if term < NEGLIGIBLE * (total := total + term):
             return
-        yield runs, first * last ** (runs - len(imperfect))
+        # A running product is quicker, but would nest a Pyomo expression thousands deep.
+        weight = first * last ** (runs - len(imperfect)) if is_linked(last) else weight * last
+        yield runs, weight
 
 
 def _moment(shape: Any, imperfect: Sequence[Any]) -> Any:
@@ -117,39 +123,3 @@ def _moment(shape: Any, imperfect: Sequence[Any]) -> Any:
 def _greatest(datum: Any) -> float:
     """Of a number, an array or a fuzzy parameter."""
     return datum.number().support[1] if is_linked(datum) else float(np.max(datum))
-
-
-def _own(name: str, function: Callable[[Any], Any], time: Any) -> Any:
-    if is_linked(time):
-        try:
-            return function(time)
-        except Exception as fault:
-            raise InputError(
-                f"failures: {name} must also take a Pyomo expression; write it with arithmetic "
-                f"and pyo.exp or pyo.log, without math, NumPy or if ({type(fault).__name__})"
-            ) from fault
-    times = np.asarray(time, dtype=float)
-    try:
-        with np.errstate(all="ignore"):
-            values = np.broadcast_to(np.asarray(function(times), dtype=float), times.shape)
-    except Exception:  # pyo.exp and the like take one number at a time
-        values = np.reshape([_at(name, function, t) for t in times.ravel().tolist()], times.shape)
-    order = times.argsort(axis=None)
-    ages, counts = times.ravel()[order], values.ravel()[order]
-    if (wrong := ~(counts >= 0)).any():
-        number(f"failures: {name}({ages[wrong][0]:g})", counts[wrong][0], least=0)
-    if (falls := counts[1:] < counts[:-1] * (1 - 1e-9) - 1e-12).any():
-        raise InputError(
-            f"failures: {name} falls after {ages[:-1][falls][0]:g} years; it counts the failures "
-            "so far, so give the integral of a failure rate, not the rate"
-        )
-    return values[()]
-
-
-def _at(name: str, function: Callable[[Any], Any], time: float) -> float:
-    try:
-        return float(function(time))
-    except OverflowError:
-        return math.inf
-    except (ArithmeticError, TypeError, ValueError) as fault:
-        raise InputError(f"failures: {name} gives no number at {time:g}: {fault}") from fault

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,9 @@ from fuzzyopt.numbers.rankings import ADAMO_LEVEL
 from fuzzyopt.program.records import most_likely
 from fuzzyopt.program.stance import PESSIMISTIC
 
-BATCH = 12  # numbers of shipments that are searched together
-GRID = 17
+BATCH = 8  # numbers of shipments that are searched together
+GRID = 13
+MOST_PASSES = 4
 
 Figures = Callable[[Cost], dict[str, Any]]
 
@@ -83,12 +84,10 @@ class OfFuzzyCost:
         found = figures(self.data_at(plan.cycle_time, plan.shipments))
         return {name: float(np.sum(value * self.weights)) for name, value in found.items()}
 
-    @np.errstate(over="ignore", invalid="ignore")
     def values(self, cycles: Array, shipments: Array) -> Array:
         cycles, shipments = np.broadcast_arrays(cycles, shipments)
-        plans = cycles.reshape(-1, 1), shipments.reshape(-1, 1)
-        values = (self.data_at(*plans)(*plans) * self.weights).sum(axis=1).reshape(cycles.shape)
-        return np.where(np.isnan(values), np.inf, values)
+        data = self.data_at(cycles, shipments)
+        return self._mean(data, shipments.ravel(), cycles.ravel()).reshape(cycles.shape)
 
     @cached_property
     def best(self) -> Plan:
@@ -115,10 +114,29 @@ class OfFuzzyCost:
         valleys = np.where(values[:, :-1] <= values[:, 1:], values[:, :-1], np.inf)
         at = np.where(np.isfinite(valleys).any(axis=1), valleys.argmin(axis=1), GRID - 2)
         ends = grid[rows, np.maximum(at - 1, 0)], grid[rows, at + 1]
-        cycles, least = zoom(lambda points: self.values(points, m), *ends, rounds=8)
+        cycles, least = self._descend(grid[rows, at], m, *ends)
         cycles = np.where(values[:, -1] < least, grid[:, -1], cycles)
         least = np.minimum(values[:, -1], least)
         return list(map(Plan, cycles.tolist(), shipments, least.tolist()))
+
+    def _descend(self, cycles: Array, m: Array, short: Array, long: Array) -> tuple[Array, Array]:
+        """The best cycle time for each ``m`` within its valley, and the cost there."""
+        # Searching for the extreme data is the slow part, and they seldom move with the cycle.
+        for _ in range(MOST_PASSES):
+            data = self.data_at(cycles, m).each(lambda x: x[:, None] if np.ndim(x) else x)
+            before = cycles
+            cycles, _ = zoom(partial(self._mean, data, m), short, long, rounds=9)
+            if not (moving := abs(cycles / before - 1) > 1e-4).any():
+                break
+        else:  # two sets of data take turns to be the dearest, and the optimum is where they meet
+            exact = partial(self.values, shipments=m[moving])
+            cycles[moving], _ = zoom(exact, short[moving], long[moving], rounds=12)
+        return cycles, self.values(cycles, m[:, 0])
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def _mean(self, data: Cost, shipments: Array, cycles: Array) -> Array:
+        values = (data(cycles[..., None], shipments[..., None]) * self.weights).sum(axis=-1)
+        return np.where(np.isnan(values), np.inf, values)
 
     def _open(self, tried: list[Plan], ceiling: float) -> list[int]:
         """Some untried ``m`` that might still cost less than ``ceiling``."""

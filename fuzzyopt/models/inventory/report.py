@@ -55,7 +55,9 @@ def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan) -> Results:
             [(other.shipments, other.cycle_time, other.annual_cost) for other in near],
         ),
     }
-    if isinstance(cost.data["demand"], FuzzyNumber):
+    fuzzy = [name for name, datum in cost.data.items() if isinstance(datum, FuzzyNumber)]
+    quick = isinstance(judged, OnRankedData) or (len(fuzzy) == 1 and not cost.failures.own)
+    if "demand" in fuzzy and quick:
         tables["Other spreads of the demand"] = over_spreads(cost, judge, defuzzify)
     rule = judge.label + (" of the data" if isinstance(judged, OnRankedData) else " of the cost")
     rule = rule if judge.ranking else judge.label

@@ -10,6 +10,7 @@ import numpy as np
 from fuzzyopt.models.inventory.cost import Cost, finite
 
 NARROWEST = 1e-6  # relative width of the last intervals; the cost is then right to about its square
+NARROWEST_OWN = 3e-4  # the same for a user's function, which is slow to sum
 PIECES = 8
 
 
@@ -71,10 +72,14 @@ def optimum(cost: Cost, shipments: int | None = None) -> Plan:
     # Outside these, the fixed costs or the holding costs alone exceed that first plan's cost.
     short, long = np.array([(fixed + order) / ceiling]), np.array([ceiling / min(a, a + b)])
     long = np.minimum(long, limit)
-    while len(short) and (long / short).max() > 1 + NARROWEST:
+    width = NARROWEST_OWN if cost.failures.own else NARROWEST
+    while len(short) and (long / short).max() > 1 + width:
         edges = np.geomspace(short, long, PIECES + 1, axis=1)
         best = min(best, cheapest(edges.ravel()), key=lambda plan: plan.annual_cost)
         short, long = edges[:, :-1].ravel(), edges[:, 1:].ravel()
         alive = least(short, long)[0] < best.annual_cost
         short, long = short[alive], long[alive]
+    if cost.failures.own:
+        around = np.minimum(best.cycle_time * (1 + np.linspace(-width, width, 301)), limit)
+        best = cheapest(around)
     return best
