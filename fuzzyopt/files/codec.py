@@ -97,7 +97,8 @@ class Decoder:
         if issubclass(origin, Enum):
             return origin(choice(place, data, [member.value for member in origin]))
         if issubclass(origin, Mapping):
-            return self._mapping(*(parts or (Any, Any)), data, place)
+            keys, values = parts or (Any, Any)
+            return self._mapping(keys, values, data, place)
         if issubclass(origin, Sequence):
             return self._sequence(origin, parts or (Any, ...), data, place)
         if issubclass(origin, FuzzyNumber):
@@ -152,6 +153,8 @@ class Decoder:
         if len(hints) != len(data):
             raise InputError(f"{place} must have {len(hints)} entries, not {len(data)}")
         items = [self.decode(hints[n], item, f"{place}[{n}]") for n, item in enumerate(data)]
+        if origin is tuple:  # such as swept values, of which one may be a triangle's corners
+            return tuple(tuple(item) if isinstance(item, list) else item for item in items)
         return items if origin is list else tuple(items)
 
     def _untyped(self, data: Any, place: str) -> Any:

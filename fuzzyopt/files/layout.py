@@ -67,9 +67,10 @@ def datum(value: Any) -> Any:
     return getattr(value, "__name__", None) or getattr(value, "name", None) or str(value)
 
 
-def _split(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
+def _split(record: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     """The cells of a record, with those of any record inside it; and its lists of records."""
-    single, lists = {}, {}
+    single: dict[str, Any] = {}
+    lists: dict[str, Any] = {}
     for field in schema(type(record)):
         value = getattr(record, field.name)
         if field.name == "settings" or value is None or (field.many and not value):
@@ -84,7 +85,7 @@ def _split(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
     return single, lists
 
 
-def _listed(title: str, records: list[tuple[dict[str, Any], Record]]) -> Iterator[Titled]:
+def _listed(title: str, records: list[tuple[dict[str, Any], Any]]) -> Iterator[Titled]:
     """A row for each record. Lists inside them follow, with a column for whose rows they are."""
     rows, order = [], [*records[0][0], "row", *(f.name for f in schema(type(records[0][1])))]
     inner: dict[str, list[tuple[dict[str, Any], Record]]] = {}

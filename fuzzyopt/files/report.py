@@ -51,7 +51,7 @@ def report(
     comparison, study = None, None
     if run.program.criteria or run.data:
         comparison = compare(model, operators=[run.settings.operator], **settings)
-        solution = comparison.fuzzy[run.settings.operator]
+        (solution,) = comparison.fuzzy.values()
     else:
         solution = run.fuzzy()
     if solution.status in WITH_POINT:

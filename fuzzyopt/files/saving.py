@@ -115,7 +115,7 @@ def _check_whole(result: Any) -> None:
 
 def _main_table(result: Any) -> Table:
     if isinstance(result, Solution):  # with its status, so that no figure travels without it
-        rows = [(*key, value) for key, value in quantities(result).items()]
+        rows: list[Any] = [(*key, value) for key, value in quantities(result).items()]
         if result.satisfaction is not None or not rows:
             rows.append(("satisfaction", result.operator, result.satisfaction))
         return Table(["kind", "name", "value", "status"], [(*row, result.status) for row in rows])
@@ -151,5 +151,5 @@ def _printed(result: Any) -> Table:
         rows += [[line] for line in part.split("\n")] if is_text else [part.headers, *part.rows]
         rows.append([])
     width = max(map(len, rows))
-    headers, *body = ([*row, *[None] * (width - len(row))] for row in rows)
-    return Table(headers, body)
+    rows = [[*row, *[None] * (width - len(row))] for row in rows]
+    return Table(rows[0], rows[1:])

@@ -13,6 +13,7 @@ from fuzzyopt.files import layout, pictures
 from fuzzyopt.models.choice import CostModel
 from fuzzyopt.program.parameter import FuzzyParam
 from fuzzyopt.program.run import Run
+from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, flat
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.compare import Comparison
@@ -73,7 +74,7 @@ def page(run: Run, solution: Solution, comparison: Comparison | None, study: Any
     if comparison:
         found["Crisp against fuzzy"] = _comparison(comparison)
     found["Working"] = _titled(solution.tables.items())
-    found["Inputs"] = _titled(_inputs(run))
+    found["Inputs"] = _titled(_inputs(run, solution.settings))
     found["Solver's verdict"] = [layout.verdict(solution)]
     sections = {title: parts for title, given in found.items() if (parts := list(given))}
     meaning = MEANINGS[solution.status]
@@ -169,8 +170,8 @@ def _comparison(comparison: Comparison) -> Iterator[Any]:
     yield from _parts(comparison)
 
 
-def _inputs(run: Run) -> Iterator[layout.Titled]:
-    yield "settings", layout.settings_table(run.settings, run.case)
+def _inputs(run: Run, settings: Settings) -> Iterator[layout.Titled]:
+    yield "settings", layout.settings_table(settings, run.case)
     if run.case:
         for title, table in layout.input_tables(run.case):  # with spaces, the headers can wrap
             headers = [header.replace("_", " ").replace(".", " ") for header in table.headers]

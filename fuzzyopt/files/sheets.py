@@ -63,8 +63,8 @@ def _fill(sheet: Any, table: Table) -> None:
             elif value is not None:
                 sheet.cell(row, column, value)
     bold = Font(bold=True)
-    for column, values in enumerate(zip(*rows[:200], strict=True), start=1):
-        width = max(len(figure(value)) for value in values)
+    for column, top in enumerate(zip(*rows[:200], strict=True), start=1):
+        width = max(len(figure(value)) for value in top)
         sheet.column_dimensions[get_column_letter(column)].width = min(max(width + 3, 12), 70)
         sheet.cell(1, column).font = bold
     sheet.freeze_panes = "A2"

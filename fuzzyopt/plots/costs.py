@@ -99,7 +99,8 @@ def _years(solution: Solution, names: Any, ax: Axes | None) -> Axes:
         machines.setdefault(row["machine"], []).append(row)
     ranked = sorted(machines, key=lambda name: min(row["value"] for row in machines[name]))
     shown, note = canvas.pick(ranked, names, MOST_SERIES, "cheapest")
-    ax, entries, bands = canvas.axes(ax), [], []
+    ax, entries = canvas.axes(ax), []
+    bands: list[tuple[Any, str]] = []
     for name in shown:
         rows = machines[name]
         years, corners = [row["year"] for row in rows], np.array([row["corners"] for row in rows])

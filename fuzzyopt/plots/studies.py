@@ -129,7 +129,8 @@ def alpha_bands(sweep: Sweep, quantity: str | None = None, *, ax: Axes | None = 
         ax.fill_between(x, *curves, color=MAIN, alpha=0.12, linewidth=0)
     if failed := [places[n] for n in order if not all(side[n] for side in figures)]:
         style = {"color": MARK, "clip_on": False, "transform": ax.get_xaxis_transform()}
-        entries.append((*ax.plot(failed, [0] * len(failed), "x", **style), "no solution"))
+        (crosses,) = ax.plot(failed, [0] * len(failed), "x", **style)
+        entries.append((crosses, "no solution"))
     if entries:
         canvas.legend(ax, entries)
     if not numeric:
@@ -139,7 +140,7 @@ def alpha_bands(sweep: Sweep, quantity: str | None = None, *, ax: Axes | None = 
 
 def _figures(solution: Solution) -> dict[str, float]:
     found: dict[str, Any] = {"satisfaction": solution.satisfaction}
-    found |= {f"objective {name}": grade.value for name, grade in solution.grades.items()}
+    found |= {name: grade.value for name, grade in solution.grades.items()}
     found |= {" ".join(key): value for key, value in quantities(solution).items()}
     return {name: value for name, value in found.items() if _is_number(value)}
 
