@@ -1,0 +1,24 @@
+"""The published examples, solved afresh for ``fuzzyopt reproduce``. None of this is public API.
+
+Each paper's module has its ``TITLE``, the ``INPUTS`` that are not as printed, and ``sections()``.
+"""
+
+from __future__ import annotations
+
+import importlib
+
+from fuzzyopt.checks import choice
+from fuzzyopt.models import CASE_NAMES
+from fuzzyopt.papers.figures import Paper
+from fuzzyopt.program.solution import SolveError
+
+NAMES = tuple(CASE_NAMES)  # a paper goes by the name of its model
+
+
+def reproduce(name: str) -> Paper:
+    """Solve one paper's examples, and set the results beside its figures."""
+    module = importlib.import_module(f"{__name__}.{choice('paper', name, NAMES).replace('-', '_')}")
+    try:
+        return Paper(name, module.TITLE, module.INPUTS, tuple(module.sections()))
+    except SolveError as error:
+        return Paper(name, module.TITLE, module.INPUTS, (), error=str(error))
