@@ -1,7 +1,8 @@
-"""The built-in models."""
+"""The built-in models. The public names are listed in ``__init__.pyi``."""
 
-import importlib
-from typing import Any
+import lazy_loader as _lazy_loader
+
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 
 # The class that each value of ``model`` in a case file stands for.
 CASE_NAMES = {
@@ -11,28 +12,3 @@ CASE_NAMES = {
     "replacement": "Replacement",
     "life-cycle-cost": "LifeCycleCost",
 }
-_HOMES = {
-    "Container": "containers",
-    "ContainerMaintenance": "containers",
-    "SelectiveMaintenance": "selective_maintenance",
-    "Subsystem": "selective_maintenance",
-    "Budgets": "selective_maintenance",
-    "Inventory": "inventory",
-    "Failures": "inventory",
-    "Replacement": "replacement",
-    "Machine": "replacement",
-    "Year": "replacement",
-    "LifeCycleCost": "life_cycle",
-    "Alternative": "life_cycle",
-    "Activity": "life_cycle",
-    "Operation": "life_cycle",
-    "FailureHistory": "life_cycle",
-    "FailureTime": "life_cycle",
-    "fit_renewal": "life_cycle",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -10,10 +10,6 @@ from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import identify_variables
 from pyomo.core.expr.numvalue import as_numeric
 
-from fuzzyopt.program.components import Goal, SoftConstraint
-from fuzzyopt.program.directions import fuzzy_data
-from fuzzyopt.solvers.problem import active
-
 
 @pyo.TransformationFactory.register("fuzzyopt.crisp", doc="State a fuzzy model in plain Pyomo.")
 class Crisp(pyo.Transformation):
@@ -24,7 +20,11 @@ class Crisp(pyo.Transformation):
     """
 
     def _apply_to(self, model: Any, **settings: Any) -> None:
+        # Imported here, since this module is loaded with the package.
+        from fuzzyopt.program.components import Goal, SoftConstraint
+        from fuzzyopt.program.directions import fuzzy_data
         from fuzzyopt.program.run import Run
+        from fuzzyopt.solvers.problem import active
 
         run = Run(model, **settings)
         problem = run.first_phase(geometric=False)  # whatever can fail does so before any change
