@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -120,22 +120,23 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
     conflict, mender = Conflict(verdict, clock), Mender(movable, run.settings, verdict, clock)
     conflict.narrow_to(verdict.elastic.linear())  # far quicker, if they alone conflict
     scopes = [conflict.sides] * (len(conflict.sides) < len(verdict.limits)) + [list(verdict.limits)]
-    joint = next(filter(None, (mender.mend(_giving(verdict, s), s) for s in scopes)), None)
+    joint = _first(mender.mend(_giving(verdict, scope), scope) for scope in scopes)
     if mender.not_needed:
         note = f"{outcome.solver} searches locally, and missed the point at first; try other starts"
         return replace(feasible, notes=(note,))
-    changed = {change.name for change in joint.changes} if joint else set()
-    if joint and joint.pressed:
+    give = joint.give if joint else None
+    changed = set(give.amounts) if give else set()
+    if give and give.pressed:
         bounds = [side for side in conflict.sides if verdict.limits[side].kind == BOUND]
-        conflict.narrow_to([*joint.pressed, *bounds])
-    conflict.shrink(side for side in conflict.sides if side[0] in changed)
+        conflict.narrow_to([*give.pressed, *bounds])
+    conflict.shrink(changed)
 
     mends = [joint, mender.lower_level()]
     giving = _giving(verdict, conflict.sides)
-    giving.sort(key=lambda side: (side[0] not in changed, -len(verdict.elastic.terms(side))))
+    giving.sort(key=lambda side: (side not in changed, -len(verdict.elastic.terms(side))))
     for side in giving[: MOST_ALONE if conflict.minimal else 1]:
-        if changed != {side[0]} and not clock.expired():
-            mends.append(mender.mend([side], scopes[0]) or mender.mend([side], verdict.limits))
+        if changed != {side} and not clock.expired():
+            mends.append(_first(mender.mend([side], scope) for scope in scopes))
     found = _distinct(mends)
     limits = [verdict.limits[side] for side in conflict.sides]
     level = run.settings.min_satisfaction
@@ -150,6 +151,10 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         notes=(*run.program.notes, *_notes(run, verdict, conflict, joint, found)),
         settings=run.settings,
     )
+
+
+def _first(mends: Iterable[Mend | None]) -> Mend | None:
+    return next(filter(None, mends), None)
 
 
 def _giving(verdict: Verdict, sides: Sequence[Side]) -> list[Side]:

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from fuzzyopt.program.compromise import Compromise
 from fuzzyopt.program.criteria import Criterion, Program
+from fuzzyopt.program.operators import GEOMETRIC_MEAN
 from fuzzyopt.program.payoff import complete
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.stages import NoPointError
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.conflicts import Verdict, judge
-from fuzzyopt.studies.elastic import Clock
+from fuzzyopt.studies.elastic import Clock, Give
 from fuzzyopt.studies.limits import BOUND, GOAL, HARD, Movable, Side, rounded
 
 # The least loosening may leave a single point, which a nonlinear search easily misses.
@@ -44,7 +46,7 @@ class Mend:
     changes: tuple[Loosening, ...]
     share: float
     least: bool
-    pressed: Collection[Side] = ()
+    give: Give | None = None
 
 
 class Mender:
@@ -53,21 +55,27 @@ class Mender:
     def __init__(self, movable: Movable, settings: Settings, verdict: Verdict, clock: Clock):
         self.movable, self.settings, self.verdict, self.clock = movable, settings, verdict, clock
         self.not_needed = False  # a point turned up that meets every limit as it is
+        self.hopeless: set[frozenset[Side]] = set()
         algebra = verdict.elastic.algebra
-        exact = algebra.is_linear or all(variable.integer for variable in algebra.variables)
+        linear = algebra.is_linear and settings.operator != GEOMETRIC_MEAN
+        exact = linear or all(variable.integer for variable in algebra.variables)
         self.margins = MARGINS if exact else MARGINS[1:]
 
     def mend(self, giving: Collection[Side], kept: Collection[Side]) -> Mend | None:
         """The least loosening of ``giving`` under ``kept``, if it mends the whole model."""
-        elastic = self.verdict.elastic
+        elastic, key = self.verdict.elastic, frozenset(giving)
+        if key in self.hopeless or self.clock.expired():
+            return None
         give = elastic.least(giving, kept, self.clock.ration())
         outcome, amounts = give.outcome, give.amounts
+        if outcome.status == Status.INFEASIBLE:
+            self.hopeless.add(key)  # and so it is under more limits
         if outcome.has_point and not amounts and not self.verdict.outcome.proven:
             self.not_needed = len(kept) == len(self.verdict.limits)
         for margin in self.margins if amounts else ():
-            if changes := self._checked(self._changes(self.verdict, amounts, margin)):
+            if changes := self._checked(self._changes(self.verdict, amounts, margin), margin):
                 share = sum(amount / elastic.sizes[side] for side, amount in amounts.items())
-                return Mend(changes, share, outcome.status == Status.OPTIMAL, give.pressed)
+                return Mend(changes, share, outcome.status == Status.OPTIMAL, give)
         return None
 
     def lower_level(self) -> Mend | None:
@@ -116,7 +124,7 @@ class Mender:
             changes.append(Loosening(name, limit.kind, field, old, new))
         return changes
 
-    def _checked(self, changes: list[Loosening]) -> tuple[Loosening, ...]:
+    def _checked(self, changes: list[Loosening], margin: float) -> tuple[Loosening, ...]:
         """The changes if they work, with any that goals then need because their targets moved."""
         for _ in range(2):
             if self.clock.expired():
@@ -130,7 +138,7 @@ class Mender:
             goals = [side for side, limit in verdict.limits.items() if limit.kind == GOAL]
             amounts = verdict.elastic.least(goals, verdict.limits, self.clock.ration()).amounts
             merged = {(change.name, change.field): change for change in changes}
-            for change in self._changes(verdict, amounts, MARGINS[1]):
+            for change in self._changes(verdict, amounts, margin):
                 first = merged.get((change.name, change.field), change)
                 merged[change.name, change.field] = replace(change, old=first.old)
             changes = list(merged.values())
@@ -165,7 +173,7 @@ def applied(program: Program, changes: Collection[Loosening]) -> Program:
     for change in changes:
         by_name.setdefault(change.name, {})[change.field] = change.new
 
-    def limited(item):  # type: ignore[no-untyped-def]
+    def limited(item: Any) -> Any:
         new = by_name.get(item.name, {})
         ends = {end: new.get(f"{end} limit") for end in ("lower", "upper")}
         present = {e: v for e, v in ends.items() if v is not None and getattr(item, e) is not None}

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.program.compromise import CONVERGED, Compromise
+from fuzzyopt.program.compromise import CONVERGED, NEAR, Compromise
 from fuzzyopt.program.criteria import Program
 from fuzzyopt.program.levels import own_formulation
 from fuzzyopt.program.operators import Formulation
@@ -73,7 +73,8 @@ class Pricing:
 
     def base(self, value: float) -> Priced | None:
         """The duals at the optimum; ``None`` if no solve returns to its ``value``."""
-        for geometric in (False,) if self.program.objective else (True, False):
+        # A satisfaction of zero has no logarithm.
+        for geometric in (False,) if self.program.objective or value < NEAR else (True, False):
             self.geometric = geometric
             priced = self.solve(self.program)
             slack = 1e-5 + 2 * self.settings.gap

@@ -187,10 +187,10 @@ class _Study:
         self.resolving = Resolving(movable, program, self.value, run.settings, Clock(run.controls))
         self.heaviest = max((c.weight for c in program.criteria), default=1.0)
         self.unsearched = 0
-        self.content = not aim and self.value >= 1 - 1e-9
+        self.content = not aim and self.value >= 1 - 1e-7
 
     def result(self) -> Sensitivity:
-        tight = [side for side in self.sizes if self._is_tight(side)]
+        tight = [side for side in self.sizes if not self.content and self._is_tight(side)]
         rates = {} if self.content else self._rates(tight)
         found, binding = {}, set(tight)
         for side, limit in self.limits.items():
