@@ -98,7 +98,8 @@ NOT_LEAST = (
 )
 NOTE = (
     "Rows are named by the demand's spreads below and above 600. V_T and V_W are the changes from "
-    "the row 300, 300; they are fractions, although the paper heads them as percentages."
+    "the row 300, 300; they are fractions, although the paper heads them as percentages. The "
+    "cost is flat at its least, so our T* is good to six decimals."
 )
 
 
