@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
+from pyomo.common.collections import ComponentMap
+
 from fuzzyopt.program.criteria import SLACK, Criterion, Program
 from fuzzyopt.program.operators import Formulation, optimising
 from fuzzyopt.program.stages import NoPointError, Stages
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
-from fuzzyopt.solvers.problem import Row
+from fuzzyopt.solvers.problem import Row, loaded
+from fuzzyopt.solvers.verify import evaluate
 
 NO_RANGE = 2e-8  # of the goal's size: a narrower range is the solver's rounding
+NUDGE = 1e-7  # of the way from a goal's worst point to its best
 
 
 @dataclass
@@ -73,10 +77,12 @@ def _tabulate(
 
     stretched = lines(program.rows + [r for c in program.soft for r in c.within(c.tolerance)])
     payoff.table = {name: line.values for name, line in stretched.items()}
+    every = list(stretched.values())
     if ranges_wanted and program.soft:
         try:
             strict = lines(program.crisp().rows)
             payoff.table |= {f"{name} (crisp)": line.values for name, line in strict.items()}
+            every += strict.values()
         except NoPointError as stop:
             if stop.outcome.status != Status.INFEASIBLE:
                 raise
@@ -89,7 +95,11 @@ def _tabulate(
     for criterion in program.criteria:
         if criterion.name in stretched:
             first = stretched[criterion.name].first
+            from_table = math.isnan(criterion.tolerance) and criterion.worst is None
             criterion = _completed(criterion, first, payoff.table)
+            own = stretched[criterion.name]
+            if from_table and criterion.tolerance and _hangs_on_rounding(criterion, own, every):
+                raise _no_worst(criterion, first)
             if criterion.tolerance == 0:
                 rows += criterion.within(SLACK * first.size)
             elif criterion.at_ideal and first.status == Status.OPTIMAL and first.bound is not None:
@@ -129,6 +139,16 @@ def _no_worst(goal: Criterion, outcome: Outcome) -> NoPointError:
         "leaves no room for it; state the tolerance of every goal"
     )
     return NoPointError(Outcome(Status.ERROR, outcome.solver, outcome.message, notes=[note]))
+
+
+def _hangs_on_rounding(goal: Criterion, best: _Line, lines: list[_Line]) -> bool:
+    """Whether a goal's worst is finite only by rounding, as ``1 / x`` is with no room for x."""
+    worst = max(lines, key=lambda line: goal.sense * line.values[goal.name])
+    here, there = worst.last.values, best.last.values
+    nudged = ComponentMap((v, here[v] + NUDGE * (there[v] - here[v])) for v in goal.variables)
+    with loaded(nudged):
+        change = evaluate(goal.expression) - worst.values[goal.name]
+    return bool(abs(change) > 0.1 * goal.tolerance)
 
 
 def _line(
