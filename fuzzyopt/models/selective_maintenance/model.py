@@ -111,9 +111,8 @@ class SelectiveMaintenance(BuiltInModel):
             count = working(s) + sum(block.component(action)[s.name] for action in actions)
             fewest = working(s) + len(actions) * self._fewest(s)
             groups[s.group].append(Parallel(unit, (low, high), count, fewest))
-        failures = {g: [part.failure() for part in parts] for g, parts in groups.items()}
         worst = {g: [part.worst_failure() for part in parts] for g, parts in groups.items()}
-        products = {group: in_series(failures[group]) for group in groups}
+        products = {g: in_series([part.failure() for part in parts]) for g, parts in groups.items()}
         block.group_reliability = pyo.Expression(block.groups, initialize=products)
         block.system_reliability = pyo.Expression(expr=math.prod(block.group_reliability.values()))
         rare = [group for group, parts in groups.items() if rarely_fails(parts)]
@@ -126,7 +125,7 @@ class SelectiveMaintenance(BuiltInModel):
         )
         block.unreliability = Goal(
             rare,
-            expr={group: sum(failures[group]) for group in rare},
+            expr={group: sum(part.rare_failure() for part in groups[group]) for group in rare},
             worst={group: sum(worst[group]) for group in rare},
         )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 # With less chance of failure than this, a reliability has too few digits left to grade. The sum
@@ -33,7 +33,12 @@ class Parallel:
         if self.support[0] == 1 and self.fewest:
             return 0.0
         # Solvers take the logarithm of the base. This much is lost in rounding at any count but 0.
-        return (1 - self.unit + (1e-300 if self.fewest else 1e-17)) ** self.count
+        return (1 - self.unit + 1e-17) ** self.count
+
+    def rare_failure(self) -> Any:
+        """The same as a multiple of its worst, which shows a solver how small it is."""
+        further = replace(self, count=self.count - self.fewest, fewest=0)
+        return 0.0 if self.support[0] == 1 else self.worst_failure() * further.failure()
 
     def worst_failure(self) -> Any:
         """The same after the fewest actions."""

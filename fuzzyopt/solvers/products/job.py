@@ -14,6 +14,8 @@ from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
 from fuzzyopt.solvers.algebra import Algebra, is_affine
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.problem import Problem
+from fuzzyopt.solvers.products.idle import with_idle_fixed
 from fuzzyopt.solvers.structure import Kind
 from fuzzyopt.solvers.verify import allowance
 from fuzzyopt.solvers.worker import isolated
@@ -21,6 +23,7 @@ from fuzzyopt.solvers.worker import isolated
 if TYPE_CHECKING:
     from fuzzyopt.solvers.products.form import Form
 
+MIXED = (Kind.MINLP, Kind.CONVEX_MINLP)
 LINEAR_SOLVERS = {"auto": "highs", "highs": "highs", "cbc": "cbc"}
 
 
@@ -47,11 +50,17 @@ class Route(Adapter):
 class ProductJob(Job):
     """Any problem; only one with integer counts in its exponents is treated differently."""
 
+    def __init__(self, problem: Problem, controls: Controls) -> None:
+        super().__init__(problem, controls)
+        if self.kind in MIXED:
+            algebra = with_idle_fixed(self.structure.algebra)
+            self.structure = replace(self.structure, algebra=algebra)
+
     @cached_property
     def linear_solver(self) -> str | None:
         """The solver for the MILPs, if the settings and the class of problem allow the route."""
         solver = self.controls.solver
-        if self.kind not in (Kind.MINLP, Kind.CONVEX_MINLP) or not isinstance(solver, str):
+        if self.kind not in MIXED or not isinstance(solver, str):
             return None
         return None if solver == "auto" and self.controls.options else LINEAR_SOLVERS.get(solver)
 
