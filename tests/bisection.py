@@ -1,9 +1,18 @@
-"""The container model solved by scalar searches alone, as an oracle, and instances for it."""
+"""The container model solved by bisection alone, as an oracle, and instances for it."""
 
 import math
 import random
+from types import SimpleNamespace
+
+import numpy as np
 
 from fuzzyopt.models import Container, ContainerMaintenance
+
+
+def columns(case):
+    """All the containers as one, whose fields are arrays."""
+    rows = [vars(container) for container in case.containers]
+    return SimpleNamespace(**{field: np.array([row[field] for row in rows]) for field in rows[0]})
 
 
 def cost(c, cycle):
@@ -12,35 +21,34 @@ def cost(c, cycle):
 
 
 def own_optimum(c):
-    if c.weibull_shape <= 1 or c.corrective_cost == 0:
-        return math.inf
-    ratio = c.preventive_cost / (c.corrective_cost * (c.weibull_shape - 1))
+    with np.errstate(divide="ignore"):
+        ratio = c.preventive_cost / np.maximum(c.corrective_cost * (c.weibull_shape - 1), 0)
     return c.weibull_scale * ratio ** (1 / c.weibull_shape)
 
 
 def first_true(test, low, high):
     for _ in range(64):
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if test(middle) else (middle, high)
+        middle = np.sqrt(low * high)
+        true = test(middle)
+        low, high = np.where(true, low, middle), np.where(true, middle, high)
     return high
 
 
 def shortest_cycle(c, membership):
     """The shortest cycle that reaches a membership; infinite if none does."""
     limit = c.cost_target + (1 - membership) * c.cost_tolerance
-    longest = min(own_optimum(c), 1e15)
-    if cost(c, longest) > limit:
-        return math.inf
-    return first_true(lambda cycle: cost(c, cycle) <= limit, 1e-15, longest)
+    longest = np.minimum(own_optimum(c), 1e15)
+    found = first_true(lambda cycle: cost(c, cycle) <= limit, 1e-15, longest)
+    return np.where(cost(c, longest) > limit, math.inf, found)
 
 
 def max_min(case):
     """The greatest level, or None if there is no feasible point."""
-    heaviest = max(case.time_weight, *(c.weight for c in case.containers))
+    c = columns(case)
+    heaviest = max(case.time_weight, *c.weight)
 
     def reachable(level):
-        cycles = [shortest_cycle(c, level * c.weight / heaviest) for c in case.containers]
-        used = sum(c.time_factor * t for c, t in zip(case.containers, cycles, strict=True))
+        used = c.time_factor @ shortest_cycle(c, level * c.weight / heaviest)
         spare = (1 - level * case.time_weight / heaviest) * case.time_tolerance
         return used <= case.available_time + spare
 
@@ -55,37 +63,28 @@ def max_min(case):
 
 def mean(case, logs):
     """The greatest mean, by bisection on a price for time that separates the containers."""
-    utility = math.log if logs else float
-    spans = [
-        (shortest_cycle(c, 0), min(shortest_cycle(c, 1), own_optimum(c), 1e15))
-        for c in case.containers
-    ]
+    c, utility = columns(case), np.log if logs else np.asarray
+    span = shortest_cycle(c, 0), np.minimum(shortest_cycle(c, 1), np.minimum(own_optimum(c), 1e15))
 
-    def membership(c, cycle):
-        return max(1e-300, min(1, 1 - (cost(c, cycle) - c.cost_target) / c.cost_tolerance))
+    def membership(cycle):
+        return np.clip(1 - (cost(c, cycle) - c.cost_target) / c.cost_tolerance, 1e-100, 1)
 
-    def choose(c, span, price):
+    def priced(price):
         def past_best(t):
             wear = c.corrective_cost * (t / c.weibull_scale) ** c.weibull_shape
             saving = (c.preventive_cost - (c.weibull_shape - 1) * wear) / t**2 / c.cost_tolerance
-            return c.weight * saving / (membership(c, t) if logs else 1) <= price * c.time_factor
+            return c.weight * saving / (membership(t) if logs else 1) <= price * c.time_factor
 
-        return first_true(past_best, *span)
-
-    def priced(price):
         worth = case.time_weight / (price * case.time_tolerance)
         level = min(1, worth) if logs else float(worth > 1)
-        value = case.time_weight * utility(level)
-        spare = case.available_time + (1 - level) * case.time_tolerance
-        for c, span in zip(case.containers, spans, strict=True):
-            cycle = choose(c, span, price)
-            value += c.weight * utility(membership(c, cycle))
-            spare -= c.time_factor * cycle
+        cycles = first_true(past_best, *span)
+        value = case.time_weight * utility(level) + c.weight @ utility(membership(cycles))
+        spare = case.available_time + (1 - level) * case.time_tolerance - c.time_factor @ cycles
         return value + price * spare, spare
 
     value, _ = priced(first_true(lambda price: priced(price)[1] >= 0, 1e-20, 1e20))
-    value /= case.time_weight + sum(c.weight for c in case.containers)
-    return math.exp(value) if logs else value
+    value /= case.time_weight + c.weight.sum()
+    return math.exp(value) if logs else float(value)
 
 
 def satisfaction(case, operator):

@@ -42,13 +42,16 @@ class Reader:
         self.compounds: list[Compound] = []
         self.domains: dict[int, Span] = {}  # where a compound's argument must lie
         self._index: dict[Any, int] = {}
-        self._named: dict[int, Terms] = {}
+        self._named: dict[int, Terms] = {}  # variables and named expressions, once read
         self._walker = self._new_walker()
 
     def read(self, name: str, expression: Any) -> Terms:
         """Read the expression of the component ``name``."""
         try:
-            terms: Terms = self._walker.walk_expression(expression)
+            try:
+                terms = self._terms(expression)
+            except RecursionError:
+                terms = self._walker.walk_expression(expression)
             _check_finite(terms)
         except InputError as error:
             raise type(error)(f"{name!r}: {error}") from None
@@ -75,6 +78,23 @@ class Reader:
         objective = multiple(objective, -1.0 if problem.maximize else 1.0)
         return Algebra(self.variables, self.compounds, objective, relations, problem.name)
 
+    def _terms(self, node: Any) -> Terms:
+        """Plain recursion, with short cuts for the commonest nodes; the walker takes deep ones."""
+        kind = type(node)
+        if kind is float or kind is int:
+            return {(): float(node)} if node else {}
+        if known := self._named.get(id(node)):
+            return known
+        if kind is nodes.SumExpression or kind is nodes.LinearExpression:
+            return total(map(self._terms, node.args))
+        if kind is nodes.MonomialTermExpression or kind is nodes.ProductExpression:
+            left, right = node.args
+            if type(left) is float and left:
+                return multiple(self._terms(right), left)
+            return self._product(self._terms(left), self._terms(right))
+        descend, terms = self._visit(node)
+        return self._combine(node, list(map(self._terms, node.args))) if descend else terms or {}
+
     def _visit(self, node: Any) -> tuple[bool, Terms | None]:
         """Whether to descend into a node; if not, what it reads as."""
         if not hasattr(node, "is_expression_type"):
@@ -87,11 +107,14 @@ class Reader:
             if isinstance(node, nodes.Expr_ifExpression) and pyo.is_fixed(node.arg(0)):
                 branch = node.arg(1 if pyo.value(node.arg(0)) else 2)
                 return False, self._new_walker().walk_expression(branch)
+            if isinstance(node, nodes.Expr_ifExpression):
+                raise _jumps("Expr_if")
             return True, None
         if node.is_variable_type() and node in self.fixed:
             return False, _constant(self.fixed[node])
         if node.is_variable_type() and not node.fixed:
-            return False, {((self._variable(node), 1.0),): 1.0}
+            terms = self._named[id(node)] = {((self._variable(node), 1.0),): 1.0}
+            return False, terms
         value = pyo.value(node, exception=False)
         if value is None:
             raise InputError(f"{node.name!r} has no value; give it one")
@@ -136,10 +159,7 @@ class Reader:
         name = node.getname()
         if isinstance(node, nodes.UnaryFunctionExpression) and name in (*FLOATS, "sqrt"):
             return self._power(parts[0], 0.5) if name == "sqrt" else self._apply(name, parts[0])
-        raise UnsupportedModelError(
-            f"{name!r} of a variable cannot be passed to a solver; state it with constraints, "
-            "and with integer variables if it jumps"
-        )
+        raise _jumps(name)
 
     def _check_base(self, base: Terms, exponent: Terms) -> None:
         """``b ** e`` is read as ``exp(e * log(b))``, which has no place for ``(-2) ** 3``."""
@@ -193,6 +213,11 @@ class Reader:
             return _constant(math.pow(base.get((), 0.0), power))
         if power == 1:
             return base
+        if len(base) == 1:  # most often a power of one variable
+            ((monomial, coefficient),) = base.items()
+            (factor, exponent), *others = monomial
+            if not others and coefficient == 1 and factor >= 0 <= self.variables[factor].lower:
+                return {((factor, exponent * power),): 1.0}
         if power.is_integer():
             base = self._bracket(base)
         elif not self._is_nonnegative_term(base):
@@ -214,6 +239,13 @@ class Reader:
             return compound.function == "group" and nonnegative(compound.argument)
 
         return len(terms) == 1 and nonnegative(terms)
+
+
+def _jumps(function: str) -> UnsupportedModelError:
+    return UnsupportedModelError(
+        f"{function!r} of a variable cannot be passed to a solver; state it with constraints, "
+        "and with integer variables if it jumps"
+    )
 
 
 def _constant(value: Any) -> Terms:

@@ -1,0 +1,195 @@
+"""Time fuzzyopt against its peers: ``python benchmarks/run.py [PART ...]``.
+
+Each part prints a table. The exit status is 1 if one of our answers disagrees with its check.
+"""
+
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from pathlib import Path
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the oracle
+
+import bisection
+import container_peers
+import lot_sizing
+import numpy as np
+from container_instances import container_instance
+from selective_instances import selective_instance
+from tabulate import tabulate
+
+import fuzzyopt as fo
+
+OPERATORS = ("max-min", "arithmetic-mean", "geometric-mean")
+PEER_LIMIT = 30
+
+
+def timed(function, *arguments, repeats=3, **keywords):
+    """The result, and the median of the seconds taken."""
+    seconds = []
+    for _ in range(repeats):
+        begun = time.perf_counter()
+        result = function(*arguments, **keywords)
+        seconds.append(time.perf_counter() - begun)
+    return result, statistics.median(seconds)
+
+
+def require(holds, what):
+    if not holds:
+        sys.exit(f"wrong answer: {what}")
+
+
+def graded(case, operator, cycles):
+    """The satisfaction of some cycle lengths, whoever found them."""
+    c = bisection.columns(case)
+    late = (c.time_factor @ cycles - case.available_time) / case.time_tolerance
+    excess = np.r_[(bisection.cost(c, cycles) - c.cost_target) / c.cost_tolerance, late]
+    levels = np.clip(1 - excess, 1e-300, 1)
+    means = {"arithmetic-mean": levels.mean(), "geometric-mean": np.exp(np.log(levels).mean())}
+    return means.get(operator, levels.min())
+
+
+def solved_containers(case, operator):
+    solution, seconds = timed(fo.solve, case, operator=operator)
+    best = bisection.satisfaction(case, operator)
+    error = abs(graded(case, operator, np.array(list(solution.decision.values()))) - best)
+    require(solution.status == "optimal" and error < 1e-6, f"containers, {operator}")
+    return seconds, best, f"{error:.0e}"
+
+
+def containers():
+    """1,000 containers against the same program by hand; errors are against bisection."""
+    case = container_instance(1000)
+    peers = ("cvxpy_by_container", "cvxpy_vectorised", "casadi_vectorised")
+    for operator in OPERATORS:
+        ours, best, error = solved_containers(case, operator)
+        yield {"operator": operator, "by": "fuzzyopt", "seconds": ours, "error": error}
+        for name in peers:
+            row = {"operator": operator, "by": name.replace("_", " ")}
+            peer = getattr(container_peers, name)
+            try:
+                cycles, seconds = timed(peer, case, operator, repeats=1 if "by" in name else 3)
+            except container_peers.cp.SolverError:
+                yield row | {"error": "failed"}
+                continue
+            error = f"{abs(graded(case, operator, cycles) - best):.0e}"
+            yield row | {"seconds": seconds, "error": error, "times ours": seconds / ours}
+
+
+def peak_megabytes(size, operator):
+    """Of a fresh process that solves one instance, with that of its solver's process added."""
+    code = (
+        "import psutil, fuzzyopt as fo; from container_instances import container_instance;"
+        f"fo.solve(container_instance({size}), operator={operator!r}); me = psutil.Process();"
+        "print(*(open(f'/proc/{p.pid}/status').read() for p in [me, *me.children()]))"
+    )
+    status = python(code).splitlines()
+    return sum(int(line.split()[1]) for line in status if "VmHWM" in line) / 1024
+
+
+def scaling():
+    """10,000 containers against our own 1,000 (memory needs Linux)."""
+    for operator in OPERATORS:
+        small, _, _ = solved_containers(container_instance(1000), operator)
+        large, _, error = solved_containers(container_instance(10000), operator)
+        less, more = (peak_megabytes(size, operator) for size in (1000, 10000))
+        times = {"seconds": large, "times 1,000": large / small, "error": error}
+        yield {"operator": operator, **times, "peak MB": more, "times memory": more / less}
+
+
+def own_model():
+    """Lot sizes of 1,000 items in Pyomo, building included, against CVXPY by item."""
+    data = lot_sizing.items(1000)
+    lots, ours = timed(lot_sizing.with_fuzzyopt, *data)
+    theirs, seconds = timed(lot_sizing.with_cvxpy, *data, repeats=1)
+    level, other = (lot_sizing.satisfaction(*data, found) for found in (lots, theirs))
+    require(level >= other - 1e-6, "lot sizing")
+    yield {"by": "fuzzyopt", "seconds": ours, "satisfaction": f"{level:.7f}"}
+    row = {"by": "cvxpy by item", "seconds": seconds, "satisfaction": f"{other:.7f}"}
+    yield row | {"times ours": seconds / ours}
+
+
+def attempt(case, **settings):
+    try:
+        return fo.solve(case, **settings)
+    except fo.SolveError as error:
+        return error.solution
+
+
+def selective():
+    """Selective maintenance under max-min, against the paper's program on three solvers."""
+    for size, gap, peers in (90, 1e-4, ("bonmin", "scip", "apopt")), (3000, 1e-3, ()):
+        case = selective_instance(size)
+        best, ours = timed(fo.solve, case, gap=gap, repeats=3 if peers else 1)
+        require(best.status == "optimal", f"{size} subsystems")
+        runs = [("auto", best, ours)]
+        for solver in peers:
+            settings = {"solver": solver, "gap": gap, "time_limit": PEER_LIMIT}
+            found, seconds = timed(attempt, case, repeats=1, **settings)
+            runs.append((solver, found, min(seconds, PEER_LIMIT)))
+        for solver, found, seconds in runs:
+            # A peer's own payoff table may be unfinished, so its plan is graded on ours.
+            levels = [
+                1 - (g.lower - found.grades[k].value) / g.tolerance
+                for k, g in best.grades.items()
+                if found.grades
+            ]
+            level = min(levels, default=None)
+            require(level is None or level <= best.bound + 1e-9, f"{solver} beats the bound")
+            row = {"subsystems": size, "solver": solver, "status": str(found.status)}
+            row["satisfaction"] = None if level is None else f"{level:.5f}"
+            yield row | {"seconds": seconds, "times ours": seconds / ours}
+
+
+def sweep():
+    """101 levels of alpha on 100 containers with fuzzy costs, against separate solves."""
+    case, levels = container_instance(100, fuzzy=True), np.linspace(0, 1, 101).tolist()
+    for operator in OPERATORS:
+        swept, ours = timed(fo.sweep, case, "alpha", levels, operator=operator)
+        solves = (fo.solve(case, alpha=alpha, operator=operator) for alpha in levels)
+        apart, seconds = timed(list, solves, repeats=1)
+        pairs = zip(swept.solutions, apart, strict=True)
+        difference = max(abs(a.satisfaction - b.satisfaction) for a, b in pairs)
+        require(difference < 1e-6, f"sweep, {operator}")
+        times = {"sweep": ours, "separate": seconds, "times ours": seconds / ours}
+        yield {"operator": operator, **times, "difference": f"{difference:.0e}"}
+
+
+def python(code):
+    command = [sys.executable, "-c", code]
+    here = Path(__file__).parent
+    return subprocess.run(command, cwd=here, check=True, capture_output=True, text=True).stdout
+
+
+def imports():
+    """A fresh interpreter; names are loaded on first use, so the last row uses some."""
+    lines = ("import pyomo.environ", "import fuzzyopt", "from fuzzyopt import Goal, solve")
+    seconds = [timed(python, line, repeats=15)[1] for line in lines]
+    for line, taken in zip(lines, seconds, strict=True):
+        yield {"statement": line, "seconds": taken, "times Pyomo": taken / seconds[0]}
+
+
+def main():
+    parts = {f.__name__: f for f in (containers, scaling, own_model, selective, sweep, imports)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(f"the parts are: {', '.join(parts)}")
+    warnings.simplefilter("ignore")  # CVXPY advises vectorising, which is what is measured
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    fo.solve(container_instance(5))  # loads the libraries, which no side should be timed for
+    container_peers.cvxpy_by_container(container_instance(5), "max-min")
+    for name in sys.argv[1:] or parts:
+        rows = [
+            {key: f"{x:.3g}" if isinstance(x, float) else x for key, x in row.items()}
+            for row in parts[name]()
+        ]
+        table = tabulate(rows, "keys", "github", disable_numparse=True)
+        print(f"\n{parts[name].__doc__}\n\n{table}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
