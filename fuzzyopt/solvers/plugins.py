@@ -128,6 +128,7 @@ class PyomoSolver:
 def _solution(model: Any, outcome: Outcome, duals: bool) -> Any:
     """The point by name, as ``model.solutions.load_from`` reads it."""
     solution = Solution()
+    solution._cuid = False  # noqa: SLF001  (Pyomo's only way to say that the keys are names)
     solution.status = SolutionStatus(
         {Status.LOCALLY_OPTIMAL: "locallyOptimal"}.get(outcome.status, outcome.status.value)
     )

@@ -60,12 +60,16 @@ def test_no_time_gives_no_point(kind, solver):
 
 @pytest.mark.parametrize(("kind", "solver"), [pair for pair in PAIRS if pair[0] in INTEGER])
 def test_a_search_that_is_cut_short_gives_its_best_point_and_bound(kind, solver):
-    model = problems.market_split(kind)
-    solution = solved(model, solver, time_limit=1)
-    print(solution.status, solution.bound, solution.objectives, solution.timings, solution.message)
+    for seconds in (0.3, 2, 8, 30):  # a busy machine may need that long to find any point
+        model = problems.market_split(kind)
+        solution = solved(model, solver, time_limit=seconds)
+        bounded = solution.bound is not None or not proves(kind, solver)
+        if solution.status != "limit" and bounded:
+            break
     assert solution.status == "feasible"
     assert all(x.value in (0, 1) for x in model.x.values())
-    assert solution.bound is None or solution.bound < solution.objectives["cost"]
+    assert (solution.bound is not None) == proves(kind, solver)
+    assert solution.bound is None or 0.99 <= solution.bound < solution.objectives["cost"]
 
 
 @pytest.mark.parametrize(("kind", "solver"), REFUSED)

@@ -29,6 +29,9 @@ SETTINGS = {
     "algorithm": "B-BB",
     "integer_tolerance": 1e-7,
     "cutoff_decr": 1e-9,  # by default a point must be 1e-5 better than the last to count
+    # The default dive hands a whole MILP to CBC, which then heeds neither clock nor signal.
+    "heuristic_dive_MIP_fractional": "no",
+    "heuristic_dive_fractional": "yes",
     "tol": 1e-9,
     "bound_relax_factor": 1e-10,  # branching leaves many subproblems with no interior
     "honor_original_bounds": "yes",

@@ -22,6 +22,7 @@ SETTINGS = {
     "integerTolerance": 1e-9,
     "increment": 1e-10,  # by default a point must be 1e-5 better than the last to count
     "timeMode": "elapsed",
+    "Rins": "off",  # its own search can take all the time, and silences the log that has the bound
 }
 
 
@@ -66,6 +67,8 @@ class Cbc(Adapter):
             value = float(result["cost"])
             loose = re.search(rf"Exiting as integer gap of {coin.NUMBER}", log)
             answer.bound = value - (float(loose[1]) if loose else 0.0)
+            if not loose and solver.stats()["secondary_return_status"] == "stopped on gap":
+                answer.status, answer.bound = Status.LIMIT, None  # by how much, it did not say
         return answer
 
     def _check_options(self, log: str, controls: Controls) -> None:

@@ -28,6 +28,8 @@ SETTINGS = {
     "mip_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
+WIDE = 100  # variables a row
+PARALLEL_COLUMNS = 1 << 13  # that rule's bit
 
 
 class Highs(Adapter):
@@ -47,8 +49,12 @@ class Highs(Adapter):
 
         highs = highspy.Highs()
         relative, absolute = solver_gaps(controls)
-        settings = {"output_flag": controls.verbose, **SETTINGS}
+        settings: dict[str, Any] = {"output_flag": controls.verbose, **SETTINGS}
         settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
+        if len(algebra.variables) > WIDE * max(len(algebra.relations), 50):
+            # The search for parallel columns, and the simplex method, take quadratic time here.
+            settings["presolve_rule_off"] = PARALLEL_COLUMNS
+            settings |= {} if algebra.has_integers else {"solver": "ipm"}
         for name, value in {**settings, **controls.options}.items():
             self._set(highs, name, value)
         if "threads" in controls.options:

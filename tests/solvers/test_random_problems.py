@@ -1,0 +1,72 @@
+"""No solver's claim may contradict exact arithmetic, or a point that a grid has found."""
+
+import contextlib
+import math
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from solvers import oracles
+from solvers.problems import PAIRS, solved
+
+import fuzzyopt as fo
+
+seeds = st.integers(0, 10**6)
+
+
+def examples(count):
+    return settings(max_examples=count, derandomize=True, deadline=None, database=None)
+
+
+def check_linear(solver, *recipe):
+    model, least, money = oracles.linear(*recipe)
+    solution = solved(model, solver)
+    truth = {math.inf: "infeasible", -math.inf: "unbounded"}.get(least, "optimal")
+    if solution.status in ("optimal", "infeasible", "unbounded"):
+        assert solution.status == truth
+    if solution.status == "optimal":
+        assert solution.objectives["cost"] / money == pytest.approx(least, rel=2e-6, abs=2e-6)
+    return solution.status == truth
+
+
+@pytest.mark.parametrize("solver", [name for kind, name in PAIRS if kind == "LP"])
+@examples(8)
+@given(seed=seeds)
+def test_linear_programs_in_random_units(solver, seed):
+    assert check_linear(solver, seed)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "cbc", "bonmin"])
+@examples(10)
+@given(seed=seeds)
+def test_mixed_integer_programs_in_random_units(solver, seed):
+    assert check_linear(solver, seed, 2)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "cbc", "ipopt"])
+@pytest.mark.parametrize("seed", [105, 112, 186, 225, 249])
+def test_data_that_span_nine_decades(solver, seed):
+    check_linear(solver, seed, 0, 9)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "cbc"])
+@pytest.mark.parametrize("seed", [51])
+def test_integers_with_data_that_span_seven_decades(solver, seed):
+    check_linear(solver, seed, 2, 7)
+
+
+@pytest.mark.parametrize("solver", ["auto", "clarabel"])
+@examples(20)
+@given(seed=seeds, integer=st.booleans())
+@example(seed=184, integer=False)
+@example(seed=1092, integer=True)
+def test_curved_problems(solver, seed, integer):
+    model, reached = oracles.curved(seed, integer)
+    with contextlib.suppress(fo.UnsupportedModelError):
+        solution = solved(model, solver, time_limit=0.5)
+        if solution.bound is not None:
+            assert solution.bound <= reached + 1e-6 * max(1, abs(reached))
+        if solution.status == "optimal":
+            assert solution.objectives["cost"] <= reached + 1e-5 * max(1, abs(reached))
+        if solution.status == "infeasible" and not solution.notes:
+            assert reached == math.inf
