@@ -7,6 +7,7 @@ import math
 import numbers
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import cast
 
 from fuzzyopt.errors import InputError
 
@@ -20,10 +21,11 @@ def number(
     most: float | None = None,
 ) -> float:
     """Return ``value`` as a finite float within the given limits."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+    plain = type(value) is float or type(value) is int  # much quicker than asking Real
+    if not plain and (isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal)):
         raise InputError(f"{field} must be a number, not {value!r}")
     try:
-        result = float(value)
+        result = float(cast(float, value))
     except OverflowError:
         result = math.inf
     if not math.isfinite(result):

@@ -175,13 +175,17 @@ class IndexedSoftConstraint(SoftConstraint, IndexedConstraint):
 def grading(component: Any) -> list[tuple[Any, dict[str, Any]]]:
     """Each active member of a goal or soft constraint, with its checked numbers."""
     sources = {field: Initializer(given) for field, given in component.grading.items()}
-    graded = []
-    for member in (member for member in component.values() if member.active):
+    graded, block = [], component.parent_block()
+    alike: dict[str, Any] = {}  # those that are the same for every member are read once
+    for index, member in (pair for pair in component.items() if pair[1].active):
         try:
-            numbers = {field: _read(member, field, source) for field, source in sources.items()}
+            numbers = {f: _read(component, f, s, block, index) for f, s in sources.items()} | alike
         except InputError as error:
             field, _, fault = str(error).partition(" ")
             raise type(error)(f"{field} of {member.name!r} {fault}") from None
+        if not graded:
+            alike = {f: numbers[f] for f, s in sources.items() if s is None or s.constant()}
+            sources = {f: s for f, s in sources.items() if f not in alike}
         if numbers.get("worst") is not None and numbers["tolerance"] is not None:
             raise InputError(f"{member.name!r} has both a tolerance and a worst value; give one")
         graded.append((member, numbers | component.bend))
@@ -204,12 +208,12 @@ def _bend(breakpoints: Any) -> dict[str, Any]:
     return {"lines": lines, "breakpoints": tuple(points)}
 
 
-def _read(member: Any, field: str, source: Any) -> Any:
+def _read(component: Any, field: str, source: Any, block: Any, index: Any) -> Any:
     try:
-        value = source and source(member.parent_block(), member.index())
+        value = source and source(block, index)
     except LookupError:
         raise InputError(f"{field} is missing; give one for every index") from None
-    if value is None and field in ("target", "tolerance", "worst") and member.ctype is Goal:
+    if value is None and field in ("target", "tolerance", "worst") and component.ctype is Goal:
         return None
     if hasattr(value, "is_expression_type"):
         if not pyo.is_fixed(value):

@@ -192,14 +192,14 @@ class Compromise:
         return outcome
 
     def _largest_sum(self, criteria: list[Criterion]) -> Outcome:
-        direct = operators.arithmetic_mean(criteria, self.total_weight)
         if not all(criterion.is_plain for criterion in criteria):
-            return self.stages.run(direct)
+            return self.stages.run(operators.arithmetic_mean(criteria, self.total_weight))
         shortfalls = Shortfalls(criteria, self.total_weight)
         formulation, _ = shortfalls.formulation(shortfalls.whole)
         geometric = self.stages.job(formulation)
         if geometric.kind == Kind.GP and not shortfalls.large:
             return self.stages.run(formulation, geometric)
+        direct = operators.arithmetic_mean(criteria, self.total_weight)
         job = self.stages.job(direct).instead_of(geometric)
         if geometric.kind == Kind.GP and job.kind == Kind.NLP:
             return shortfalls.solve(self.stages.run, self.controls.gap)

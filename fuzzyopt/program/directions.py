@@ -26,8 +26,8 @@ def _children(node: Any) -> Any:
     return node.args if hasattr(node, "is_expression_type") and node.is_expression_type() else ()
 
 
-def fuzzy_data(expression: Any) -> list[Any]:
-    """The members of fuzzy parameters in an expression."""
+def _leaves(expression: Any) -> list[Any]:
+    """The variables and parameters of an expression, each once, from left to right."""
     found, seen, waiting = [], set(), [expression]
     while waiting:
         node = waiting.pop()
@@ -35,10 +35,21 @@ def fuzzy_data(expression: Any) -> list[Any]:
             continue
         seen.add(id(node))
         if node.is_expression_type():
-            waiting += node.args
-        elif node.is_parameter_type() and isinstance(node.parent_component(), FuzzyParam):
+            waiting += reversed(node.args)
+        else:
             found.append(node)
     return found
+
+
+def fuzzy_data(expression: Any) -> list[Any]:
+    """The members of fuzzy parameters in an expression."""
+    parameters = [leaf for leaf in _leaves(expression) if leaf.is_parameter_type()]
+    return [p for p in parameters if isinstance(p.parent_component(), FuzzyParam)]
+
+
+def free_variables(expression: Any) -> list[Any]:
+    """The variables of an expression that are not fixed."""
+    return [leaf for leaf in _leaves(expression) if leaf.is_variable_type() and not leaf.fixed]
 
 
 class Directions:

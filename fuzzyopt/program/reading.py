@@ -8,13 +8,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
-from pyomo.core.expr import identify_variables
 
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.components import Goal, SoftConstraint, grading
 from fuzzyopt.program.criteria import Criterion, Program
-from fuzzyopt.program.directions import fuzzy_data
+from fuzzyopt.program.directions import free_variables, fuzzy_data
 from fuzzyopt.program.stance import PESSIMISTIC, Stance
 from fuzzyopt.solvers.problem import Row, active, constraint_row
 from fuzzyopt.solvers.verify import evaluate
@@ -76,7 +75,7 @@ def _aim(member: Any, stance: Stance) -> Criterion:
     name, sense = member.name, 1 if member.is_minimizing() else -1
     ranked = getattr(member, "ranked", None) if stance.attitude and stance.ranks else None
     expression = stance.goal(name, member.expr if ranked is None else ranked, sense)
-    return Criterion(name, expression, None, None, math.nan, 1.0, _free(expression), sense)
+    return Criterion(name, expression, None, None, math.nan, 1.0, free_variables(expression), sense)
 
 
 def _goal(member: Any, numbers: dict[str, Any], stance: Stance) -> Criterion:
@@ -107,7 +106,7 @@ def _soft(member: Any, numbers: dict[str, Any], stance: Stance) -> Criterion:
         bottom.lower,
         top.upper,
         numbers["tolerance"],
-        variables=_free(expression),
+        variables=free_variables(expression),
         bodies=bodies,
         **_shared(numbers),
     )
@@ -115,7 +114,3 @@ def _soft(member: Any, numbers: dict[str, Any], stance: Stance) -> Criterion:
 
 def _shared(numbers: dict[str, Any]) -> dict[str, Any]:
     return {name: numbers[name] for name in ("weight", "priority", "lines", "breakpoints")}
-
-
-def _free(expression: Any) -> list[Any]:
-    return list(identify_variables(expression, include_fixed=False))
