@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -159,8 +160,6 @@ def find_input(model: Any, over: Any) -> Input:
 
 
 def _argument(builder: Any, name: str) -> Input:
-    import inspect
-
     try:
         inspect.signature(builder).bind(**{name: None})
     except TypeError as error:
@@ -178,7 +177,7 @@ def _named_part(model: Any, name: str) -> Input:
     if (component := find(name)) is not None and hasattr(component, "ctype"):
         return _part(component)
     head, _, field = name.rpartition(".")
-    owner = find(head) if head else None
+    owner: Any = find(head) if head else None
     if getattr(owner, "ctype", None) in (Goal, SoftConstraint):
         known = owner.parent_component().grading
         if field not in known:
@@ -209,7 +208,7 @@ def _key(row: Any, position: int) -> str:
     return str(getattr(row, "name", None) or position + 1)
 
 
-def _paths(record: Record) -> Iterator[str]:
+def _paths(record: Any) -> Iterator[str]:
     """``field``; in a list of records, ``list.field`` for all and ``list.name.field`` for one."""
     for field in schema(type(record)):
         value = getattr(record, field.name)

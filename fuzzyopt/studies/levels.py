@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from fuzzyopt.program.builtin import BuiltInModel
 from fuzzyopt.program.run import Run
 from fuzzyopt.studies.inputs import Input
 from fuzzyopt.studies.measure import Measure, measure
@@ -63,7 +64,7 @@ class LevelSolver:
     def run(self, level: Level) -> Iterator[Run]:
         """The model at a level, read and ready to solve."""
         with self.varied.at(self.subject.model, level.value) as model:
-            built_anew = hasattr(model, "to_pyomo") and getattr(model, "built_by_settings", True)
+            built_anew = isinstance(model, BuiltInModel) and model.built_by_settings
             if type(self.varied) is not Input or built_anew:
                 yield Run(model, **level.settings)
                 return

@@ -8,6 +8,8 @@ from fuzzyopt.program.criteria import Criterion, Program
 from fuzzyopt.program.solution import Solution
 
 SATISFACTION = "satisfaction"
+SAME_SCALE = 1e-4  # of a tolerance: targets this close grade alike
+Scale = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -35,3 +37,17 @@ def measure(program: Program, solution: Solution, *, traded: bool = False) -> Me
     # A built-in model may report its goal under a name of its own.
     renamed = solution.case and list(solution.objectives.values()) == [value]
     return Measure(next(iter(solution.objectives)) if renamed else aim.name, aim.sense, value)
+
+
+def scale(solution: Solution) -> Scale:
+    """The target and the tolerance of each goal that the payoff table completed."""
+    grades = [grade for name, grade in solution.grades.items() if name in solution.payoff]
+    return tuple(((g.lower if g.upper is None else g.upper) or 0.0, g.tolerance) for g in grades)
+
+
+def same_scale(one: Scale, other: Scale) -> bool:
+    """Whether satisfactions that were graded on these can be compared."""
+    return len(one) == len(other) and all(
+        max(abs(a - b), abs(s - t)) <= SAME_SCALE * t + 1e-7 * abs(b)
+        for (a, s), (b, t) in zip(one, other, strict=True)
+    )

@@ -35,6 +35,6 @@ def optimal_value(
         if cuts[level][0] - low > room or high - cuts[level][1] > room:
             raise NoValueError(
                 f"its cut at {figure(float(level))} does not hold those above it, as happens with "
-                "local optima, or with targets that each level takes from its own payoff table"
+                "local optima, or where one goal is traded for another"
             )
     return FuzzyNumber(list(zip(order, lows, highs, strict=True)))

@@ -95,9 +95,12 @@ def _take(study: str) -> Worker | None:
         crew = _crews.setdefault(study, _Crew())
         if crew.dismissed:
             return None
-        if crew.idle:
+        while crew.idle:
             worker, timer = crew.idle.popitem()
             timer.cancel()
+            if worker.process.poll() is None:
+                break
+            worker.stop()
         else:
             worker = Worker()
         crew.busy.add(worker)

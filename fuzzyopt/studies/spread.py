@@ -75,8 +75,9 @@ def _submit(
     stack.callback(dismiss, study)
     stack.callback(lambda: [future.cancel() for future in list(places)])
     for position, parcel in enumerate(parcels):
+        allowed = seconds[position] if seconds else None
         try:
-            future = executor.submit(apart, study, packed, parcel, seconds and seconds[position])
+            future = executor.submit(apart, study, packed, parcel, allowed)
         except RuntimeError as error:  # broken by a lost worker, or shut down
             if not position:
                 raise InputError(f"workers: the executor takes no work: {error}") from None

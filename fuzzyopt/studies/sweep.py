@@ -12,18 +12,19 @@ from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.program.builtin import BuiltInModel
+from fuzzyopt.program.records import most_likely
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.solution import Solution, flat
+from fuzzyopt.program.solution import Solution
 from fuzzyopt.program.stance import JIMENEZ, OPTIMISTIC, PESSIMISTIC
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies import rows
 from fuzzyopt.studies.inputs import Argument, Input, as_given, find_input
 from fuzzyopt.studies.levels import Level, LevelSolver, with_start
-from fuzzyopt.studies.measure import SATISFACTION, Measure
+from fuzzyopt.studies.measure import SATISFACTION, Measure, same_scale, scale
 from fuzzyopt.studies.optimal_value import NoValueError, optimal_value
 from fuzzyopt.studies.processes import Failure
-from fuzzyopt.studies.ranges import Range, ranges, whole_parts
+from fuzzyopt.studies.ranges import Range, ranges, span, steady
 from fuzzyopt.studies.spread import raise_if_all_wrong, spread
 from fuzzyopt.studies.subjects import Subject, check_subject, is_builder, portable, settings_of
 from fuzzyopt.text import Shown, Table, figure
@@ -67,9 +68,18 @@ class Sweep(Shown):
 
     def ranges(self, *names: str) -> tuple[Range, ...]:
         """The runs of neighbouring values over which the decision, or its named parts, stays."""
-        known = list(dict.fromkeys(name for s in self.solutions for name in flat(s.decision)))
-        parts = [choice("decision", name, known) for name in names] or known
-        return ranges(self.values, self.solutions, parts)
+        return ranges(self.values, self.solutions, names)
+
+    def fuzzy_value(self, objective: str) -> FuzzyNumber:
+        """Like ``optimal_value``, for the value that one of the objectives takes at the optima."""
+        solutions = (*self.solutions, *self.opposite)
+        choice("objective", objective, dict.fromkeys(n for s in solutions for n in s.objectives))
+        if not self.opposite and self.over != "min_satisfaction":
+            raise InputError("a fuzzy value needs a sweep over alpha, with both_ends=True")
+        try:
+            return _joined(self, [solution.objectives.get(objective) for solution in solutions])
+        except NoValueError as why:
+            raise InputError(f"{objective!r} has no fuzzy value: {why}") from None
 
     def to_frame(self) -> pandas.DataFrame:
         """One row a value: its status, satisfaction, decision, objectives and memberships."""
@@ -78,40 +88,15 @@ class Sweep(Shown):
     def _parts(self) -> Iterator[str | Table]:
         yield rows.summary(self.over, self.values, self.solutions)
         yield from rows.remarks(self.values, self.solutions)
-        yield from self._steady()
+        yield from steady(self.over, self.values, self.solutions)
         if self.optimal_value is not None:
             support, core = self.optimal_value.support, self.optimal_value.core
             yield (
-                f"Fuzzy optimal value of {figure(self.measure)}: {_span(*support)}, "
-                f"most plausibly {_span(*core)}"
+                f"Fuzzy optimal value of {figure(self.measure)}: {span(*support)}, "
+                f"most plausibly {span(*core)}"
             )
         if self.notes:
             yield "\n".join(f"note: {figure(note)}" for note in self.notes)
-
-    def _steady(self) -> Iterator[str | Table]:
-        """The ranges of the whole decision; where that always moves, those of its counts."""
-        title, found = "Ranges of the same decision", self.ranges()
-        whole = whole_parts(self.solutions)
-        if whole and not any(r.count > 1 and r.decision for r in found):
-            title, found = "Ranges of the same counts and choices", self.ranges(*whole)
-        if not any(r.count > 1 and r.decision for r in found):
-            return
-        lines, before = [], {}
-        for r in found:
-            changed = {k: v for k, v in r.decision.items() if before.get(k) != v}
-            few = len(r.decision) <= rows.MOST_COLUMNS
-            listed = [f"{k} {figure(v)}" for k, v in (r.decision if few else changed).items()]
-            text = ", ".join(listed[: rows.MOST_COLUMNS])
-            more = len(listed) - rows.MOST_COLUMNS
-            text = f"{'' if few or not before else 'now '}{text}" + f" and {more} more" * (more > 0)
-            lines.append((_span(r.first, r.last), text if r.decision else r.status))
-            before = dict(r.decision) or before
-        yield title
-        yield Table([self.over, "decision"], lines, labels=2)
-
-
-def _span(first: Any, last: Any) -> str:
-    return " to ".join(dict.fromkeys((figure(first), figure(last))))
 
 
 def sweep(
@@ -148,7 +133,7 @@ def sweep(
     progress
         Show a progress bar on standard error.
     **settings
-        Those of ``solve``; ``time_limit`` is for each solve.
+        The settings of ``solve``; ``time_limit`` is for each solve.
     """
     check_subject(model)
     varied = find_input(model, over)
@@ -164,10 +149,12 @@ def sweep(
     base = settings_of(model, settings)
     for value in values:
         varied.check(model, value)
-    notes = []
+    by_alpha = is_setting and name == "alpha"
+    if both_ends and not by_alpha:
+        raise InputError("both_ends is for a sweep over alpha; leave it out")
+    other, notes = _plan_alpha(model, settings, both_ends) if by_alpha else (None, [])
     if is_setting and isinstance(model, BlockData) and model.component(name) is not None:
         notes.append(f"{name} is the setting; for the model's own, pass model.{name} itself")
-    other = _other_attitude(model, is_setting and name == "alpha", settings, both_ends)
     levels, stated = [], []
     for side in [{}, {"attitude": other}] if other else [{}]:
         given = [settings | side | ({name: value} if is_setting else {}) for value in values]
@@ -198,45 +185,51 @@ def sweep(
     return result
 
 
-def _other_attitude(model: Any, by_alpha: bool, given: dict[str, Any], asked: Any) -> str | None:
-    """The attitude of the cuts' other ends, if those are to be solved."""
-    if not by_alpha:
-        if asked:
-            raise InputError("both_ends is for a sweep over alpha; leave it out")
-        return None
+def _plan_alpha(model: Any, given: dict[str, Any], both_ends: Any) -> tuple[str | None, list[str]]:
+    """The attitude of the cuts' other ends, if those are to be solved, and any warning."""
+    own, narrowest = settings_of(model, given), given | {"alpha": 1}
+    if own.ranking is not None:
+        raise InputError("alpha has no effect on data that are ranked; leave the ranking out")
+    if own.attitude == JIMENEZ and both_ends:
+        raise InputError("a feasibility degree is no cut, and has no ends; leave both_ends out")
     try:
-        run = Run(model, **given | {"alpha": 1})  # a fault of a wider cut is only that level's
+        run = Run(model, **narrowest)  # a fault of a wider cut is only that level's
     except InputError as error:
-        if "min_satisfaction" not in str(error) or given.get("min_satisfaction") is not None:
+        if "min_satisfaction" not in str(error) or own.min_satisfaction is not None:
             raise
         mend = "for Verdegay's parametric solution, sweep over 'min_satisfaction'"
         raise InputError(f"{error}; {mend}") from None
-    if run.settings.ranking is not None:
-        raise InputError("alpha has no effect on data that are ranked; leave the ranking out")
-    if run.settings.attitude == JIMENEZ:
-        if asked:
-            raise InputError("a feasibility degree is no cut, and has no ends; leave both_ends out")
-        return None
-    one_aim = run.program.objective is not None or len(run.program.goals) == 1
-    if asked or (asked is None and one_aim and (run.data or run.case)):
-        return OPTIMISTIC if run.settings.attitude == PESSIMISTIC else PESSIMISTIC
-    return None
+    fuzzy = bool(run.data) or (run.case is not None and most_likely(model) is not model)
+    if both_ends is None:
+        one_aim = run.program.objective is not None or len(run.program.goals) == 1
+        both_ends = fuzzy and one_aim and own.attitude != JIMENEZ
+    other = OPTIMISTIC if own.attitude == PESSIMISTIC else PESSIMISTIC
+    notes = [] if fuzzy else ["the model has no fuzzy data, so alpha changes nothing"]
+    return other if both_ends else None, notes
 
 
-def _with_optimal_value(result: Sweep, measures: Sequence[Measure | None]) -> Sweep:
+def _joined(result: Sweep, values: Sequence[float | None]) -> FuzzyNumber:
     """Over alpha, a cut runs between the two attitudes' optima.
 
     Over the least satisfaction it runs from the optimum at that level to the one at level 1.
     """
-    solutions, count = (*result.solutions, *result.opposite), len(result.values)
-    optima = [
-        found.value if found and solution.status in CONVERGED else None
-        for found, solution in zip(measures, solutions, strict=True)
-    ]
-    strict = dict(zip(result.values, optima, strict=False)).get(1)
+    pairs = zip(values, (*result.solutions, *result.opposite), strict=True)
+    optima = [value if solution.status in CONVERGED else None for value, solution in pairs]
+    count, strict = len(result.values), dict(zip(result.values, optima, strict=False)).get(1)
     ends = list(zip(optima[:count], optima[count:] or [strict] * count, strict=True))
+    return optimal_value(result.values, ends, result.settings.gap)
+
+
+def _with_optimal_value(result: Sweep, measures: Sequence[Measure | None]) -> Sweep:
+    solutions = (*result.solutions, *result.opposite)
+    scales = [scale(s) for s in solutions if s.grades and result.measure == SATISFACTION]
     try:
-        value = optimal_value(result.values, ends, result.settings.gap)
+        if not all(same_scale(each, scales[0]) for each in scales):
+            raise NoValueError(
+                "each level grades the goals by its own payoff table, so the satisfactions do "
+                "not compare; state the targets and tolerances, or use fuzzy_value(goal)"
+            )
+        value = _joined(result, [found.value if found else None for found in measures])
     except NoValueError as why:
         return replace(result, notes=(*result.notes, f"there is no fuzzy optimal value: {why}"))
     local = any(solution.status == Status.LOCALLY_OPTIMAL for solution in solutions)

@@ -141,7 +141,9 @@ class _Optimum:
             return None
         width, binding, transposed = form.width, self.binding, form.exponents.T
         multipliers, weights = np.zeros(len(form.equal)), self.proof.multipliers[binding]
-        point, targets, steps = np.r_[self.proof.y, weights], [], []
+        point = np.r_[self.proof.y, weights]
+        targets: list[np.ndarray] = []
+        steps: list[np.ndarray] = []
         for _ in range(STEPS):
             multipliers[binding] = point[width:]
             rows, shares = form.evaluate(point[:width])

@@ -3,7 +3,6 @@ import shutil
 
 import pandas
 import pytest
-from pytest import approx
 from study_models import CASES
 
 import fuzzyopt as fo
@@ -23,7 +22,7 @@ def test_a_sweep_prints_and_saves(capsys):
     assert ("0.5555556" in out, err) == (True, "")
     saved = pandas.read_csv("rows.csv")
     assert list(saved["available_time"]) == [2, 2.5, 3]
-    assert list(saved["satisfaction"]) == approx([5 / 9, 1, 1])
+    assert list(saved["satisfaction"]) == pytest.approx([5 / 9, 1, 1])
 
 
 def test_json_is_one_object_that_loads_again(capsys, tmp_path):
@@ -34,7 +33,7 @@ def test_json_is_one_object_that_loads_again(capsys, tmp_path):
     assert "0/2" in err
     (tmp_path / "sweep.json").write_text(out)
     levels = [s.satisfaction for s in fo.load_result("sweep.json").solutions]
-    assert levels == approx([0.555556, 0.555728], abs=1e-6)
+    assert levels == pytest.approx([0.555556, 0.555728], abs=1e-6)
 
 
 def test_a_sweep_with_no_solution_at_all_exits_with_1(capsys):
@@ -46,7 +45,7 @@ def test_a_benchmark_prints_and_saves(capsys):
     assert main(["benchmark", "tank.toml", "--solvers", "ipopt,highs", "-o", "b.json"]) == 0
     assert "unsupported" in capsys.readouterr().out
     first, second = fo.load_result("b.json").trials
-    assert (first.model, first.objective, second.solver) == ("tank", approx(5 / 9), "highs")
+    assert (first.model, first.objective, second.solver) == ("tank", pytest.approx(5 / 9), "highs")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 from study_models import CASES, knapsack, tank
 
 import fuzzyopt as fo
@@ -15,7 +14,7 @@ def test_a_batch_keeps_its_order_and_its_failures():
     assert [s.status for s in batch] == ["optimal", "infeasible", "optimal", "error", "optimal"]
     assert batch[0].value(m.worth) == 9
     assert m.take[0].value is None
-    assert batch["tank"].satisfaction == approx(5 / 9)
+    assert batch["tank"].satisfaction == pytest.approx(5 / 9)
     assert batch[2].case == case
     assert list(batch.to_frame()["model"]) == list(batch.names)
     assert "broken: KeyError: 'pump'" in str(batch)
@@ -26,8 +25,8 @@ def test_a_batch_keeps_its_order_and_its_failures():
 def test_settings_override_each_case():
     case = fo.load_case(CASES / "single-container.toml")
     batch = fo.solve_all({"<a>": case}, operator="arithmetic-mean")
-    assert batch["<a>"].satisfaction == approx(0.555728, abs=1e-6)
-    assert "<a>" not in batch._repr_html_()  # noqa: SLF001
+    assert batch["<a>"].satisfaction == pytest.approx(0.555728, abs=1e-6)
+    assert "<a>" not in batch._repr_html_()
 
 
 def test_a_fault_of_the_call_is_raised():

@@ -3,11 +3,11 @@ import time
 
 import pyomo.environ as pyo
 import pytest
-from pytest import approx
-from study_models import CASES, knapsack, tank
+from study_models import CASES, knapsack, tank, verdegay
 
 import fuzzyopt as fo
 from fuzzyopt.studies import benchmark as module
+from fuzzyopt.studies import trials
 
 
 class Faulty:
@@ -21,7 +21,7 @@ class Faulty:
 
     def solve(self, model, **_):
         if self.name == "crashes":
-            print("out of memory", flush=True)
+            os.write(2, b"out of memory")
             os._exit(3)
         if self.name == "hangs":
             time.sleep(600)
@@ -53,7 +53,7 @@ def test_a_row_for_each_model_and_solver(result):
         ("valleys", "ipopt", "locally-optimal"),
         ("valleys", "scip", "optimal"),
     ]
-    assert list(frame["objective"][[0, 1, 3]]) == approx([5 / 9, 5 / 9, 7], abs=1e-6)
+    assert list(frame["objective"][[0, 1, 3]]) == pytest.approx([5 / 9, 5 / 9, 7], abs=1e-6)
     assert list(frame["measure"][[0, 3, 4]]) == ["satisfaction", "worth", "cost"]
     assert "cannot take this MILP" in frame["message"][2]
     solved = frame.drop(2)
@@ -71,7 +71,7 @@ def test_a_local_optimum_shows_its_gap(result):
 
     least, _, local = (x**4 - 8 * x**2 + 3 * x for x in sorted(np.roots([4, 0, -16, 3])))
     gaps = [trial.gap for trial in result.trials if trial.model == "valleys"]
-    assert gaps == approx([(local - least) / abs(least), 0], abs=1e-5)
+    assert gaps == pytest.approx([(local - least) / abs(least), 0], abs=1e-5)
 
 
 def test_it_prints_and_saves(result, tmp_path):
@@ -82,19 +82,19 @@ def test_it_prints_and_saves(result, tmp_path):
 
 def test_satisfactions_under_other_targets_have_no_gap():
     def timed(solver, status, level, target):
-        trial = module.Trial(
+        trial = trials.Trial(
             model="m", solver=solver, status=status, measure="satisfaction", objective=level
         )
-        return module._Timed(trial, -1, ((target, 1.0),))  # noqa: SLF001
+        return trials._Timed(trial, -1, ((target, 1.0),))  # noqa: SLF001
 
-    easier, sure, short = module._with_gaps(  # noqa: SLF001
+    easier, sure, short = trials._with_gaps(  # noqa: SLF001
         [
             timed("a", "locally-optimal", 0.9, 12.0),
             timed("b", "optimal", 0.6, 10.0),
             timed("c", "feasible", 0.5, 10.0),
         ]
     )
-    assert (easier.gap, sure.gap, short.gap) == (None, 0, approx(0.1))
+    assert (easier.gap, sure.gap, short.gap) == (None, 0, pytest.approx(0.1))
     assert "payoff table differs from that of b" in easier.message
 
 
@@ -102,15 +102,15 @@ def test_a_solver_that_raises_crashes_or_hangs_costs_one_row(monkeypatch, capfd)
     monkeypatch.setattr(module, "OVERRUN", 1.0)
     pyo.SolverFactory.register("registered")(Faulty)
     try:
-        solvers = [Faulty("raises"), Faulty("crashes"), "registered", Faulty("hangs"), "ipopt"]
-        trials = fo.benchmark(tank(), solvers, time_limit=3).trials
+        solvers = [Faulty("raises"), "registered", Faulty("crashes"), "ipopt", Faulty("hangs")]
+        found = fo.benchmark(verdegay(), solvers, time_limit=3, min_satisfaction=1).trials
     finally:
         pyo.SolverFactory.unregister("registered")
-    assert [t.status for t in trials] == ["error", "error", "error", "limit", "optimal"]
-    assert "no licence" in trials[0].message
-    assert "code 3: out of memory" in trials[1].message
-    assert "no licence" in trials[2].message
-    assert trials[4].objective == approx(5 / 9)
+    assert [t.status for t in found] == ["error", "error", "error", "optimal", "limit"]
+    assert "no licence" in found[0].message
+    assert "code 3: out of memory" in found[2].message
+    assert "no licence" in found[1].message
+    assert found[3].objective == pytest.approx(8.905767)
     assert capfd.readouterr() == ("", "")
 
 

@@ -5,7 +5,6 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 from study_models import fleet, renewal
 
 import fuzzyopt as fo
@@ -25,9 +24,9 @@ def assert_as_separate_solves(model, every=1, **given):
             alone = error.solution
         assert (swept.status, swept.notes) == (alone.status, alone.notes)
         assert swept.settings == alone.settings
-        assert swept.memberships == approx(alone.memberships, abs=1e-6)
-        assert swept.objectives == approx(alone.objectives, rel=1e-6)
-        assert swept.decision == approx(alone.decision, rel=1e-5, abs=1e-7)
+        assert swept.memberships == pytest.approx(alone.memberships, abs=1e-6)
+        assert swept.objectives == pytest.approx(alone.objectives, rel=1e-6)
+        assert swept.decision == pytest.approx(alone.decision, rel=1e-5, abs=1e-7)
     return result
 
 
@@ -54,7 +53,7 @@ def test_a_limit_that_starts_to_bind_and_then_leaves_no_room():
     m.wear = pyo.Constraint(expr=m.repair * m.T <= 37)
     result = assert_as_separate_solves(m)
     assert [s.status for s in result.solutions] == ["infeasible"] + ["optimal"] * 7
-    assert (result.solutions[1].decision["T"], result.solutions[-1].decision["T"]) == approx(
+    assert (result.solutions[1].decision["T"], result.solutions[-1].decision["T"]) == pytest.approx(
         (2.9, 10**0.5)
     )
 
@@ -88,13 +87,13 @@ def test_a_datum_with_no_fixed_direction():
 
 def test_the_work_is_shared(monkeypatch):
     calls = []
-    for owner, name in ((ContainerMaintenance, "_build"), (Ipopt, "solve_geometric")):
 
-        def counted(*arguments, name=name, original=getattr(owner, name)):
-            calls.append(name)
-            return original(*arguments)
+    def count(owner, name):
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: calls.append(name) or original(*given))
 
-        monkeypatch.setattr(owner, name, counted)
+    count(ContainerMaintenance, "_build")
+    count(Ipopt, "solve_geometric")
     result = fo.sweep(fleet(5), values=np.linspace(0, 1, 21))
     assert {s.status for s in result.solutions} == {"optimal"}
     assert max(s.duality.gap for s in result.solutions) < 1e-9

@@ -6,7 +6,6 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 from study_models import CASES, fleet, knapsack, renewal, tank, verdegay
 
 import fuzzyopt as fo
@@ -20,12 +19,12 @@ def test_verdegay_meets_the_fuzzylp_figures():
     profits = [12.947368, 12, 10.992968, 9.949367, 8.905767]
     points = [(4.315789, 0), (4, 0), (3.606188, 0.1744023), (3.164557, 0.4556962)]
     points.append((2.722925, 0.7369902))
-    assert list(result.to_frame()["objective profit"]) == approx(profits, abs=1e-6)
+    assert list(result.to_frame()["objective profit"]) == pytest.approx(profits, abs=1e-6)
     for solution, point in zip(result.solutions, points, strict=True):
-        assert tuple(solution.value(m.x).values()) == approx(point, abs=1e-6)
+        assert tuple(solution.value(m.x).values()) == pytest.approx(point, abs=1e-6)
     assert result.measure == "profit"
-    assert result.optimal_value.cut(0.5) == approx((8.905767, 10.992968), abs=1e-6)
-    assert result.optimal_value.membership(12) == approx(0.25, abs=1e-6)
+    assert result.optimal_value.cut(0.5) == pytest.approx((8.905767, 10.992968), abs=1e-6)
+    assert result.optimal_value.membership(12) == pytest.approx(0.25, abs=1e-6)
     assert m.x[1].value is None
 
 
@@ -38,21 +37,21 @@ def test_alpha_points_to_verdegay_where_that_is_meant():
 def test_the_optimal_value_is_that_of_the_extension_principle(attitude):
     repair = fo.Trapezoidal(8, 9, 10, 13)
     result = fo.sweep(renewal(repair), attitude=attitude)
-    assert result.values == approx(np.linspace(0, 1, 11))
+    assert result.values == pytest.approx(np.linspace(0, 1, 11))
     for alpha, solution in zip(result.values, result.solutions, strict=True):
         low, high = repair.cut(alpha)
-        assert result.optimal_value.cut(alpha) == approx((20 * low**0.5, 20 * high**0.5))
+        assert result.optimal_value.cut(alpha) == pytest.approx((20 * low**0.5, 20 * high**0.5))
         taken = high if attitude == "pessimistic" else low
-        assert solution.decision["T"] == approx(10 / taken**0.5)
+        assert solution.decision["T"] == pytest.approx(10 / taken**0.5)
         assert (solution.settings.alpha, solution.settings.attitude) == (alpha, attitude)
 
 
 def test_a_ranked_cost_is_cut_at_every_level():
     result = fo.sweep(fo.load_case(CASES / "replacement.toml"), values=[0, 0.999999, 1])
     costs = [solution.objectives["annual_cost"] for solution in result.solutions]
-    assert costs[1] == approx(costs[2], rel=1e-6)
+    assert costs[1] == pytest.approx(costs[2], rel=1e-6)
     assert result.measure == "annual_cost"
-    assert result.optimal_value.support[1] == approx(costs[0])
+    assert result.optimal_value.support[1] == pytest.approx(costs[0])
 
 
 def test_several_goals_give_a_fuzzy_satisfaction_when_asked():
@@ -61,7 +60,28 @@ def test_several_goals_give_a_fuzzy_satisfaction_when_asked():
     result = fo.sweep(case, values=[1, 0], both_ends=True)
     ends = [fo.solve(case, alpha=0, attitude=a).satisfaction for a in ("pessimistic", "optimistic")]
     assert (result.measure, result.case) == ("satisfaction", case)
-    assert result.optimal_value.support == approx(ends)
+    assert result.optimal_value.support == pytest.approx(ends)
+
+
+def test_satisfactions_under_moving_targets_make_no_fuzzy_number():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([1, 2], domain=pyo.NonNegativeReals)
+    m.supply = fo.FuzzyParam((8, 10, 14))
+    m.share = pyo.Constraint(expr=m.x[1] + m.x[2] <= m.supply)
+    m.get = fo.Goal([1, 2], rule=lambda m, i: m.x[i], sense=pyo.maximize)
+    result = fo.sweep(m, values=[0, 1], both_ends=True)
+    assert result.optimal_value is None
+    assert "its own payoff table" in result.notes[0]
+    half = result.fuzzy_value("get[1]")
+    assert (*half.support, *half.core) == pytest.approx((4, 7, 5, 5))
+    with pytest.raises(fo.InputError, match="both_ends=True"):
+        fo.sweep(m, values=[0, 1]).fuzzy_value("get[1]")
+
+
+def test_alpha_says_when_it_has_nothing_to_cut():
+    for model in (tank(), fo.load_case(CASES / "single-container.toml")):
+        result = fo.sweep(model, values=[0, 1])
+        assert (result.opposite, "no fuzzy data" in str(result)) == ((), True)
 
 
 def test_no_optimal_value_is_made_up():
@@ -92,7 +112,7 @@ def test_a_fault_at_one_level_is_a_row():
     m.cost = pyo.Objective(expr=m.x / m.rate)
     frame = fo.sweep(m, m.rate, [2, 0, 4]).to_frame()
     assert list(frame["status"]) == ["optimal", "error", "optimal"]
-    assert list(frame["objective cost"]) == approx([0.5, math.nan, 0.25], nan_ok=True)
+    assert list(frame["objective cost"]) == pytest.approx([0.5, math.nan, 0.25], nan_ok=True)
     assert "division by zero" in frame["message"][1]
     with pytest.raises(fo.InputError, match="division by zero"):
         fo.sweep(m, m.rate, [0])
@@ -125,7 +145,7 @@ def test_an_input_is_the_same_however_it_is_named():
     ]:
         frame = fo.sweep(model, over, windows).to_frame()
         assert list(frame.iloc[:, 0]) == list(windows)
-        assert list(frame["satisfaction"]) == approx(list(map(level_of_tank, windows)))
+        assert list(frame["satisfaction"]) == pytest.approx(list(map(level_of_tank, windows)))
     assert (m.longest.value, m.T.value, case.available_time) == (2, None, 2)
 
 
@@ -139,7 +159,7 @@ def test_a_field_of_one_row_or_of_all():
     ]:
         (solution,) = fo.sweep(case, over, [50]).solutions
         assert [c.preventive_cost for c in solution.case.containers] == expected
-        assert solution.decision[first] == approx(5**0.5, rel=1e-4)
+        assert solution.decision[first] == pytest.approx(5**0.5, rel=1e-4)
 
 
 def test_the_numbers_of_a_goal():
@@ -151,16 +171,16 @@ def test_the_numbers_of_a_goal():
     )
     one = fo.sweep(m, "want[a].target", [6, 8]).to_frame()["satisfaction"]
     both = fo.sweep(m, "want.target", [6, 8]).to_frame()["satisfaction"]
-    assert [*one, *both] == approx([0.75, 0.5, 0.75, 0.25])
-    assert fo.solve(m).satisfaction == approx(0.75)
+    assert [*one, *both] == pytest.approx([0.75, 0.5, 0.75, 0.25])
+    assert fo.solve(m).satisfaction == pytest.approx(0.75)
 
 
 def test_a_fuzzy_datum_and_a_variable_are_put_back():
     m = renewal()
     costs = fo.sweep(m, m.repair, [4, (1, 4, 9)], alpha=0).to_frame()["objective cost"]
-    assert list(costs) == approx([40, 60])
+    assert list(costs) == pytest.approx([40, 60])
     fixed = fo.sweep(m, m.T, [1, 2]).to_frame()["objective cost"]
-    assert list(fixed) == approx([110, 70])
+    assert list(fixed) == pytest.approx([110, 70])
     assert m.repair.number() == fo.Triangular(8, 10, 13)
     assert (m.T.fixed, m.T.value) == (False, None)
 

@@ -12,7 +12,6 @@ from concurrent.futures.process import BrokenProcessPool
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
-from pytest import approx
 from study_models import fleet, knapsack, renewal, tank
 
 import fuzzyopt as fo
@@ -29,8 +28,8 @@ def test_processes_give_the_serial_results_for_the_users_own_model():
     serial, parallel = (fo.sweep(m, values=LEVELS, workers=n) for n in (None, 2))
     assert_same(serial, parallel)
     assert parallel.optimal_value == serial.optimal_value
-    assert parallel.solutions[0].value(m.T) == approx(10 / 13**0.5)
-    assert parallel.solutions[0].value(m.repair * m.T) == approx(100 / 13**0.5)
+    assert parallel.solutions[0].value(m.T) == pytest.approx(10 / 13**0.5)
+    assert parallel.solutions[0].value(m.repair * m.T) == pytest.approx(100 / 13**0.5)
 
 
 SCRIPT = """
