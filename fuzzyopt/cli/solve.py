@@ -44,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
     clock = case.settings.controls()
     comparison = fo.compare(case, time_limit=_seconds(clock, 0.5) if options.sensitivity else None)
     solution = comparison.fuzzy[case.settings.operator]
-    studies = {}
+    studies: dict[str, Any] = {}
     if solution.status == Status.INFEASIBLE:
         studies["diagnosis"] = fo.diagnose(case, time_limit=_seconds(clock))
     elif options.sensitivity and solution.status in WITH_POINT:
@@ -58,8 +58,8 @@ def run(options: argparse.Namespace) -> int:
         if options.json:
             print(_json(solution, comparison, studies, approximation))
         else:
-            parts = [solution, solution.duality if options.duals else None, *studies.values()]
-            parts += [f"Crisp against fuzzy\n\n{comparison}", approximation]
+            parts: list[object] = [solution, solution.duality if options.duals else None]
+            parts += [*studies.values(), f"Crisp against fuzzy\n\n{comparison}", approximation]
             print(*(part for part in parts if part), sep="\n\n")
     finally:
         if options.output:

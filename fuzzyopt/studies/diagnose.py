@@ -106,10 +106,11 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         is returned.
     """
     run = Run(model, **settings)
+    used: Settings = run.settings  # type: ignore[assignment, unused-ignore]
     movable = Movable(run.program)
-    verdict = judge(movable, movable.program, run.settings, run.controls)
+    verdict = judge(movable, movable.program, used, run.controls)
     outcome = verdict.outcome
-    feasible = Diagnosis(status=Status.FEASIBLE, proven=True, settings=run.settings)
+    feasible = Diagnosis(status=Status.FEASIBLE, proven=True, settings=used)
     if outcome.has_point:
         return replace(feasible, notes=tuple(outcome.notes))
     if not verdict.infeasible:
@@ -117,7 +118,7 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         return replace(feasible, status=outcome.status, proven=False, notes=notes)
 
     clock = Clock(run.controls)
-    conflict, mender = Conflict(verdict, clock), Mender(movable, run.settings, verdict, clock)
+    conflict, mender = Conflict(verdict, clock), Mender(movable, used, verdict, clock)
     conflict.narrow_to(verdict.elastic.linear())  # far quicker, if they alone conflict
     scopes = [conflict.sides] * (len(conflict.sides) < len(verdict.limits)) + [list(verdict.limits)]
     joint = _first(mender.mend(_giving(verdict, scope), scope) for scope in scopes)
@@ -139,7 +140,7 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
             mends.append(_first(mender.mend([side], scope) for scope in scopes))
     found = _distinct(mends)
     limits = [verdict.limits[side] for side in conflict.sides]
-    level = run.settings.min_satisfaction
+    level = used.min_satisfaction
     if level and any(limit.kind in (GOAL, SOFT) for limit in limits):
         limits.append(Limit(LEVEL, "setting", ">=", level, None))
     return Diagnosis(
@@ -148,8 +149,8 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         conflict=tuple(limits),
         minimal=conflict.minimal,
         mends=tuple(mend.changes for mend in found),
-        notes=(*run.program.notes, *_notes(run, verdict, conflict, joint, found)),
-        settings=run.settings,
+        notes=(*run.program.notes, *_notes(run, used, verdict, conflict, joint, found)),
+        settings=used,
     )
 
 
@@ -173,7 +174,12 @@ def _distinct(mends: list[Mend | None]) -> list[Mend]:
 
 
 def _notes(
-    run: Run, verdict: Verdict, conflict: Conflict, joint: Mend | None, mends: list[Mend]
+    run: Run,
+    settings: Settings,
+    verdict: Verdict,
+    conflict: Conflict,
+    joint: Mend | None,
+    mends: list[Mend],
 ) -> Iterator[str]:
     late = run.controls.expired()
     if not conflict.proven:
@@ -190,8 +196,8 @@ def _notes(
     if fixed := [f"{name} = {figure(v.value)}" for name, v in variables.items() if v.fixed]:
         yield f"fixed variables take part: {', '.join(fixed[:5])}" + ", ..." * (len(fixed) > 5)
     if run.data:
-        how = f"alpha {run.settings.alpha:g}, {run.settings.attitude}"
-        how = "their rank values" if run.settings.ranking else how
+        how = f"alpha {settings.alpha:g}, {settings.attitude}"
+        how = "their rank values" if settings.ranking else how
         yield f"fuzzy data are taken at {how}; move all of a fuzzy limit by the change shown"
     if verdict.derived:
         yield "the targets and tolerances that were left out come from the payoff table"

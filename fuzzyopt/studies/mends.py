@@ -104,7 +104,8 @@ class Mender:
         stated = {criterion.name: criterion for criterion in self.movable.program.criteria}
         changes = []
         for (name, sign), least in amounts.items():
-            extra = margin * verdict.elastic.sizes[name, sign]
+            size = verdict.elastic.sizes[name, sign]
+            extra = margin * (size if margin == MARGINS[-1] else min(size, 100 * least))
             amount = rounded(least + extra, 1, digits=4) if margin else least
             limit = verdict.limits[name, sign]
             field, old, way = FIELDS[sign], limit.limit, sign

@@ -86,6 +86,9 @@ class Pricing:
         """The rate for more of each limit that has one, within a number of further solves."""
         if not base.rates:
             return {}
+        # A hundredth of a per cent is no small step in a reliability of 0.99995.
+        steep = {s: min(self.sizes[s], base.size / rate.limit) for s, rate in base.rates.items()}
+        self.sizes = {**self.sizes, **steep}
         probes = [self.solve(self._probe([*binding, *base.rates], way)) for way in (1, -1)]
         seen = [base, *filter(None, probes)]
         views = {
@@ -141,7 +144,9 @@ class Pricing:
         if rate.limit and any(c.name == name and c.tolerance for c in self.program.criteria):
             # Among equally good points, the wider tolerance picks the one that uses it most.
             wider = self.solve(loosened(self.program, {}, {name: step}))
-            return wider and replace(rate, tolerance=wider.rates.get(side, Rate()).tolerance)
+            if not wider:
+                return None
+            return replace(rate, tolerance=wider.rates.get(side, Rate()).tolerance)
         return rate
 
     def _formulation(self, program: Program) -> Formulation:
@@ -179,7 +184,7 @@ class Pricing:
         with loaded(outcome.values):
             for i, dual in outcome.duals.items():
                 sign, row = 1 if dual * slope > 0 else -1, job.problem.rows[i]
-                if (side := whose[i].get(sign)) in self.sizes and dual:
+                if dual and (side := whose[i].get(sign)) and side in self.sizes:
                     slack = sign * (dict(sides(row))[sign] - evaluate(row.body))
                     # An interior-point method leaves both slack and dual just above zero.
                     share = abs(dual * slope) * self.sizes[side] / size

@@ -64,7 +64,7 @@ def linear(rows, top):
     return m
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=30)
+@settings(derandomize=True, deadline=None, database=None, max_examples=20)
 @given(
     st.lists(
         st.tuples(

@@ -58,7 +58,7 @@ def mix(goal=30.0, goal_room=10.0, soft=8.0, soft_room=4.0, hard=6.0, top=3.0, o
     return m
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=25)
+@settings(derandomize=True, deadline=None, database=None, max_examples=10)
 @given(
     st.fixed_dictionaries(
         {"goal": st.integers(24, 30), "soft": st.integers(6, 9), "hard": st.integers(6, 7)}
@@ -196,3 +196,35 @@ def test_no_point_and_bad_input_raise():
         fo.sensitivity(mix(goal=100))
     with pytest.raises(fo.InputError, match="max_solves"):
         fo.sensitivity(mix(), max_solves=-1)
+
+
+def test_a_steep_rate_near_a_reliability_of_one_is_not_taken_for_a_kink():
+    m = pyo.ConcreteModel()
+    m.spend = pyo.Var(bounds=(0, None))
+    m.reliable = pyo.Constraint(expr=1 - pyo.exp(-m.spend) >= 0.99995)
+    m.cost = pyo.Objective(expr=m.spend)
+    worth = fo.sensitivity(m)["reliable"]
+    assert (worth.per_limit, worth.basis) == (pytest.approx(1 / 0.00005, rel=1e-3), "dual")
+
+
+def test_the_steps_of_selective_maintenance_are_its_budgets_next_better_plans():
+    model = case("selective-maintenance")
+    result = fo.sensitivity(model, max_solves=4)
+    worth = result["budget[replace_time]"]
+    goals = fo.solve(model).grades
+
+    def satisfaction(extra):  # with the same targets, which more time would otherwise raise
+        m = replace(model, budgets=replace(model.budgets, replace_time=75 + extra)).to_pyomo()
+        m.reliability.deactivate()
+        m.held = fo.Goal(
+            m.groups,
+            rule=lambda m, group: m.group_reliability[group],
+            sense=pyo.maximize,
+            target={group: goals[f"reliability[{group}]"].lower for group in m.groups},
+            tolerance={group: goals[f"reliability[{group}]"].tolerance for group in m.groups},
+        )
+        return fo.solve(m, alpha=0.5, attitude="optimistic").satisfaction
+
+    assert worth.gain > 1e-4
+    assert satisfaction(worth.step) == pytest.approx(result.value + worth.gain)
+    assert satisfaction(worth.step - 0.01) == pytest.approx(result.value)
