@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,14 @@ def figure(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 1e7 <= abs(value) < 1e15 else f"{value + 0.0:.7g}"
     # Control characters in a user's name would break the table or drive the terminal.
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+    text = str(value)
+    return text if text.isprintable() else "".join(map(_character, text))
+
+
+def _character(c: str) -> str:
+    """Spaces of other widths, and the joiners of Persian and Indic spelling, are plain text."""
+    harmless = c.isprintable() or unicodedata.category(c) == "Zs" or c in "\u200c\u200d"
+    return c if harmless else repr(c)[1:-1]
 
 
 @dataclass(frozen=True, repr=False)

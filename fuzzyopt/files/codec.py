@@ -171,6 +171,8 @@ class Decoder:
 
 def expect(kind: type, data: Any, place: str) -> Any:
     """Return ``data`` if it is of that JSON type."""
+    if kind is int and type(data) is float and data.is_integer():
+        return int(data)  # JSON does not tell 1 from 1.0, and other programs may write either
     if type(data) is not kind:
         word = {**WORDS, list: "a list", dict: "an object"}[kind]
         raise InputError(f"{place} must be {word}, not {data!r:.40}")

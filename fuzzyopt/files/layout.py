@@ -55,6 +55,12 @@ def input_tables(case: Record) -> Iterator[Titled]:
         yield from _listed(name, [({}, record) for record in records])
 
 
+def turned(table: Table) -> Table:
+    """Rows for columns."""
+    headers, *rows = zip(table.headers, *table.rows, strict=True)
+    return Table(headers, rows)
+
+
 def datum(value: Any) -> Any:
     """A value as one cell; a fuzzy number as its corners, the way that tables are read."""
     if isinstance(value, Linear):

@@ -74,7 +74,11 @@ def load_result(path: str | os.PathLike[str]) -> Any:
         raise InputError(f"cannot load {path}: {error.strerror}") from None
     try:
         data = json.loads(
-            text, parse_constant=_finite, parse_float=_finite, object_pairs_hook=_once
+            text,
+            parse_constant=_finite,
+            parse_float=_finite,
+            parse_int=_whole,
+            object_pairs_hook=_once,
         )
         result = result_from_data(data)
         _check_whole(result)
@@ -92,8 +96,13 @@ def load_result(path: str | os.PathLike[str]) -> Any:
 
 def _finite(text: str) -> float:
     if not math.isfinite(value := float(text)):
-        raise InputError(f"{text:.40} is not a number that JSON allows")
+        raise InputError(f"{text:.40} is not a finite number")
     return value
+
+
+def _whole(text: str) -> int:
+    _finite(text)
+    return int(text)
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -127,8 +136,7 @@ def _main_table(result: Any) -> Table:
 def _sheets(kind: str, result: Any) -> Iterator[layout.Titled]:
     main, run = _main_table(result), getattr(result, "solution", None) or result
     if isinstance(result, Comparison):  # a column a solve, as a sheet has few columns
-        headers, *rows = zip(main.headers, *main.rows, strict=True)
-        main, run = Table(headers, rows), next(iter(result.fuzzy.values()))
+        main, run = layout.turned(main), next(iter(result.fuzzy.values()))
     yield kind, main
     if isinstance(result, Solution):
         yield from result.tables.items()

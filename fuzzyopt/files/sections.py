@@ -15,7 +15,7 @@ from fuzzyopt.program.parameter import FuzzyParam
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, flat
-from fuzzyopt.solvers.outcome import WITH_POINT, Status
+from fuzzyopt.solvers.outcome import DEFAULT_GAP, WITH_POINT, Status
 from fuzzyopt.studies.compare import Comparison
 from fuzzyopt.studies.sensitivity import Sensitivity
 from fuzzyopt.text import Shown, Table, figure
@@ -29,6 +29,7 @@ MEANINGS = {
     Status.LIMIT: "The solver reached a limit before it found a decision.",
     Status.ERROR: "The solver failed, so there is no decision.",
 }
+WIDE = 10  # columns past which a short table is turned on its side
 MOST_NAMED = 4  # values in a sentence
 
 
@@ -78,6 +79,8 @@ def page(run: Run, solution: Solution, comparison: Comparison | None, study: Any
     found["Solver's verdict"] = [layout.verdict(solution)]
     sections = {title: parts for title, given in found.items() if (parts := list(given))}
     meaning = MEANINGS[solution.status]
+    if solution.status == Status.OPTIMAL and solution.settings.gap > DEFAULT_GAP:
+        meaning = f"It is proven to be within a gap of {solution.settings.gap:g} of the best."
     if solved:
         return Page(_kind(run), solution, _sentence(solution), meaning, graded, sections)
     return Page(_kind(run), solution, meaning, "", False, sections)
@@ -143,7 +146,7 @@ def _goals(solution: Solution) -> Iterator[Any]:
 
 def _binding(study: Sensitivity, run: Run) -> Iterator[Any]:
     # That just one option is chosen is no limit that an engineer could ease.
-    own = [w for w in study.limits if not (run.case and w.name == "one_choice")]
+    own = [w for w in study.limits if w.name.rpartition(".")[2] != "one_choice"]
     count = sum(worth.binds for worth in own)
     if not count:
         yield "No limit was found to hold the decision back."
@@ -176,7 +179,9 @@ def _inputs(run: Run, settings: Settings) -> Iterator[layout.Titled]:
         for title, table in layout.input_tables(run.case):  # with spaces, the headers can wrap
             headers = [header.replace("_", " ").replace(".", " ") for header in table.headers]
             name = "single values" if title == "inputs" else title.replace("_", " ")
-            yield name.replace(".", " "), replace(table, headers=headers)
+            shown = replace(table, headers=headers)
+            turn = len(headers) > WIDE and len(table.rows) <= WIDE // 2
+            yield name.replace(".", " "), layout.turned(shown) if turn else shown
     elif not run.bridge:
         rows = [
             (f"{part.name}{_index(index)}", layout.datum(_given(part, index)))

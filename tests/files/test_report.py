@@ -60,7 +60,7 @@ def path(tmp_path):
         ("selective-maintenance", ["S8", "1", "4"], ["budgets.repair_time", "40"]),
         ("inventory", ["shipments", "3"], ["demand", "(300, 600, 750)"]),
         ("replacement", ["year", "6"], ["interest", "(0.08, 0.09, 0.1, 0.12)"]),
-        ("pump-activities", ["alternative", "A"], ["interest", "(0.04, 0.06, 0.08)"]),
+        ("pump-activities", ["alternative", "A"], ["life", "(45, 50, 55)", "(55, 60, 70)"]),
     ],
 )
 def test_each_model_has_a_whole_page_that_needs_nothing_else(name, decided, given, path):
@@ -84,9 +84,10 @@ def test_a_model_of_ones_own_is_reported_and_left_as_it_was(path):
     m.repair = fo.FuzzyParam(["a"], initialize=fo.Triangular(8, 10, 13))
     m.cost = fo.Goal(100 / m.T + m.repair["a"] * m.T, target=65, tolerance=5)
     m.window = fo.SoftConstraint(m.T <= 2, tolerance=0.5)
-    fo.report(m, path, solver="ipopt")
+    fo.report(m, path, solver="ipopt", gap=0.01)
     page = Page(path)
     assert "Kiln" in page.text
+    assert "within a gap of 0.01" in page.text
     assert "Set T to 2.222222. Then cost is 67.22222." in page.text
     assert [row[0] for row in page.rows["What binds"]] == ["limit", "window", "cost"]
     assert ["repair[a]", "(8, 10, 13)"] in page.rows["Inputs"]

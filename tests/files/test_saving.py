@@ -216,7 +216,7 @@ def test_format_1_keeps_its_meaning():
 
 def test_old_versions_are_kept_and_unknown_keys_passed_over(tmp_path):
     data = json.loads((FORMAT_1 / "solution.json").read_bytes())
-    data |= {"versions": {"ipopt": "3.0"}, "added_later": 1}
+    data |= {"versions": {"ipopt": "3.0"}, "added_later": 1, "fuzzyopt_format": 1.0}
     (tmp_path / "old.json").write_text(json.dumps(data), encoding="utf-16")
     assert again(fo.load_result(tmp_path / "old.json"), tmp_path).versions == {"ipopt": "3.0"}
 
@@ -233,8 +233,9 @@ def test_old_versions_are_kept_and_unknown_keys_passed_over(tmp_path):
         (('"optimal"', '"best"'), "unknown status 'best'"),
         (('"solver": "ipopt",', ""), "solver is missing"),
         (('"kind":', '"status": "error", "kind":'), "'status' is there twice"),
-        (('"upper": 65.0', '"upper": NaN'), "NaN is not a number"),
-        (('"upper": 65.0', '"upper": 1e999'), "1e999 is not a number"),
+        (('"upper": 65.0', '"upper": NaN'), "NaN is not a finite number"),
+        (('"upper": 65.0', '"upper": 1e999'), "1e999 is not a finite number"),
+        (('"upper": 65.0', f'"upper": {10**400}'), "is not a finite number"),
         (('"upper": 65.0', '"upper": "65"'), r"grades\['cost\[tank\]'\].upper must be a number"),
         (('"input": 0', '"input": 3'), "case.input is 3"),
         (('"preventive_cost": 100.0', '"preventive_cost": -1'), r"inputs\[0\].*preventive_cost"),
