@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -10,8 +11,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
-from fuzzyopt.models.inventory.judged import OfFuzzyCost
-from fuzzyopt.models.inventory.search import without_failures
+from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost
+from fuzzyopt.models.inventory.search import cycle_range, first_plan, shipments_range
 from fuzzyopt.numbers import Ranking
 from fuzzyopt.program.parameter import FuzzyParam, declare
 from fuzzyopt.program.records import is_linked, most_likely
@@ -40,9 +41,8 @@ def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float
     if any(is_linked(given.data[name]) for name in ("demand", "production_rate")):
         block.keeps_up = pyo.Constraint(expr=data["demand"] <= data["production_rate"])
     if limit is None:
-        saving = data["holding_rate"] * data["defects_per_failure"]
-        if is_linked(saving) or saving:
-            block.cycle_limit = pyo.Constraint(expr=saving * cycle <= 2 * data["repair_cost"])
+        if not any(_is_zero(given.data.get(name)) for name in ("defects_per_failure", "rate")):
+            block.cycle_limit = pyo.Constraint(expr=cost.saving() * cycle <= data["repair_cost"])
         return
     likely = given.each(most_likely)
     crisp_limit = likely.longest_cycle()
@@ -52,7 +52,25 @@ def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float
         fuzzy, crisp = (1 / limit, 1 / crisp_limit)
         block.fewest_cycles = FuzzyParam(fuzzy, crisp=crisp)
         block.cycle_limit = pyo.Constraint(expr=block.fewest_cycles * cycle <= 1)
-    cycle.value, shipments.value = without_failures(likely, min(limit, crisp_limit))
+    cycle.value, shipments.value = first_plan(likely, min(limit, crisp_limit))
+
+
+def add_proven_bounds(block: Any, sides: Sequence[Judged]) -> None:
+    """Leave out the plans that cost over twice what some plan does, for each way of judging.
+
+    A global solver may never finish without these, as the failure terms cancel over a wide range.
+    """
+    cycles: list[float] = []
+    shipments: list[int] = []
+    for side in sides:
+        cycles += cycle_range(side.floor(), 2 * side.best.annual_cost)
+        shipments += shipments_range(side.floor(), 2 * side.best.annual_cost)
+    block.cycle_time.bounds = min(cycles), min(max(cycles), block.cycle_time.ub or math.inf)
+    block.shipments.setub(max(shipments))
+
+
+def _is_zero(datum: Any) -> bool:
+    return isinstance(datum, float) and datum == 0
 
 
 def judged_expression(judged: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
@@ -71,6 +89,6 @@ def judged_expression(judged: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
     shapes = cost.data.get("weibull_shape", np.ones(len(weights)))
     for shape in np.unique(shapes).tolist():
         counts = weights * (shapes == shape) * cost.failures_per_cycle(1.0)
-        repair, saving = counts @ cost.data["repair_cost"], -counts @ cost.per_failure(np.inf)
+        repair, saving = counts @ cost.data["repair_cost"], counts @ cost.saving()
         total = total + float(repair) * cycle ** (shape - 1) - float(saving) * cycle**shape
     return total

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.inventory.failures import Failures, per_cycle
+from fuzzyopt.models.inventory.failures import GROWTH, Failures, per_cycle
 
 IMPERFECT = "imperfect_maintenance"  # what the name of each such probability starts with
 BUYER = ("ordering", "buyer holding")
@@ -34,9 +34,9 @@ class Cost:
         """The cost with some data replaced."""
         return Cost({**self.data, **data}, self.failures)
 
-    def failures_per_cycle(self, cycle: Any) -> Any:
+    def failures_per_cycle(self, cycle: Any, growth: float = GROWTH) -> Any:
         imperfect = [datum for name, datum in self.data.items() if name.startswith(IMPERFECT)]
-        return per_cycle(self.failures, self.data, imperfect, cycle)
+        return per_cycle(self.failures, self.data, imperfect, cycle, growth)
 
     def components(self, cycle: Any, shipments: Any) -> dict[str, Any]:
         """The cost a year of each activity."""
@@ -50,7 +50,7 @@ class Cost:
             * held
             * (1 - busy + (2 * busy - 1) / shipments),
             "repair": data["repair_cost"] * failures / cycle,
-            "defects not held": -data["holding_rate"] * data["defects_per_failure"] / 2 * failures,
+            "defects not held": -self.saving() * failures,
             "ordering": data["order_cost"] * shipments / cycle,
             "buyer holding": data["buyer_unit_cost"] * held / shipments,
         }
@@ -73,8 +73,11 @@ class Cost:
 
     def per_failure(self, cycle: Any) -> Any:
         """What a failure in each cycle costs a year. It falls with the cycle time."""
-        data = self.data
-        return data["repair_cost"] / cycle - data["holding_rate"] * data["defects_per_failure"] / 2
+        return self.data["repair_cost"] / cycle - self.saving()
+
+    def saving(self) -> Any:
+        """The holding cost a year that the defects of one failure in each cycle avoid."""
+        return self.data["holding_rate"] * self.data["defects_per_failure"] / 2
 
     def failure_cost(self, cycle: Any) -> Any:
         """``F(T)``."""
@@ -82,9 +85,8 @@ class Cost:
 
     def longest_cycle(self) -> float:
         """The cycle time past which a failure would seem to earn money."""
-        data = self.data
-        saving = data["holding_rate"] * data["defects_per_failure"]
-        return 2 * data["repair_cost"] / saving if saving and data.get("rate") != 0 else np.inf
+        limited = self.saving() and self.data.get("rate") != 0
+        return self.data["repair_cost"] / self.saving() if limited else np.inf
 
 
 def smooth(coefficients: tuple[Any, Any, Any, Any], cycle: Any, shipments: Any) -> Any:

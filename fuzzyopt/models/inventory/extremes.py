@@ -44,7 +44,10 @@ def extremes(cost: Cost, levels: Array, sides: Array, cycles: Any, shipments: An
     plans = flat(cycles), flat(shipments), flat(sides)
     rows = np.arange(shape[0] * shape[1])
     for _ in range(MOST_SWEEPS if len(cuts) > 1 else len(cuts)):
-        moved = [_improve(found, name, *map(flat, cut), plans, rows) for name, cut in cuts.items()]
+        moved = [
+            _improve(found, name, flat(low), flat(high), plans, rows)
+            for name, (low, high) in cuts.items()
+        ]
         if not len(rows := np.unique(np.concatenate(moved))):
             break
     return found.each(lambda datum: datum.reshape(shape) if np.ndim(datum) else datum)
@@ -54,8 +57,8 @@ def _best_on_grid(
     cost: Cost, cuts: dict[str, Any], sides: Array, cycles: Array, shipments: Array
 ) -> dict[str, Array]:
     names = [name for name in cuts if name in TURNING]
-    lines = [np.linspace(*cuts[name], TURNING[name]) for name in names]
-    best, chosen = np.inf, dict.fromkeys(names, np.zeros(1))
+    lines = [np.linspace(cuts[name][0], cuts[name][1], TURNING[name]) for name in names]
+    best, chosen = np.array(np.inf), dict.fromkeys(names, np.zeros(1))
     for values in itertools.product(*lines):
         trial = dict(zip(names, values, strict=True))
         value = -sides * cost.but(**trial)(cycles, shipments)

@@ -15,6 +15,7 @@ from fuzzyopt.program.records import Amount, Positive, Record, Rule, is_linked, 
 MOST_IMPERFECT = 0.999  # beyond this the series for the failures needs too many terms
 MOST_SHAPE = 50
 NEGLIGIBLE = 1e-13
+GROWTH = 6
 
 Shape = Annotated[Any, Rule(above=0, most=MOST_SHAPE, fuzzy=True)]
 
@@ -72,8 +73,13 @@ class Failures(Record):
                 yield f"{name} must be a Python function of time, not {given!r}"
 
 
-def per_cycle(failures: Failures, data: Any, imperfect: Sequence[Any], cycle: Any) -> Any:
-    """``Z(T) = sum(w_j * H(j * T * D / P))``, for numbers, arrays or Pyomo expressions."""
+def per_cycle(
+    failures: Failures, data: Any, imperfect: Sequence[Any], cycle: Any, growth: float = GROWTH
+) -> Any:
+    """``Z(T) = sum(w_j * H(j * T * D / P))``, for numbers, arrays or Pyomo expressions.
+
+    A user's ``H`` is summed as far as it would need to be if it grew like ``t ** growth``.
+    """
     if failures.per_cycle is not None:
         return failures_by("per_cycle", failures.per_cycle, cycle)
     busy = data["demand"] / data["production_rate"]
@@ -83,7 +89,7 @@ def per_cycle(failures: Failures, data: Any, imperfect: Sequence[Any], cycle: An
         return sum(
             weight
             * failures_by("cumulative_hazard", failures.cumulative_hazard, runs * busy * cycle)
-            for runs, weight in _weights(imperfect, power=6)
+            for runs, weight in _weights(imperfect, growth)
         )
     shape = data["weibull_shape"]
     return _moment(shape, imperfect) * (busy / data["weibull_scale"]) ** shape * cycle**shape

@@ -15,7 +15,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.program.records import is_linked
 
 MOST_CHECKED = 64  # values of one call that are checked for their order
-OPERATIONS: dict[type, Callable[..., Any]] = {
+OPERATIONS: dict[Any, Callable[..., Any]] = {
     nodes.SumExpression: lambda *terms: sum(terms),
     nodes.NegationExpression: np.negative,
     nodes.ProductExpression: np.multiply,

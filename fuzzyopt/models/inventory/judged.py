@@ -13,7 +13,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import Judge
 from fuzzyopt.models.inventory.cost import Cost, finite
 from fuzzyopt.models.inventory.extremes import extremes
-from fuzzyopt.models.inventory.search import Plan, economic_cycle, optimum
+from fuzzyopt.models.inventory.search import Plan, economic_cycle, optimum, shipments_range
 from fuzzyopt.models.zoom import zoom
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.numbers.curves import Array
@@ -42,6 +42,9 @@ class OnRankedData:
     def means(self, figures: Figures, plan: Plan) -> dict[str, float]:
         """Figures of the plan, on the data that its cost was judged on."""
         return {name: float(value) for name, value in figures(self.cost).items()}
+
+    def floor(self) -> tuple[float, float, float, float]:
+        return self.cost.coefficients()
 
     def values(self, cycles: Array, shipments: Array) -> Array:
         return self.cost(cycles, shipments)
@@ -103,7 +106,7 @@ class OfFuzzyCost:
 
     def best_for(self, shipments: list[int]) -> list[Plan]:
         m, rows = np.array(shipments, dtype=float)[:, None], np.arange(len(shipments))
-        fixed, order, a, b = floor = self._floor()
+        fixed, order, a, b = floor = self.floor()
         guesses = np.minimum(economic_cycle(floor, m), self.limit) * [1e-2, 0.1, 1]
         ceiling = self.values(guesses, m).min(axis=1, keepdims=True)
         finite(ceiling.max())
@@ -140,10 +143,7 @@ class OfFuzzyCost:
 
     def _open(self, tried: list[Plan], ceiling: float) -> list[int]:
         """Some untried ``m`` that might still cost less than ``ceiling``."""
-        fixed, order, a, b = self._floor()
-        # Without failures the least cost is 2 sqrt((K + C_o m) (a + b / m)): a quadratic in m.
-        roots = np.roots([order * a, fixed * a + order * b - ceiling**2 / 4, fixed * b]).real
-        low, high = max(int(roots.min()), 1), int(roots.max()) + 1
+        low, high = shipments_range(self.floor(), ceiling)
         gaps = []
         for plan in sorted(tried, key=lambda plan: plan.shipments):
             # No term changes faster than in proportion to m or, for the stock, to m - 1.
@@ -154,7 +154,7 @@ class OfFuzzyCost:
         inside = (np.linspace(x, y, spread + 2)[1:-1] for x, y in [*gaps, (low, high)] if x <= y)
         return sorted({round(m) for points in inside for m in points.tolist()})
 
-    def _floor(self) -> tuple[float, float, float, float]:
+    def floor(self) -> tuple[float, float, float, float]:
         """Coefficients of a cost without failures that is nowhere above the judged one."""
         low, high = self._ends()
         fixed, order, a, b = low.but(production_rate=high.data["production_rate"]).coefficients()
@@ -164,7 +164,7 @@ class OfFuzzyCost:
 
     def _ends(self) -> tuple[Cost, Cost]:
         def end(side: int) -> Cost:
-            level = float(self.levels.min())
+            level = float(self.levels[0]) if len(self.levels) == 1 else 0.0
             return self.cost.each(lambda x: x.cut(level)[side] if isinstance(x, FuzzyNumber) else x)
 
         return end(0), end(1)

@@ -11,14 +11,14 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.models.choice import CostModel, Judge, proven
-from fuzzyopt.models.inventory.block import add_inventory, judged_expression
+from fuzzyopt.models.inventory.block import add_inventory, add_proven_bounds, judged_expression
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
 from fuzzyopt.models.inventory.failures import MOST_IMPERFECT, Failures
-from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost, is_fuzzy, judged_by
+from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost, OnRankedData, is_fuzzy, judged_by
 from fuzzyopt.models.inventory.report import over_spreads, report
 from fuzzyopt.models.inventory.search import Plan
 from fuzzyopt.program.builtin import Results
-from fuzzyopt.program.records import Amount, Positive, Probability, is_linked, span
+from fuzzyopt.program.records import Amount, Positive, Probability, is_linked, most_likely, span
 from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.text import Table
 
@@ -153,6 +153,10 @@ class Inventory(CostModel):
                 self._check_block()
             fixed = judged.fixed_at_best()
             block.cost.ranked = judged_expression(fixed, block.cycle_time, block.shipments)
+
+    def _alone(self, block: Any) -> None:
+        if self.settings.solver != "auto" and not self._linked():
+            add_proven_bounds(block, [self._judged(), OnRankedData(self._cost().each(most_likely))])
 
     def _check_block(self) -> None:
         """The block fixes the data that give each end of a cut; that must not move the optimum."""

@@ -13,6 +13,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import SHOWN_LEVELS, Judge
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost
 from fuzzyopt.models.inventory.extremes import extremes
+from fuzzyopt.models.inventory.failures import GROWTH
 from fuzzyopt.models.inventory.judged import Judged, OnRankedData, is_fuzzy, judged_by
 from fuzzyopt.models.inventory.search import Plan, optimum
 from fuzzyopt.numbers import FuzzyNumber, Triangular, as_fuzzy
@@ -38,6 +39,8 @@ def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan) -> Results:
         },
         plan,
     )
+    if cost.failures.cumulative_hazard:
+        _check_series(judged, plan, figures["failures_per_cycle"])
     parties = {"vendor": VENDOR, "buyer": BUYER}
     totals = {party: sum(parts[name] for name in names) for party, names in parties.items()}
     first = max(shipments - NEIGHBOURS // 2, 1)
@@ -104,6 +107,18 @@ def over_spreads(
         rows.append((below, above, plan.shipments, plan.cycle_time, plan.annual_cost, *changes))
     headers = ["below", "above", "shipments", "cycle time", "annual cost"]
     return Table([*headers, "time change %", "cost change %"], rows, 0)
+
+
+def _check_series(judged: Judged, plan: Plan, failures: float) -> None:
+    """A series cut short is never too dear, so a plan is optimal if its own series had settled."""
+    further = judged.means(
+        lambda data: {"Z": data.failures_per_cycle(plan.cycle_time, 3 * GROWTH)}, plan
+    )
+    if not further["Z"] <= failures * (1 + 1e-6):
+        raise InputError(
+            "failures: cumulative_hazard grows so fast that long runs of imperfect maintenance "
+            "give failures without limit; give an imperfect_maintenance_sequence that ends in 0"
+        )
 
 
 def _checked(spreads: Any, demand: float, rate: float) -> Iterator[tuple[float, float]]:

@@ -37,11 +37,28 @@ def economic_cycle(coefficients: tuple[Any, Any, Any, Any], shipments: Any) -> A
     return np.sqrt((fixed + order * shipments) / (a + b / shipments))
 
 
-def without_failures(cost: Cost, limit: float) -> tuple[float, int]:
-    """A good first plan: the best if the line never failed, cut back to the limit."""
+def cycle_range(coefficients: tuple[Any, Any, Any, Any], ceiling: float) -> tuple[float, float]:
+    """The cycle times outside which the fixed or the holding costs alone exceed ``ceiling``."""
+    fixed, order, a, b = coefficients
+    return (fixed + order) / ceiling, ceiling / min(a, a + b)
+
+
+def shipments_range(coefficients: tuple[Any, Any, Any, Any], ceiling: float) -> tuple[int, int]:
+    """The same for ``m``: even without failures it costs ``2 sqrt((K + C_o m) (a + b / m))``."""
+    fixed, order, a, b = coefficients
+    roots = np.roots([order * a, fixed * a + order * b - ceiling**2 / 4, fixed * b]).real
+    return max(int(roots.min()), 1), int(roots.max()) + 1
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def first_plan(cost: Cost, limit: float) -> tuple[float, int]:
+    """A plan to start from: the best of a few about the optimum without failures."""
     fixed, order, a, b = coefficients = cost.coefficients()
-    shipments = int(best_shipments(order * a, fixed * b))
-    return min(float(economic_cycle(coefficients, shipments)), limit), shipments
+    economic = economic_cycle(coefficients, best_shipments(order * a, fixed * b))
+    cycles = np.minimum(economic * 2.0 ** np.arange(-12, 3), limit)
+    shipments = best_shipments(order / cycles, b * cycles)
+    at = np.nan_to_num(cost(cycles, shipments), nan=np.inf).argmin()
+    return float(cycles[at]), int(shipments[at])
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -66,11 +83,8 @@ def optimum(cost: Cost, shipments: int | None = None) -> Plan:
         at = values.argmin()
         return Plan(float(cycles[at]), int(m[at]), float(values[at]))
 
-    start, _ = without_failures(cost, limit)
-    best = cheapest(start * np.geomspace(1e-3, 1, 7))
-    ceiling = finite(best.annual_cost)
-    # Outside these, the fixed costs or the holding costs alone exceed that first plan's cost.
-    short, long = np.array([(fixed + order) / ceiling]), np.array([ceiling / min(a, a + b)])
+    best = cheapest(np.array([first_plan(cost, limit)[0]]))
+    short, long = np.array(cycle_range((fixed, order, a, b), finite(best.annual_cost)))[:, None]
     long = np.minimum(long, limit)
     width = NARROWEST_OWN if cost.failures.own else NARROWEST
     while len(short) and (long / short).max() > 1 + width:

@@ -15,6 +15,9 @@ from fuzzyopt.numbers import FuzzyNumber, as_fuzzy, corner_power, corner_product
 from fuzzyopt.numbers.curves import Array, Ends, sample
 from fuzzyopt.numbers.fuzzy import breaks, from_curves
 
+# Places in a cut of the interest at which to look for an extreme that is not at an end.
+TRIALS = np.array([0, 1e-5, *np.linspace(0, 1, 13)[1:-1], 1 - 1e-5, 1])
+
 Factors = Callable[[Any], Array]  # interest rates -> a factor for each amount, in a new last axis
 
 
@@ -66,7 +69,10 @@ def exact(amounts: Sequence[Any], factors: Factors, interest: Any) -> FuzzyNumbe
         raise InputError("interest is so near to -1 that discounting overflows; check it")
     if not any(isinstance(datum, FuzzyNumber) for datum in (*amounts, interest)):
         return float(at_ends[0] @ amounts)
-    numbers = [as_fuzzy("an amount", amount) for amount in amounts]
+    used = np.flatnonzero(at_ends.any(axis=0) | (factors(np.mean(rate.support)) != 0))
+    if not len(used):
+        return 0.0
+    numbers = [as_fuzzy("an amount", amounts[k]) for k in used]
 
     def cuts(levels: Array) -> Ends:
         low, high = np.array([number.cut(levels) for number in numbers]).transpose(1, 2, 0)
@@ -74,11 +80,14 @@ def exact(amounts: Sequence[Any], factors: Factors, interest: Any) -> FuzzyNumbe
         lows, highs = np.concatenate([low, -high]), np.concatenate([high, -low])
 
         def least(rates: Array) -> Array:
-            each = factors(rates)
+            each = factors(rates)[..., used]
             return np.minimum(each * lows[:, None], each * highs[:, None]).sum(axis=2)
 
         start, stop = np.tile(rate.cut(levels), 2)
-        _, found = zoom(least, start, stop, *((8, 33) if rate is interest else (0, 1)))
+        values = least(start[:, None] + (stop - start)[:, None] * TRIALS)
+        found = values.min(axis=1)
+        if (found < np.minimum(values[:, 0], values[:, -1]) - 1e-13 * abs(found)).any():
+            found = np.minimum(found, zoom(least, start, stop, rounds=8, first=33)[1])
         return found[: len(levels)], -found[len(levels) :]
 
     return from_curves(sample(cuts, breaks(rate, *numbers), accuracy=1e-10, spare=100))
