@@ -85,6 +85,13 @@ class CostModel(BuiltInModel):
         )
 
 
+def definition(relation: Any) -> Any:
+    """A constraint that is part of what the model means, and so no limit for a user to loosen."""
+    constraint = pyo.Constraint(expr=relation)
+    constraint.definition = True
+    return constraint
+
+
 def add_choice(
     block: Any, costs: Mapping[Any, Any], likely: Mapping[Any, float], judge: Judge
 ) -> Any:
@@ -95,7 +102,7 @@ def add_choice(
     """
     block.options = pyo.Set(initialize=list(costs))
     block.chosen = pyo.Var(block.options, domain=pyo.Binary)
-    block.one_choice = pyo.Constraint(expr=sum(block.chosen.values()) == 1)
+    block.one_choice = definition(sum(block.chosen.values()) == 1)
     return of_chosen(block, "option_cost", costs, likely, judge.ranking)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from fuzzyopt.models.choice import definition
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
 from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost
 from fuzzyopt.models.inventory.search import cycle_range, first_plan, shipments_range
@@ -39,10 +40,10 @@ def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float
         block.add_component(name, pyo.Expression(expr=expression))
 
     if any(is_linked(given.data[name]) for name in ("demand", "production_rate")):
-        block.keeps_up = pyo.Constraint(expr=data["demand"] <= data["production_rate"])
+        block.keeps_up = definition(data["demand"] <= data["production_rate"])
     if limit is None:
         if not any(_is_zero(given.data.get(name)) for name in ("defects_per_failure", "rate")):
-            block.cycle_limit = pyo.Constraint(expr=cost.saving() * cycle <= data["repair_cost"])
+            block.cycle_limit = definition(cost.saving() * cycle <= data["repair_cost"])
         return
     likely = given.each(most_likely)
     crisp_limit = likely.longest_cycle()
@@ -51,7 +52,7 @@ def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float
     if limit != crisp_limit:  # the crisp counterpart shares this block
         fuzzy, crisp = (1 / limit, 1 / crisp_limit)
         block.fewest_cycles = FuzzyParam(fuzzy, crisp=crisp)
-        block.cycle_limit = pyo.Constraint(expr=block.fewest_cycles * cycle <= 1)
+        block.cycle_limit = definition(block.fewest_cycles * cycle <= 1)
     cycle.value, shipments.value = first_plan(likely, min(limit, crisp_limit))
 
 

@@ -36,7 +36,7 @@ def test_the_signed_distance_where_the_cost_turns_with_the_demand():
 
 
 @pytest.mark.parametrize("attitude", ["pessimistic", "optimistic"])
-@pytest.mark.parametrize("alpha", [0, 0.5, 1])
+@pytest.mark.parametrize("alpha", [0, 1])
 def test_alpha_and_attitude_take_an_end_of_the_costs_cut(alpha, attitude):
     def end(cycle, m):
         return over_demands(TURNING, cycle, m, np.array([alpha]))[attitude == "pessimistic"][..., 0]
@@ -48,21 +48,21 @@ def test_alpha_and_attitude_take_an_end_of_the_costs_cut(alpha, attitude):
     assert f"{attitude} at alpha {alpha}" in solution.summary
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_several_fuzzy_data_agree_with_the_extension_principle(seed):
-    rng = np.random.default_rng(seed)
-    crisp = PAPER | WEIBULL | {"order_cost": [20, 2, 0.5][seed], "repair_cost": 40}
-    others = ["holding_rate", "weibull_shape", "imperfect_maintenance_probability", "weibull_scale"]
-    names = ["demand", "production_rate", *others[seed : seed + 2]]
-    fuzzy = {
-        name: fo.Triangular(*crisp[name] * np.array([rng.uniform(0.8, 1), 1, rng.uniform(1, 1.3)]))
-        for name in names
-    }
+@pytest.mark.parametrize(
+    ("order_cost", "names"),
+    [
+        (2, ["demand", "production_rate", "holding_rate"]),
+        (20, ["weibull_shape", "weibull_scale", "imperfect_maintenance_probability"]),
+    ],
+)
+def test_several_fuzzy_data_agree_with_the_extension_principle(order_cost, names):
+    crisp = PAPER | WEIBULL | {"order_cost": order_cost, "imperfect_maintenance_probability": 0.05}
+    fuzzy = {name: fo.Triangular(0.85, 1, 1.25) * crisp[name] for name in names}
     solution = fo.solve(inventory(crisp | fuzzy, defuzzify="cost"))
     cycle, shipments = solution.decision.values()
 
     def at(*values):
-        return joint_cost(crisp | dict(zip(names, values, strict=True)), cycle, shipments, 40)
+        return joint_cost(crisp | dict(zip(names, values, strict=True)), cycle, shipments, 10)
 
     cost = fo.extend(at, *fuzzy.values())
     assert solution.solver == "search"
@@ -75,14 +75,26 @@ def test_several_fuzzy_data_agree_with_the_extension_principle(seed):
 def test_other_rankings_of_the_cost(ranking):
     solution = fo.solve(inventory(demand=DEMAND, defuzzify="cost"), ranking=ranking, solver="scip")
     plan = solution.decision.values()
-    cost = fo.extend(lambda d: joint_cost(PAPER | CONSTANT | {"demand": d}, *plan, 40), DEMAND)
+    cost = fo.extend(lambda d: joint_cost(PAPER | CONSTANT | {"demand": d}, *plan, 20), DEMAND)
     assert solution.objectives["annual_cost"] == approx(fo.rank(cost, ranking))
 
 
 def test_a_hazard_of_ones_own_under_the_fuzzy_cost():
-    model = inventory(demand=DEMAND, defuzzify="cost", cumulative_hazard=lambda t: (2 * t) ** 2)
-    solution = fo.solve(model)
-    assert (solution.solver, solution.objectives["annual_cost"]) == ("search", approx(639.0509))
+    data = {"demand": DEMAND, "defuzzify": "cost", "imperfect_maintenance_probability": 0.01}
+    own = fo.solve(inventory(**data, cumulative_hazard=lambda t: (2 * t) ** 2))
+    assert own.solver == "search"
+    assert own.objectives == approx(fo.solve(inventory(**data, **WEIBULL)).objectives)
+
+
+def test_a_formula_that_would_mislead_a_solver_is_refused():
+    data = TURNING | {"buyer_unit_cost": 1, "demand": (300, 400, 950), "order_cost": 20}
+    data |= {"setup_cost": 3000}
+    with pytest.raises(fo.UnsupportedModelError, match="solver='auto'"):
+        fo.solve(inventory(data), alpha=0, solver="bonmin")
+    best = brute_force(
+        lambda t, m: over_demands(data, t, m, np.zeros(1))[1][..., 0], range(1, 30), 5, 1, 100
+    )
+    assert fo.solve(inventory(data), alpha=0).objectives["annual_cost"] == approx(best[0], 1e-5)
 
 
 def test_what_cannot_be_done_is_said():

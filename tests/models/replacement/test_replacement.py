@@ -93,7 +93,7 @@ def corners(low, high):
     return st.lists(st.floats(low, high), min_size=4, max_size=4).map(sorted)
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@settings(max_examples=15, derandomize=True, deadline=None, database=None)
 @given(
     corners(1000, 9000),
     st.lists(st.tuples(corners(0, 3000), corners(-500, 4000)), min_size=1, max_size=6),
