@@ -141,11 +141,12 @@ def find_input(model: Any, over: Any) -> Input:
             raise InputError(f"over: {over.name!r} is no part of this model")
         return _part(over)
     if not isinstance(over, str):
-        raise InputError(f"over must be a name, or a Param or Var of the model, not {over!r}")
-    if over in NAMES:
-        return Input(over)
+        mend = "; for levels of alpha, write values=[...]" * hasattr(over, "__len__")
+        raise InputError(f"over must be a name, or a Param or Var of the model, not {over!r}{mend}")
     if is_builder(model):
         return _argument(model, over)
+    if over in NAMES:
+        return Input(over)
     if isinstance(model, BuiltInModel):
         paths = list(_paths(model))
         if over in paths:
@@ -160,11 +161,15 @@ def find_input(model: Any, over: Any) -> Input:
 
 
 def _argument(builder: Any, name: str) -> Input:
+    """A keyword of the function; or a setting, if the function has none of that name."""
+    signature = inspect.signature(builder)
+    setting = name in NAMES and name not in signature.parameters
     try:
-        inspect.signature(builder).bind(**{name: None})
+        signature.bind(**{} if setting else {name: None})
     except TypeError as error:
-        raise InputError(f"the function cannot be called with {name}= alone: {error}") from None
-    return Argument(name)
+        given = "no arguments" if setting else f"{name}= alone"
+        raise InputError(f"the function cannot be called with {given}: {error}") from None
+    return Input(name) if setting else Argument(name)
 
 
 def _named_part(model: Any, name: str) -> Input:

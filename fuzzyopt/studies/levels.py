@@ -28,10 +28,10 @@ class Level:
     start: Level | None = None
 
 
-def with_start(levels: list[Level], solver: Any) -> list[Level]:
-    """Let all start from the median level. A solver that was named does its own work."""
+def with_start(levels: list[Level]) -> list[Level]:
+    """Let all start from the median level."""
     numeric = all(isinstance(level.value, int | float) for level in levels)
-    if solver != "auto" or not numeric or len(levels) < FEWEST_TO_WARM:
+    if not numeric or len(levels) < FEWEST_TO_WARM:
         return levels
     median = sorted(levels, key=lambda level: level.value)[len(levels) // 2]
     return [Level(level.value, level.settings, median) for level in levels]
@@ -44,7 +44,7 @@ class LevelSolver:
     subject: Subject
     varied: Input
     _kept: Repeated | None = None
-    _anchors: dict[Any, Anchor | Failure] = field(default_factory=dict)
+    _anchors: dict[Any, Anchor | Failure | None] = field(default_factory=dict)
 
     def __call__(self, level: Level) -> tuple[Any, Measure]:
         side = level.settings.get("attitude")
@@ -56,9 +56,9 @@ class LevelSolver:
             solution = run.fuzzy()
         return self.subject.detach(solution), measure(run.program, solution, traded=True)
 
-    def _anchor(self, level: Level) -> Anchor:
+    def _anchor(self, level: Level) -> Anchor | None:
         with self.run(level) as run:
-            return Anchor(run)
+            return Anchor(run) if run.settings.solver == "auto" else None  # a named one does it all
 
     @contextmanager
     def run(self, level: Level) -> Iterator[Run]:

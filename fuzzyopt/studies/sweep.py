@@ -160,7 +160,7 @@ def sweep(
         given = [settings | side | ({name: value} if is_setting else {}) for value in values]
         stated += [settings_of(model, each) for each in given]
         given = given if workers is None else list(map(portable, given))
-        levels += with_start(list(map(Level, values, given)), base.solver)
+        levels += with_start(list(map(Level, values, given)))
 
     task = LevelSolver(Subject.of(model), varied)
     results = spread(task, levels, workers, progress)

@@ -21,12 +21,12 @@ from scipy.sparse.linalg import splu
 from fuzzyopt.program.run import Run
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.algebra import Algebra
-from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.geometric.logform import LogProgram
 from fuzzyopt.solvers.geometric.proof import Certificate, certify
 from fuzzyopt.solvers.geometric.route import GeometricRoute
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem
+from fuzzyopt.solvers.products.job import ProductJob
 
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
@@ -67,17 +67,20 @@ class _NotGeometricError(Exception):
     """The model has nothing to learn from, so its solve is not worth finishing."""
 
 
-class _Job(Job):
+class _Job(ProductJob):
     def __init__(self, anchor: Anchor, problem: Problem, controls: Controls) -> None:
         super().__init__(problem, controls)
         self.anchor, self.tried = anchor, False
+
+    def solve(self) -> Outcome:
+        if self.anchor.learning and not self.anchor.met and not self.structure.geometric:
+            raise _NotGeometricError
+        return super().solve()
 
     def _attempt(
         self, algebra: Algebra, adapter: Adapter, controls: Controls
     ) -> tuple[Answer, Outcome]:
         program, again, self.tried = self.structure.geometric, self.tried, True
-        if not program and self.anchor.learning and not self.anchor.met:
-            raise _NotGeometricError
         if again or not program or not algebra.variables or controls.expired():
             return super()._attempt(algebra, adapter, controls)
         with controls.timing("translate"):

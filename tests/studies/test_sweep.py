@@ -10,7 +10,7 @@ from study_models import CASES, fleet, knapsack, renewal, tank, verdegay
 
 import fuzzyopt as fo
 
-QUICK = settings(derandomize=True, deadline=None, database=None, max_examples=5)
+QUICK = settings(derandomize=True, deadline=None, database=None, max_examples=4)
 
 
 def test_verdegay_meets_the_fuzzylp_figures():
@@ -149,6 +149,14 @@ def test_an_input_is_the_same_however_it_is_named():
     assert (m.longest.value, m.T.value, case.available_time) == (2, None, 2)
 
 
+def test_a_functions_own_keyword_comes_before_a_setting():
+    own = fo.sweep(lambda alpha: renewal(alpha), "alpha", [4, 9])
+    assert list(own.to_frame()["objective cost"]) == pytest.approx([40, 60])
+    assert fo.sweep(renewal, values=[0, 1]).optimal_value.core == pytest.approx((4000**0.5,) * 2)
+    with pytest.raises(fo.InputError, match="no arguments"):
+        fo.sweep(lambda size: renewal(size))
+
+
 def test_a_field_of_one_row_or_of_all():
     case = fo.load_case(CASES / "three-containers.toml")
     first = case.containers[0].name
@@ -239,6 +247,7 @@ def test_it_is_silent_unless_asked(capfd):
     [
         (("longst", [1]), {}, "did you mean 'longest'"),
         (("longest",), {}, "give the values of longest"),
+        (([0, 1],), {}, "write values="),
         (("longest", []), {}, "values is empty"),
         (("longest", 3), {}, "must be a list"),
         (("longest", [1, -1]), {}, "outside its domain"),

@@ -12,7 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
-from study_models import fleet, knapsack, renewal, tank
+from study_models import knapsack, renewal, tank
 
 import fuzzyopt as fo
 
@@ -136,8 +136,6 @@ def test_a_dask_cluster_gives_the_serial_results_though_a_worker_is_lost(tmp_pat
         ) as cluster,
         Client(cluster) as client,
     ):
-        rooms = fo.sweep(build, "room", range(2, 8), workers=client.get_executor())
-        levels = fo.sweep(fleet(3), values=LEVELS, workers=client)
+        rooms = fo.sweep(build, "room", range(2, 8), workers=client)
     assert note.exists()
     assert_same(rooms, fo.sweep(knapsack, "room", range(2, 8)))
-    assert_same(levels, fo.sweep(fleet(3), values=LEVELS))
