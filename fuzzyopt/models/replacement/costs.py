@@ -72,7 +72,7 @@ def exact(amounts: Sequence[Any], factors: Factors, interest: Any) -> FuzzyNumbe
     used = np.flatnonzero(at_ends.any(axis=0) | (factors(np.mean(rate.support)) != 0))
     if not len(used):
         return 0.0
-    numbers = [as_fuzzy("an amount", amounts[k]) for k in used]
+    numbers = [as_fuzzy("an amount", amounts[k]) for k in used.tolist()]
 
     def cuts(levels: Array) -> Ends:
         low, high = np.array([number.cut(levels) for number in numbers]).transpose(1, 2, 0)
