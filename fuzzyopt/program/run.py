@@ -36,9 +36,9 @@ class Run:
         self, model: Any, verbose: bool = False, *, foreign: bool = False, **given: Any
     ) -> None:
         started = time.perf_counter()
-        self.settings = getattr(model, "settings", None)
-        if isinstance(self.settings, Settings):
-            self.settings = self.settings.overridden(**given)
+        own = getattr(model, "settings", None)
+        if isinstance(own, Settings):
+            self.settings = own.overridden(**given)
             model = copy.copy(model)  # its data were checked when it was made
             object.__setattr__(model, "settings", self.settings)
         else:
