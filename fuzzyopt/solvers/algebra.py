@@ -76,6 +76,12 @@ class Algebra:
         return any(variable.integer for variable in self.variables)
 
     @property
+    def binaries(self) -> set[Monomial]:
+        """The variables that are 0 or 1, each as a term."""
+        pairs = enumerate(self.variables)
+        return {((j, 1.0),) for j, v in pairs if v.integer and (v.lower, v.upper) == (0, 1)}
+
+    @property
     def is_linear(self) -> bool:
         return all(is_affine(terms) for terms in self.top_level())
 

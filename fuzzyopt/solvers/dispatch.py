@@ -23,6 +23,7 @@ from fuzzyopt.solvers.review import POLE, reviewed
 from fuzzyopt.solvers.rewriting import started_at
 from fuzzyopt.solvers.scaling import Scaled
 from fuzzyopt.solvers.structure import NOT_CONVEX, Kind, classify
+from fuzzyopt.solvers.switches import with_small_switches
 from fuzzyopt.solvers.verify import allowance, check
 
 
@@ -49,7 +50,7 @@ class Job:
             algebra, kept = without_abs(algebra, binaries=binaries).pruned()
             # Variables of our own come last, and have no place here.
             self.used = [self.used[j] for j in kept if j < len(self.used)]
-            self.structure = classify(algebra)
+            self.structure = classify(with_small_switches(algebra))
 
     @property
     def kind(self) -> Kind:
@@ -133,7 +134,7 @@ class Job:
                 answer = GeometricRoute(algebra, self.structure.geometric).solve(adapter, controls)
             else:
                 route = GeneralRoute(algebra, self.kind)
-                answer, floors = reviewed(route, adapter, controls), route.scaled
+                answer, floors = reviewed(route, adapter, controls), route.floors
         with controls.timing("verify"):
             return answer, self._judge(answer, adapter, floors)
 

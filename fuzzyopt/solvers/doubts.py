@@ -70,14 +70,18 @@ def second_opinion(
         if loose.status == Status.INFEASIBLE and not route.holds(answer.point):
             note = f"{referee.name} proves that no point is feasible" * (claim != loose.status)
             return Answer(Status.INFEASIBLE, answer.message, note=note, proven=True)
-        endless = loose.status == Status.UNBOUNDED
+        endless = loose.status == Status.UNBOUNDED and not algebra.is_linear
         if loose.status == Status.OPTIMAL and claim in (Status.INFEASIBLE, Status.UNBOUNDED):
             if not algebra.has_integers:
                 note = f"{adapter.name} called the problem {claim}, but {referee.name} solves it"
                 return replace(answer, status=Status.ERROR, bound=None, note=note)
-            if claim == Status.UNBOUNDED:
+            if claim == Status.UNBOUNDED and not algebra.is_linear:
                 found = _any_point(route, answer, adapter, controls)
                 return found if found.point is None else replace(found, status=Status.ERROR)
+    if claim == Status.UNBOUNDED and algebra.is_linear and not endless:
+        note = "no direction improves the objective for ever; its numbers are too far apart"
+        found = _any_point(route, answer, adapter, controls)
+        return found if found.point is None else replace(found, status=Status.ERROR, note=note)
     if not (endless or claim == Status.UNBOUNDED):
         return answer
     found = _any_point(route, answer, adapter, controls)

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, Terms
+from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, Relation, Terms, is_linear
+from fuzzyopt.solvers.choice import PATIENCE
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.rewriting import started_at
-from fuzzyopt.solvers.scaling import Scaled, scale, typical_sizes
+from fuzzyopt.solvers.scaling import Scaled, never_zero, scale, typical_sizes, without_far_limits
 from fuzzyopt.solvers.spans import least_value
 from fuzzyopt.solvers.structure import Kind
 from fuzzyopt.solvers.verify import allowance
 
 FAR = 1e3  # an answer this many times off its scale was held to the wrong tolerances
 PASSES = 4
+ROUNDING = 1e-13  # a limit this far below its row is what is left of a cancellation
+SLACK_COST = 1e-5  # of the objective: what the duals may put on slack rows
 WHOLE = 1e-4  # further than this from a whole number, the solver ignored that it must be one
 
 
@@ -27,37 +31,94 @@ class GeneralRoute:
 
     def __init__(self, algebra: Algebra, kind: Kind) -> None:
         self.algebra, self.kind = algebra, kind
-        self.sizes = typical_sizes(algebra)
-        self.scaled = scale(algebra, list(self.sizes))
+        self.sizes, exponentials = typical_sizes(algebra)
+        self.scaled = scale(algebra, self.sizes, exponentials)
+        # The size of each row, against which rounding is judged. A guess that was misled by some
+        # huge number must not make a modest limit look like rounding.
+        limits = np.array([_nearest_limit(row) for row in algebra.relations])
+        guessed = self.scaled.relations
+        meant = limits > guessed * ROUNDING
+        self.floors = replace(
+            self.scaled, relations=np.where(meant, np.minimum(guessed, 10 * FAR * limits), guessed)
+        )
 
     def solve(self, adapter: Adapter, controls: Controls) -> Answer:
         algebra, scaled = self.algebra, self.scaled
-        earlier = None
+        earlier, begun = None, time.perf_counter()
+        shrunk: dict[int, float] = {}
         for _ in range(PASSES):
             answer = self._run(scaled, adapter, controls)
             if answer.status != Status.OPTIMAL:
                 return self._unsettled(earlier, answer) if earlier else answer
             x = np.abs(answer.point)
             terms = term_sizes(algebra, answer.point)
-            size = max(terms(algebra.objective), self.scaled.objective / FAR**2)
+            fading = never_zero(algebra, algebra.objective)
+            size = max(
+                terms(algebra.objective), self.scaled.objective / FAR ** (20 if fading else 2)
+            )
             outgrown = (x > FAR * scaled.variables) & [not v.integer for v in algebra.variables]
             drowned = any(algebra.objective) and size < scaled.objective / FAR
-            drowned = drowned and not self.is_at_floor(answer.point)
+            drowned = drowned and (fading or not self.is_at_floor(answer.point))
             mended_later = algebra.has_integers or self.kind in adapter.rough
-            if not (outgrown.any() or drowned) and (mended_later or self.holds(answer.point)):
+            sound = mended_later or (self.holds(answer.point) and self._is_priced(answer, scaled))
+            overlooked = self._overlooked(answer.point)
+            sound = sound and not overlooked
+            if sound and not (outgrown.any() or drowned):
                 return answer
             earlier = answer
+            if controls.time_limit is None:  # a second look must not cost a point already found
+                controls = controls.within(PATIENCE + 10 * (time.perf_counter() - begun))
             sizes = np.where(x > self.sizes / FAR**2, x, self.sizes)
-            scaled = scale(started_at(algebra, answer.point), list(sizes), size)
+            shrunk |= overlooked
+            for j, most in shrunk.items():
+                sizes[j] = max(x[j], most)
+            exponentials = self._exponentials(answer.point)
+            scaled = scale(started_at(algebra, answer.point), sizes, exponentials, size)
         if outgrown.any():
             name = algebra.variables[int(np.argmax(outgrown))].name
             note = f"{algebra.name!r} keeps improving as {name!r} grows"
             return Answer(Status.UNBOUNDED, answer.message, answer.point, note=note)
-        return answer
+        if sound and not drowned:
+            return answer
+        note = "rescaled runs did not settle on one point"
+        return replace(answer, status=Status.FEASIBLE, bound=None, note=note)
+
+    def _overlooked(self, point: list[float]) -> dict[int, float]:
+        """Sizes for the variables of the broken rows whose limits were too small to be seen."""
+        faint = np.flatnonzero(self.floors.relations < self.scaled.relations)
+        broken = np.greater(*self.excesses(point)) if faint.size else []
+        return {
+            monomial[0][0]: _nearest_limit(row) / abs(coefficient)
+            for row in (self.algebra.relations[i] for i in faint if broken[i])
+            for monomial, coefficient in row.terms.items()
+            if is_linear(monomial) and not self.algebra.variables[monomial[0][0]].integer
+        }
+
+    def _exponentials(self, point: list[float]) -> dict[int, float]:
+        try:
+            values = Emitter(self.algebra, point, FLOATS).compounds
+        except (ArithmeticError, ValueError):
+            return {}
+        return {j: values[j] for j, c in enumerate(self.algebra.compounds) if c.function == "exp"}
+
+    def _is_priced(self, answer: Answer, scaled: Scaled) -> bool:
+        """Whether only binding rows have a price, as at an optimum."""
+        if answer.duals is None:
+            return True
+        value, lost = Emitter(self.algebra, answer.point, FLOATS), 0.0
+        for row, dual, unit in zip(
+            self.algebra.relations, answer.duals, scaled.relations, strict=True
+        ):
+            if dual:
+                level = value(row.terms)
+                slack = min(level - row.lower, row.upper - level, FAR * max(abs(level), unit))
+                lost += abs(dual) * max(slack, 0.0)
+        size = term_sizes(self.algebra, answer.point)(self.algebra.objective)
+        return lost <= SLACK_COST * max(size, scaled.objective)
 
     def _unsettled(self, earlier: Answer, answer: Answer) -> Answer:
         """The second look disagreed with the first, so the first is not called optimal."""
-        if answer.status == Status.UNBOUNDED:
+        if answer.status == Status.UNBOUNDED or not self.holds(earlier.point):
             return answer
         note = f"a rescaled run did not confirm this point ({answer.message})"
         return replace(earlier, status=Status.FEASIBLE, bound=None, note=note)
@@ -80,7 +141,7 @@ class GeneralRoute:
             value = Emitter(self.algebra, point, FLOATS)
             for i, row in enumerate(self.algebra.relations):
                 parts = value.each(row.terms)
-                level, size = math.fsum(parts), max([self.scaled.relations[i], *map(abs, parts)])
+                level, size = math.fsum(parts), max([self.floors.relations[i], *map(abs, parts)])
                 bound = min(max(level, row.lower), row.upper)
                 excess[i], allowed[i] = abs(level - bound), allowance(bound, size)
         except (ArithmeticError, ValueError):
@@ -92,7 +153,11 @@ class GeneralRoute:
         return point is not None and bool(np.less_equal(*self.excesses(point)).all())
 
     def _run(self, scaled: Scaled, adapter: Adapter, controls: Controls) -> Answer:
-        answer = adapter.solve(scaled.algebra, self.kind, controls)
+        near = without_far_limits(scaled.algebra)
+        answer = adapter.solve(near or scaled.algebra, self.kind, controls)
+        if near and answer.status in (Status.UNBOUNDED, Status.ERROR):  # those limits may bind
+            scaled = scale(self.algebra, *typical_sizes(self.algebra, doubt_caps=False))
+            answer = adapter.solve(scaled.algebra, self.kind, controls)
         if answer.point is None or not np.isfinite(answer.point).all():
             failed = answer.status == Status.OPTIMAL
             answer = replace(answer, point=None, status=Status.ERROR if failed else answer.status)
@@ -108,6 +173,11 @@ class GeneralRoute:
         if answer.bound is not None:
             answer.bound = answer.bound * scaled.objective if math.isfinite(answer.bound) else None
         return answer
+
+
+def _nearest_limit(row: Relation) -> float:
+    """The size of a row's smaller limit; infinite if the row states its own scale."""
+    return math.inf if row.scale else min(abs(row.lower), abs(row.upper))
 
 
 def term_sizes(algebra: Algebra, point: list[float]) -> Callable[[Terms], float]:

@@ -24,6 +24,7 @@ from fuzzyopt.solvers.algebra import (
 )
 from fuzzyopt.solvers.problem import Problem, Row
 from fuzzyopt.solvers.spans import DOMAINS, Span, least_value
+from fuzzyopt.solvers.verify import NEARLY_WHOLE
 
 # Pyomo gives these the same bounds as NonNegativeReals, so only the domain tells them apart.
 POSITIVE_DOMAINS = (pyo.PositiveReals, pyo.PositiveIntegers)
@@ -278,8 +279,8 @@ def _describe_variable(component: Any, start: float | None) -> Variable:
             "binary variables"
         )
     if integer:
-        lower = float(math.ceil(lower)) if math.isfinite(lower) else lower
-        upper = float(math.floor(upper)) if math.isfinite(upper) else upper
+        lower = float(math.ceil(lower - NEARLY_WHOLE)) if math.isfinite(lower) else lower
+        upper = float(math.floor(upper + NEARLY_WHOLE)) if math.isfinite(upper) else upper
     value = component.value if start is None else start
     return Variable(
         component.name,

@@ -65,6 +65,8 @@ def _examined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: C
         if integers and answer.point is not None and not route.holds(answer.point):
             return _refined(route, answer, adapter, own)
         return answer
+    if answer.status == Status.FEASIBLE and integers and answer.point is not None:
+        answer = _refined(route, answer, adapter, own)
     if answer.status == Status.INFEASIBLE and adapter.certifies:
         return answer
     return second_opinion(route, answer, adapter, own)
@@ -80,6 +82,9 @@ def _refined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Co
     convex = route.kind not in NOT_CONVEX
     fine = _continuous_optimum(algebra, answer.point, convex, controls)
     if fine is None or not route.holds(fine.point):
+        if answer.status == Status.OPTIMAL and _leaks(algebra, answer.point):
+            note = "the point needs an integer to be a little off; use smaller big-M constants"
+            return Answer(Status.ERROR, answer.message, note=note)
         if convex and answer.bound is None and answer.status == Status.OPTIMAL:
             note = "the solver gave no bound, and its point could not be confirmed as the best"
             return replace(answer, status=Status.FEASIBLE, note=note)
@@ -102,6 +107,17 @@ def _refined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Co
         if result.bound is not None:
             result.bound += min(gained, after - before)
     return result
+
+
+def _leaks(algebra: Algebra, point: list[float]) -> bool:
+    """Whether a row is broken by an amount that only its large integer terms make look small."""
+    try:
+        held = with_integers_held(algebra, point)
+    except (ArithmeticError, ValueError):
+        return False
+    held = replace(held, relations=[relation for relation in held.relations if relation.terms])
+    excess, allowed = GeneralRoute(held, Kind.NLP).excesses(point)
+    return algebra.has_integers and bool(np.any(np.isfinite(excess) & (excess > 1e3 * allowed)))
 
 
 def _continuous_optimum(

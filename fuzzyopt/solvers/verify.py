@@ -15,6 +15,7 @@ from fuzzyopt.solvers.problem import Problem
 
 OF_BOUND = 1e-7  # a row may be broken by this share of its bound,
 OF_TERMS = 1e-8  # and this share of its largest term
+NEARLY_WHOLE = 1e-9  # an integer bounded by 0.3 / 0.1 may be 3
 ARITHMETIC: dict[type, Callable[..., Any]] = {
     nodes.SumExpression: lambda *parts: sum(parts),
     nodes.ProductExpression: operator.mul,
@@ -75,7 +76,9 @@ def check(problem: Problem, variables: list[Any], sizes: Mapping[int, float]) ->
     worst, fault = 0.0, None
     for variable in variables:
         value, (lower, upper) = variable.value, variable.bounds
-        outside = (lower is not None and value < lower) or (upper is not None and value > upper)
+        give = NEARLY_WHOLE if variable.is_integer() else 0.0
+        outside = lower is not None and value < lower - give
+        outside = outside or (upper is not None and value > upper + give)
         if outside or (variable.is_integer() and value != round(value)):
             fault = fault or f"{variable.name!r} is {value:g}, outside its domain"
     for position, row in enumerate(problem.rows):

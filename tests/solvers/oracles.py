@@ -80,6 +80,42 @@ def linear(seed, integers=0, spread=0):
     return m, float(least), money
 
 
+def depots(seed):
+    """Which depots to open, with switches far larger than needed, and the cost by enumeration."""
+    rng, m = random.Random(seed), pyo.ConcreteModel()
+    sites, demand, switch = range(4), rng.randint(5, 60), 10.0 ** rng.randint(5, 13)
+    fixed, price, room = ([rng.randint(1, top) for _ in sites] for top in (300, 20, 40))
+    m.open = pyo.Var(sites, domain=pyo.Binary)
+    m.flow = pyo.Var(sites, bounds=(0, None))
+    m.cost = pyo.Objective(expr=_dot(fixed, m.open.values()) + _dot(price, m.flow.values()))
+    m.rows = pyo.ConstraintList()
+    m.rows.add(sum(m.flow.values()) >= demand)
+    capped = rng.random() < 0.5
+    for j in sites:
+        m.rows.add(m.flow[j] <= switch * m.open[j])
+        m.rows.add(m.flow[j] <= room[j] + (0 if capped else switch * (1 - m.open[j])))
+
+    least = math.inf
+    for opened in itertools.product((0, 1), repeat=len(sites)):
+        left, cost = demand, _dot(fixed, opened)
+        for j in sorted(sites, key=price.__getitem__):
+            flow = min(left, room[j] * opened[j])
+            left, cost = left - flow, cost + price[j] * flow
+        least = min(least, math.inf if left else cost)
+    return m, least, 1.0
+
+
+def padded(seed):
+    """A linear program with rows whose huge limits stand for "no limit"."""
+    m, least, money = linear(seed)
+    if math.isfinite(least) or least > 0:
+        for x in m.x.values():
+            huge = 10.0 ** (11 + seed % 10) * 2**25
+            m.rows.add(x <= huge)
+            m.rows.add(x >= -huge)
+    return m, least, money
+
+
 def _expression(rng, depth):
     """A function of ``(library, x, y)``, for Pyomo and NumPy alike."""
     a, b, c = (rng.choice([-2, -1, -0.5, 0.5, 1, 1, 2, 3]) for _ in range(3))

@@ -96,3 +96,12 @@ def market_split(kind, rows=5):
     }[kind]
     m.cost = pyo.Objective(expr=cost + 1)
     return m
+
+
+def small(cost, *rows, x=(None, None), y=(None, None), integer=False):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=x, domain=pyo.Integers if integer else pyo.Reals)
+    m.y = pyo.Var(bounds=y)
+    m.cost = pyo.Objective(expr=cost(m.x, m.y))
+    m.rows = pyo.Constraint(range(len(rows)), rule=lambda _, i: rows[i](m.x, m.y))
+    return m

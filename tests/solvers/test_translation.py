@@ -4,20 +4,11 @@ import math
 
 import pyomo.environ as pyo
 import pytest
-from solvers.problems import kind_of, solved
+from solvers.problems import kind_of, small, solved
 
 import fuzzyopt as fo
 from fuzzyopt.solvers.adapters import NAMES
 from fuzzyopt.solvers.algebra import FUNCTIONS
-
-
-def small(cost, *rows, x=(None, None), y=(None, None), integer=False):
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(bounds=x, domain=pyo.Integers if integer else pyo.Reals)
-    m.y = pyo.Var(bounds=y)
-    m.cost = pyo.Objective(expr=cost(m.x, m.y))
-    m.rows = pyo.Constraint(range(len(rows)), rule=lambda _, i: rows[i](m.x, m.y))
-    return m
 
 
 @pytest.mark.parametrize("solver", NAMES)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 import tempfile
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ SETTINGS = {
     "print_level": 0,
     "sb": "yes",
 }
+WIDEST = 1e7  # beyond this ratio in a row, a whole term hides inside the integer tolerance
 
 
 class Bonmin(Adapter):
@@ -51,7 +53,14 @@ class Bonmin(Adapter):
         return coin.bundled_version("bonmin")
 
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, algebra)
+        answer = isolated(self._run, controls, algebra)
+        for row in algebra.relations if answer.status == Status.OPTIMAL else ():
+            sizes = [abs(c) for c in row.terms.values()]
+            whole = any(f >= 0 and algebra.variables[f].integer for m in row.terms for f, _ in m)
+            if whole and max(sizes) > WIDEST * min(sizes):
+                note = f"the numbers in {row.name!r} are too far apart for bonmin to prove anything"
+                return replace(answer, status=Status.FEASIBLE, bound=None, note=note)
+        return answer
 
     def _run(self, controls: Controls, algebra: Algebra) -> Answer:
         import casadi

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.linalg import null_space
-from scipy.sparse.linalg import splu
 
+from fuzzyopt.solvers.geometric.bordered import solve_bordered
 from fuzzyopt.solvers.geometric.logform import LogProgram
 
 FEASIBLE = 1e-9  # by how much, relatively, a row may be broken
@@ -121,8 +121,7 @@ def _newton(
         format="csc",
     )
     gradient = program.cost + normals.T @ multipliers[binding]
-    factors = splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-4)
-    solution = factors.solve(-np.r_[gradient, at.rows[binding]])
+    solution = solve_bordered(system, -np.r_[gradient, at.rows[binding]])
     if not np.isfinite(solution).all():
         raise RuntimeError("no finite step")
     multipliers[binding] += solution[program.width :]

@@ -69,12 +69,13 @@ class GeometricRoute:
                 note = "the dual proves that no point with positive variables is feasible"
                 return Answer(Status.INFEASIBLE, claim.message, note=note, proven=True)
             feasible = least if least and least.y[-1] + least.violation <= FEASIBLE else None
-        if not feasible:
-            stopped = controls.expired() or claim.status == Status.LIMIT
-            return Answer(Status.LIMIT if stopped else Status.ERROR, claim.message)
-        if self.form.recedes():
+        if feasible and self.form.recedes():
             note = f"{self.algebra.name!r} improves for ever as a variable tends to 0 or infinity"
             return Answer(Status.UNBOUNDED, claim.message, note=note, proven=True)
+        # The referee's point rules out "infeasible", but is no credit to a solver that had none.
+        if not feasible or (claim.point is None and claim.status in (Status.ERROR, Status.LIMIT)):
+            stopped = controls.expired() or claim.status == Status.LIMIT
+            return Answer(Status.LIMIT if stopped else Status.ERROR, claim.message)
         note = "the solver stopped short of a proof that this point is the best"
         return Answer(Status.FEASIBLE, claim.message, self._point(feasible), note=note)
 
@@ -121,6 +122,8 @@ def _run(
     for _ in range(2):
         claim = adapter.solve_geometric(form.centred(origin), controls)
         if claim.point is None or not np.isfinite(claim.point).all():
+            break
+        if claim.status == Status.INFEASIBLE:  # there is no optimum nearby to step towards
             break
         origin = origin + claim.point
         multipliers = None if claim.duals is None else np.nan_to_num(claim.duals)
