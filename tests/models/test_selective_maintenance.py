@@ -171,6 +171,13 @@ def test_groups_that_no_plan_changes_are_fully_satisfied_and_get_nothing(solver)
     assert exact.plan_of(solution) == ((0, 0), (0, 0), (0, 0), (2, 0))
 
 
+@pytest.mark.parametrize("budget", [None, 0])
+def test_actions_that_cost_nothing_or_have_no_budget_are_all_taken_if_they_help(budget):
+    parts = [part("worn", "A", 4, 3, 0.5, 0), part("sure", "A", 3, 1, 1, 0)]
+    solution = fo.solve(plant(budget, *parts, part("lost", "B", 3, 1, 0, 0)))
+    assert exact.plan_of(solution) == ((3, 0), (0, 0), (0, 0))
+
+
 def test_a_plant_with_nothing_failed_is_left_alone():
     solution = fo.solve(plant(5, part("a", "A", 2, 0, 0.9), part("b", "A", 1, 0, 0.5)))
     assert (solution.status, solution.satisfaction) == ("optimal", 1)

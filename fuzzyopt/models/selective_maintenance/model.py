@@ -84,6 +84,8 @@ class SelectiveMaintenance(BuiltInModel):
             }
             counts = pyo.Var(list(bounds), domain=pyo.NonNegativeIntegers, bounds=bounds)
             block.add_component(action, counts)
+            for name, (fewest, _) in bounds.items():  # no solver sets one that nothing depends on
+                counts[name].set_value(fewest, skip_validation=True)
         mixed = {
             s.name: block.replace[s.name] + block.repair[s.name] <= s.failed
             for s in self.subsystems

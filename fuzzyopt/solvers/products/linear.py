@@ -18,15 +18,21 @@ from fuzzyopt.solvers.algebra import Algebra, Relation, Terms, Variable
 from fuzzyopt.solvers.outcome import Controls, Status
 from fuzzyopt.solvers.structure import Kind
 
-# These problems are small and come with a good cutoff, so the time goes to the proof.
+# These problems are small and come with a good cutoff, so most of the usual effort is lost on them.
 TUNING: dict[str, Any] = {
-    "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
+    "mip_lp_age_limit": 3,
+    "mip_pool_age_limit": 5,
+    "mip_pool_soft_limit": 50,
+    "mip_rel_gap": 0.0,
+}
+# A search for a first point is itself a heuristic on a neighbourhood.
+BRIEF = {
+    "mip_allow_restart": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_rel_gap": 0.0,
 }
 
 
@@ -180,7 +186,7 @@ def solve_mixed(
     if cutoff > -math.inf:
         options["objective_bound"] = -linear.compact_value(cutoff)
     if nodes:
-        options["mip_max_nodes"] = nodes
+        options |= {**BRIEF, "mip_max_nodes": nodes}
     return Session(linear, controls, integers=True, options=options).solve()
 
 

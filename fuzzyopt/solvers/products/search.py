@@ -15,6 +15,7 @@ from fuzzyopt.solvers.products.narrowing import first_box, narrow
 from fuzzyopt.solvers.products.relaxation import Box, Marks, Relaxation
 
 CORE = 24  # the columns, nearest to paying for themselves, among which a first point is sought
+GROWTH = 6  # a box with this many times more open columns is worth a larger core first
 LARGE = 400  # open integer columns beyond which a box is split while its chords are loose
 MOST_CHORDS = 8  # to a product, before any are added where a MILP's point fell
 MOST_TANGENTS = 12
@@ -75,7 +76,8 @@ class _Search:
     def _gap(self, value: float) -> float:
         """A share of the objective, or of its rise above the least it can be if that is less."""
         size = 1.0 if self.form.logs else min(abs(value), value - self.floor)
-        return float(max(0.8 * self.controls.gap * size, 5e-10 * self.unit, 5e-16 * abs(value)))
+        share = max(0.8 * self.controls.gap, 0.99 * self.controls.gap - 2e-7)  # room for rounding
+        return float(max(share * size, 5e-10 * self.unit, 5e-16 * abs(value)))
 
     @property
     def cutoff(self) -> float:
@@ -102,7 +104,7 @@ class _Search:
                 continue
             if box.open_columns(form) > LARGE and self._split(box, relaxation, optimum.point):
                 return Status.OPTIMAL
-            if box.open_columns(form) > 6 * core:
+            if box.open_columns(form) > GROWTH * core:
                 self._dive(box, optimum, core := 2 * core)
                 continue
             found = self._close(box)
@@ -134,7 +136,7 @@ class _Search:
             Relaxation(self.form, box, Marks(knots, self.arguments)).linear,
             self.cutoff,
         )
-        found = self.mixed(linear, self.controls, cutoff, self._gap(box.bound) / 4)
+        found = self.mixed(linear, self.controls, cutoff, 0.75 * self._gap(box.bound))
         box.bound = min(box.bound, max(found.bound, cutoff))
         if found.point is not None:
             for g, exponent in enumerate(self.form.exponents(found.point)):
