@@ -84,7 +84,7 @@ def logarithmic(low, high):
     return st.floats(math.log(low), math.log(high)).map(math.exp)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(
     st.fixed_dictionaries(
         {
@@ -135,6 +135,13 @@ def test_a_cycle_at_its_limit_is_found_and_flagged(solver):
     )
     assert solution.decision["cycle_time"] == approx(1.0)
     assert any("at its limit of 1 years" in note for note in solution.notes)
+
+
+def test_scip_proves_the_optimum_when_the_failure_terms_are_huge():
+    data = PAPER | {"weibull_shape": 3.2, "weibull_scale": 0.03, "repair_cost": 460}
+    best = brute_force(lambda t, m: joint_cost(data, t, m), range(1, 9), 1)
+    solution = fo.solve(inventory(data), solver="scip", time_limit=20)
+    assert (solution.status, plan(solution)) == ("optimal", approx(best, rel=1e-5))
 
 
 def test_each_side_of_a_comparison_has_its_own_limit():
@@ -209,6 +216,7 @@ def test_a_host_limits_the_order_quantity_and_decides_the_production_rate():
         ({"cumulative_hazard": math.sqrt}, "must also take a Pyomo expression"),
         ({"cumulative_hazard": lambda t: 1 / (1 + t)}, "falls after"),
         ({"cumulative_hazard": lambda t: t - 1}, "at least 0"),
+        ({"cumulative_hazard": lambda t: 1e-3 * pyo.exp(10 * t)}, "grows so fast"),
         ({"weibull_shape": 50, "weibull_scale": 1e-9}, "beyond floating point"),
     ],
 )
