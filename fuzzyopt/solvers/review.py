@@ -18,6 +18,7 @@ from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.rewriting import started_at, with_integers_held
 from fuzzyopt.solvers.starts import whole_start
 from fuzzyopt.solvers.structure import NOT_CONVEX, Kind
+from fuzzyopt.solvers.switches import leaky_row
 
 AFTER_LIMIT = 1.0  # seconds allowed for mending the point of a search that was stopped
 RECHECK = 2.0  # seconds for refuting "infeasible", or as many as the claim took
@@ -45,6 +46,11 @@ def reviewed(route: GeneralRoute, adapter: Adapter, controls: Controls) -> Answe
         start = whole_start(route.algebra)
         if start is not None and route.holds(point := start.tolist()):
             answer = replace(answer, point=point, note="the solver did not improve on its start")
+    claimed = answer.status in (Status.OPTIMAL, Status.INFEASIBLE) and not answer.proven
+    if claimed and (row := leaky_row(route.scaled.algebra, adapter.integer_tolerance)):
+        note = f"{row!r} has a big-M constant too large for a proof; bound its variables"
+        status = Status.FEASIBLE if answer.status == Status.OPTIMAL else answer.status
+        answer = replace(answer, status=status, note=note, local=True)
     if pole and answer.status in (Status.OPTIMAL, Status.LIMIT, Status.FEASIBLE):
         note = f"{POLE} {pole} nears 0, so nothing is proven; bound it away from 0"
         unconfirmed = answer.status == Status.OPTIMAL and answer.duals is None
@@ -65,8 +71,6 @@ def _examined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: C
         if integers and answer.point is not None and not route.holds(answer.point):
             return _refined(route, answer, adapter, own)
         return answer
-    if answer.status == Status.FEASIBLE and integers and answer.point is not None:
-        answer = _refined(route, answer, adapter, own)
     if answer.status == Status.INFEASIBLE and adapter.certifies:
         return answer
     return second_opinion(route, answer, adapter, own)

@@ -115,19 +115,18 @@ def _fitted(matrix: sparse.csr_array, wanted: list[float], weights: np.ndarray) 
 def without_far_limits(algebra: Algebra) -> Algebra | None:
     """A scaled algebra less the limits that would only upset a solver, if it has any."""
 
-    def is_far(item: Any) -> bool:
-        return OUT_OF_SIGHT < -item.lower < math.inf or OUT_OF_SIGHT < item.upper < math.inf
+    def opened(item: Any, reach: float) -> Any:
+        lower = -math.inf if item.lower < -reach else item.lower
+        upper = math.inf if item.upper > reach else item.upper
+        same = (lower, upper) == (item.lower, item.upper)
+        return item if same else replace(item, lower=lower, upper=upper)
 
-    def opened(item: Any) -> Any:
-        lower = -math.inf if item.lower < -OUT_OF_SIGHT else item.lower
-        return replace(
-            item, lower=lower, upper=math.inf if item.upper > OUT_OF_SIGHT else item.upper
-        )
-
-    if not any(map(is_far, (*algebra.variables, *algebra.relations))):
-        return None
-    variables = [v if v.integer else opened(v) for v in algebra.variables]
-    return replace(algebra, variables=variables, relations=list(map(opened, algebra.relations)))
+    variables = [v if v.integer else opened(v, OUT_OF_SIGHT) for v in algebra.variables]
+    rows = [
+        opened(r, OUT_OF_SIGHT * max([1, *map(abs, r.terms.values())])) for r in algebra.relations
+    ]
+    same = variables == algebra.variables and rows == algebra.relations
+    return None if same else replace(algebra, variables=variables, relations=rows)
 
 
 def _exponent_spans(algebra: Algebra) -> dict[int, np.ndarray]:

@@ -6,6 +6,7 @@ A solver takes ``z = 1e-9`` for 0, and such a constant turns that into a thousan
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 
 from fuzzyopt.solvers.algebra import Algebra, Monomial, Relation, is_affine, multiple
@@ -28,9 +29,38 @@ def with_small_switches(algebra: Algebra) -> Algebra:
     if not suspects:
         return algebra
     box, rows = implied_bounds(algebra), list(algebra.relations)
+    switched = defaultdict(list)
+    for i, switch in suspects.items():
+        switched[switch].append(rows[i])
+    for switch, own in switched.items():
+        _probe(own, switch, box)
     for i, switch in suspects.items():
         rows[i] = _shrunk(rows[i], switch, box)
     return replace(algebra, relations=rows)
+
+
+def leaky_row(algebra: Algebra, tolerance: float) -> str | None:
+    """A row of a scaled algebra whose other terms could hide inside the integer tolerance."""
+    whole = {((j, 1.0),) for j, variable in enumerate(algebra.variables) if variable.integer}
+    for row in algebra.relations if whole else ():
+        switch = max((abs(c) for m, c in row.terms.items() if m in whole), default=0.0)
+        rest = max((abs(c) for m, c in row.terms.items() if m not in whole), default=math.inf)
+        if switch * tolerance > rest:
+            return row.name
+    return None
+
+
+def _probe(rows: list[Relation], switch: Monomial, box: Box) -> None:
+    """Tighten ``box`` to what the rows with one other variable allow, with the switch on or off."""
+    allowed: dict[int, Box] = {}
+    for row in (row for row in rows if len(row.terms) == 2):
+        (((j, _),), slope) = next(pair for pair in row.terms.items() if pair[0] != switch)
+        for state, ends in enumerate(allowed.setdefault(j, [list(box[j]), list(box[j])])):
+            shift = state * row.terms[switch]
+            low, high = sorted((limit - shift) / slope for limit in (row.lower, row.upper))
+            ends[:] = max(ends[0], low), min(ends[1], high)
+    for j, (off, on) in allowed.items():
+        box[j] = [min(off[0], on[0]), max(off[1], on[1])]
 
 
 def _shrunk(row: Relation, switch: Monomial, box: Box) -> Relation:

@@ -57,7 +57,7 @@ def test_integers_with_data_that_span_seven_decades(solver, seed):
 @pytest.mark.parametrize("solver", ["highs", "scip", "cbc", "bonmin"])
 @pytest.mark.parametrize("seed", [3, 17, 22])
 def test_big_m_constants_far_larger_than_needed(solver, seed):
-    assert check(solver, *oracles.depots(seed)) or solver == "bonmin"
+    assert check(solver, *oracles.depots(seed))
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc", "ipopt", "clarabel"])

@@ -34,6 +34,7 @@ class Adapter(ABC):
     proves: frozenset[Kind]  # where its optimum is global and its "infeasible" final
     rough: frozenset[Kind] = frozenset()  # where its point needs refining, or has no duals
     certifies = False  # its "infeasible" rests on a certificate, not on a failure to converge
+    integer_tolerance = 1e-9  # how far from a whole number still passes for one
 
     @abstractmethod
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:

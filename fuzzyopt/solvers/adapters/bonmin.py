@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import re
 import tempfile
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,6 @@ SETTINGS = {
     "print_level": 0,
     "sb": "yes",
 }
-WIDEST = 1e7  # beyond this ratio in a row, a whole term hides inside the integer tolerance
 
 
 class Bonmin(Adapter):
@@ -48,19 +46,13 @@ class Bonmin(Adapter):
     name, package, licence = "bonmin", "casadi", "EPL-1.0"
     accepts = rough = EVERY_KIND
     proves = EVERY_KIND - NOT_CONVEX
+    integer_tolerance = 1e-7
 
     def version(self) -> str:
         return coin.bundled_version("bonmin")
 
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        answer = isolated(self._run, controls, algebra)
-        for row in algebra.relations if answer.status == Status.OPTIMAL else ():
-            sizes = [abs(c) for c in row.terms.values()]
-            whole = any(f >= 0 and algebra.variables[f].integer for m in row.terms for f, _ in m)
-            if whole and max(sizes) > WIDEST * min(sizes):
-                note = f"the numbers in {row.name!r} are too far apart for bonmin to prove anything"
-                return replace(answer, status=Status.FEASIBLE, bound=None, note=note)
-        return answer
+        return isolated(self._run, controls, algebra)
 
     def _run(self, controls: Controls, algebra: Algebra) -> Answer:
         import casadi
