@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.conflicts import Conflict, Verdict, judge
 from fuzzyopt.studies.elastic import Clock
-from fuzzyopt.studies.limits import BOUND, GOAL, SOFT, Limit, Movable, Side
+from fuzzyopt.studies.limits import BOUND, GOAL, SOFT, Limit, Movable
 from fuzzyopt.studies.mends import LEVEL, Loosening, Mend, Mender
 from fuzzyopt.text import Shown, Table, figure
 
@@ -120,25 +120,16 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
     clock = Clock(run.controls)
     conflict, mender = Conflict(verdict, clock), Mender(movable, used, verdict, clock)
     conflict.narrow_to(verdict.elastic.linear())  # far quicker, if they alone conflict
-    scopes = [conflict.sides] * (len(conflict.sides) < len(verdict.limits)) + [list(verdict.limits)]
-    joint = _first(mender.mend(_giving(verdict, scope), scope) for scope in scopes)
+    joint = mender.together(conflict.sides)
     if mender.not_needed:
         note = f"{outcome.solver} searches locally, and missed the point at first; try other starts"
         return replace(feasible, notes=(note,))
     give = joint.give if joint else None
-    changed = set(give.amounts) if give else set()
     if give and give.pressed:
         bounds = [side for side in conflict.sides if verdict.limits[side].kind == BOUND]
         conflict.narrow_to([*give.pressed, *bounds])
-    conflict.shrink(changed)
-
-    mends = [joint, mender.lower_level()]
-    giving = _giving(verdict, conflict.sides)
-    giving.sort(key=lambda side: (side not in changed, -len(verdict.elastic.terms(side))))
-    for side in giving[: MOST_ALONE if conflict.minimal else 1]:
-        if changed != {side} and not clock.expired():
-            mends.append(_first(mender.mend([side], scope) for scope in scopes))
-    found = _distinct(mends)
+    conflict.shrink(give.amounts if give else ())
+    found = mender.alternatives(joint, conflict.sides, MOST_ALONE if conflict.minimal else 1)
     limits = [verdict.limits[side] for side in conflict.sides]
     level = used.min_satisfaction
     if level and any(limit.kind in (GOAL, SOFT) for limit in limits):
@@ -152,25 +143,6 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         notes=(*run.program.notes, *_notes(run, used, verdict, conflict, joint, found)),
         settings=used,
     )
-
-
-def _first(mends: Iterable[Mend | None]) -> Mend | None:
-    return next(filter(None, mends), None)
-
-
-def _giving(verdict: Verdict, sides: Sequence[Side]) -> list[Side]:
-    """The limits that may be loosened: a bound of zero says what a variable is."""
-    return [s for s in sides if verdict.limits[s].kind != BOUND or verdict.limits[s].limit]
-
-
-def _distinct(mends: list[Mend | None]) -> list[Mend]:
-    """The least first. Several changes at once are only worth showing if they come to less."""
-    found: dict[frozenset[tuple[str, str]], Mend] = {}
-    for mend in sorted(filter(None, mends), key=lambda mend: round(mend.share, 6)):
-        changed = frozenset((change.name, change.field) for change in mend.changes)
-        if not any(earlier <= changed for earlier in found):
-            found[changed] = mend
-    return list(found.values())
 
 
 def _notes(

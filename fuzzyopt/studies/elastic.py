@@ -123,7 +123,7 @@ class Elastic:
     @cached_property
     def _typical(self) -> Any:
         """The size of each row's terms, which stands in for a limit of zero."""
-        return scale(self.algebra, list(typical_sizes(self.algebra))).relations
+        return scale(self.algebra, *typical_sizes(self.algebra)).relations
 
     def linear(self) -> list[Side]:
         return [side for side in self.parts if is_affine(self.terms(side))]
@@ -174,18 +174,25 @@ class Elastic:
         controls: Controls,
         *,
         surely: bool = False,
+        paired: Collection[str] = (),
     ) -> Give:
         """By how much each of ``giving`` must give, if the sum of the shares is to be least.
 
         A variable's bound does not give beyond zero. With ``surely``, no search is made that could
-        end at a local optimum.
+        end at a local optimum. The two sides of a ``paired`` name give together, as one tolerance.
         """
+        groups: dict[Side, list[Side]] = {}
+        for name, sign in giving:
+            both = [side for side in ((name, 1), (name, -1)) if side in self.parts]
+            members = both if name in paired else [(name, sign)]
+            groups[members[0]] = members
+        giving = [side for members in groups.values() for side in members]
         firm = self._kept(set(kept).difference(giving))
         for name, sign in giving:
             part = self.parts[name, sign][0]
             if name in self.movable.bounded and part.room <= 0:
                 firm.append(Row(name, part.row.body, *((None, 0.0) if sign > 0 else (0.0, None))))
-        parts = [self.parts[side] for side in giving]
+        parts = [[p for side in members for p in self.parts[side]] for members in groups.values()]
         job = self._giving(parts, firm, controls, ratios=False)
         if job.kind == Kind.NLP and all(map(self._room, giving)):
             geometric = self._giving(parts, firm, controls, ratios=True)
@@ -196,7 +203,8 @@ class Elastic:
         if not outcome.has_point:
             return Give(outcome)
         with loaded(outcome.values):
-            excess = {side: max(p.excess() for p in self.parts[side]) for side in giving}
+            pairs = zip(groups, parts, strict=True)
+            excess = {side: max(part.excess() for part in own) for side, own in pairs}
         amounts = {side: e for side, e in excess.items() if e > ROUNDING * self.sizes[side]}
         duals = [(job.problem.rows[i].name, abs(dual)) for i, dual in outcome.duals.items()]
         names = {name for name, dual in duals if dual * self._size_of.get(name, 0.0) > 1e-7}

@@ -55,18 +55,62 @@ class Mender:
     def __init__(self, movable: Movable, settings: Settings, verdict: Verdict, clock: Clock):
         self.movable, self.settings, self.verdict, self.clock = movable, settings, verdict, clock
         self.not_needed = False  # a point turned up that meets every limit as it is
+        self.scopes = [list(verdict.limits)]
+        self.paired = set() if settings.min_satisfaction else {c.name for c in verdict.program.soft}
         self.hopeless: set[frozenset[Side]] = set()
         algebra = verdict.elastic.algebra
         linear = algebra.is_linear and settings.operator != GEOMETRIC_MEAN
         exact = linear or all(variable.integer for variable in algebra.variables)
         self.margins = MARGINS if exact else MARGINS[1:]
 
-    def mend(self, giving: Collection[Side], kept: Collection[Side]) -> Mend | None:
+    def together(self, suspects: list[Side]) -> Mend | None:
+        """The least loosening of all, sought first among some limits that are known to conflict."""
+        everything = list(self.verdict.limits)
+        self.scopes = [suspects] * (len(suspects) < len(everything)) + [everything]
+        for links in (False, True):
+            for scope in self.scopes:
+                giving = [s for s in self._giving(scope) if links or not self._is_link(s)]
+                again = links and not any(map(self._is_link, giving))
+                if giving and not again and (mend := self._mend(giving, scope)):
+                    return mend
+        return None
+
+    def alternatives(self, joint: Mend | None, conflict: list[Side], most: int) -> list[Mend]:
+        """That mend, and those that ease one limit of a conflict; the least first."""
+        mends, changed = [joint, self._lower_level()], _eased(joint)
+        terms, giving = self.verdict.elastic.terms, self._giving(conflict)
+        giving.sort(key=lambda s: (s not in changed, self._is_link(s), -len(terms(s))))
+        for side in giving[:most]:
+            tries = (self._mend([side], scope) for scope in self.scopes if changed != {side})
+            mends.append(next(filter(None, tries), None))
+
+        def rank(mend: Mend) -> tuple[bool, float]:
+            return any(map(self._is_link, _eased(mend))), round(mend.share, 6)
+
+        found: dict[frozenset[tuple[str, str]], Mend] = {}
+        for mend in sorted(filter(None, mends), key=rank):
+            fields = frozenset((change.name, change.field) for change in mend.changes)
+            if not any(earlier <= fields for earlier in found):  # or it only adds to a lesser one
+                found[fields] = mend
+        return list(found.values())
+
+    def _giving(self, sides: list[Side]) -> list[Side]:
+        """The limits that may be loosened: a bound of zero says what a variable is."""
+        limits = self.verdict.limits
+        return [side for side in sides if limits[side].kind != BOUND or limits[side].limit]
+
+    def _is_link(self, side: Side) -> bool:
+        """Whether a hard limit ties variables together, and so is seldom the user's to change."""
+        limit, other = self.verdict.limits[side], self.verdict.limits.get((side[0], -side[1]))
+        equality = other is not None and other.limit == limit.limit
+        return limit.kind == HARD and (equality or not self.verdict.elastic.parts[side][0].room)
+
+    def _mend(self, giving: Collection[Side], kept: Collection[Side]) -> Mend | None:
         """The least loosening of ``giving`` under ``kept``, if it mends the whole model."""
         elastic, key = self.verdict.elastic, frozenset(giving)
         if key in self.hopeless or self.clock.expired():
             return None
-        give = elastic.least(giving, kept, self.clock.ration())
+        give = elastic.least(giving, kept, self.clock.ration(), paired=self.paired)
         outcome, amounts = give.outcome, give.amounts
         if outcome.status == Status.INFEASIBLE:
             self.hopeless.add(key)  # and so it is under more limits
@@ -78,7 +122,7 @@ class Mender:
                 return Mend(changes, share, outcome.status == Status.OPTIMAL, give)
         return None
 
-    def lower_level(self) -> Mend | None:
+    def _lower_level(self) -> Mend | None:
         """Ask for no more satisfaction than can be had."""
         old, controls = self.settings.min_satisfaction, self.clock.ration()
         if not old:
@@ -157,6 +201,10 @@ class Mender:
         except NoPointError as stop:
             return stop.outcome.status in (Status.UNBOUNDED, Status.LIMIT)
         return True
+
+
+def _eased(mend: Mend | None) -> set[Side]:
+    return set(mend.give.amounts) if mend and mend.give else set()
 
 
 def _pinned(goal: Criterion, sign: int, amount: float) -> list[Loosening]:

@@ -52,8 +52,9 @@ class Sensitivity(Shown):
 
     def _parts(self) -> Iterator[str | Table]:
         binding = [worth for worth in self.limits if worth.binds]
+        value = round(self.value, 10) if self.measure == "satisfaction" else self.value
         yield (
-            f"{figure(self.measure)} {figure(self.value)} ({self.status}); "
+            f"{figure(self.measure)} {figure(value)} ({self.status}); "
             f"limits that bind: {len(binding)} of {len(self.limits)}"
         )
         columns: dict[str, list[Any]] = {

@@ -230,3 +230,23 @@ def test_time_that_ends_after_the_verdict_leaves_a_true_but_larger_conflict(monk
     assert (diagnosis.feasible, diagnosis.minimal, diagnosis.mends) == (False, False, ())
     assert len(diagnosis.conflict) == 4
     assert "time limit" in str(diagnosis)
+
+
+def test_a_resource_is_eased_before_the_rows_that_link_to_it():
+    m = pyo.ConcreteModel()
+    m.jobs, m.days = pyo.Var(domain=pyo.Binary), pyo.Var()
+    m.done = pyo.Constraint(expr=m.jobs == 1)
+    m.work = pyo.Constraint(expr=30 * m.jobs <= m.days)
+    m.crew = pyo.Constraint(expr=m.days <= 2)
+    m.cost = pyo.Objective(expr=m.days)
+    first, *others = changes(fo.diagnose(m))
+    assert (first, len(others)) == ({("crew", "upper limit"): 30}, 2)
+
+
+def test_one_tolerance_covers_both_sides_of_a_fuzzy_equality():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(domain=pyo.UnitInterval)
+    m.demand = fo.FuzzyParam(fo.Triangular(-2, 0, 6))
+    m.met = fo.SoftConstraint(m.x == m.demand, tolerance=1)
+    (change,) = fo.diagnose(m, alpha=0).mends[0]
+    assert (change.field, change.new) == ("tolerance", 5)
