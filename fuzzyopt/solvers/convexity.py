@@ -182,7 +182,7 @@ def _as_squares(terms: Terms, compounds: list[Compound], bend: int) -> Terms:
             return terms
         for value, vector in zip(values, vectors.T * roots, strict=True):
             if value > noise:
-                line = {
+                line: Terms = {
                     ((int(j), 1.0),): float(v) for j, v in zip(members, vector, strict=True) if v
                 }
                 squares.append(multiple(line, math.sqrt(value)))

@@ -49,14 +49,17 @@ def reviewed(route: GeneralRoute, adapter: Adapter, controls: Controls) -> Answe
     claimed = answer.status in (Status.OPTIMAL, Status.INFEASIBLE) and not answer.proven
     if claimed and (row := leaky_row(route.scaled.algebra, adapter.integer_tolerance)):
         note = f"{row!r} has a big-M constant too large for a proof; bound its variables"
-        status = Status.FEASIBLE if answer.status == Status.OPTIMAL else answer.status
-        answer = replace(answer, status=status, note=note, local=True)
+        answer = _unproven(answer, note, converged=False)
     if pole and answer.status in (Status.OPTIMAL, Status.LIMIT, Status.FEASIBLE):
         note = f"{POLE} {pole} nears 0, so nothing is proven; bound it away from 0"
-        unconfirmed = answer.status == Status.OPTIMAL and answer.duals is None
-        status = Status.FEASIBLE if unconfirmed else answer.status
-        answer = replace(answer, status=status, note=note, local=True)
+        answer = _unproven(answer, note, converged=answer.duals is not None)
     return answer
+
+
+def _unproven(answer: Answer, note: str, *, converged: bool) -> Answer:
+    doubted = answer.status == Status.OPTIMAL and not converged
+    status = Status.FEASIBLE if doubted else answer.status
+    return replace(answer, status=status, note=note, local=True)
 
 
 def _examined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls) -> Answer:

@@ -1,9 +1,9 @@
 """Options, logs, files, signals and crashes."""
 
+import _thread
 import json
 import os
 import signal
-import sys
 import tempfile
 import threading
 import time
@@ -15,7 +15,7 @@ from solvers.problems import solved
 import fuzzyopt as fo
 from fuzzyopt.cli import main
 from fuzzyopt.solvers import worker
-from fuzzyopt.solvers.adapters import NAMES
+from fuzzyopt.solvers.adapters import NAMES, casadi_form
 from fuzzyopt.solvers.adapters.ipopt import Ipopt
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.structure import Kind
@@ -30,6 +30,14 @@ OPTIONS = {  # one that each solver has, with a good value and a bad one
     "cbc": ("presolve", "off", "quick"),
     "apopt": ("minlp_branch_method", 1, "quick"),
 }
+
+
+@pytest.fixture(autouse=True)
+def _keyboard():
+    """A test run in the background starts with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def lp():
@@ -90,7 +98,6 @@ def test_the_log_is_shown_when_asked_and_no_file_is_left(solver, capsys, tmp_pat
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("solver", ["scip", "apopt"])
 def test_ctrl_c_stops_a_search_and_leaves_nothing(solver, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
@@ -100,19 +107,36 @@ def test_ctrl_c_stops_a_search_and_leaves_nothing(solver, tmp_path, monkeypatch)
     def press():
         while not any(log.stat().st_size for log in tmp_path.glob("*/solver.log")):
             time.sleep(0.02)
-        os.kill(os.getpid(), signal.SIGINT)
+        _thread.interrupt_main()
 
-    model, before = problems.market_split(Kind.MILP), signal.getsignal(signal.SIGINT)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    model = problems.market_split(Kind.MILP)
     threading.Thread(target=press, daemon=True).start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            fo.solve(model, solver=solver, verbose=True, time_limit=60)
-    finally:
-        signal.signal(signal.SIGINT, before)
+    with pytest.raises(KeyboardInterrupt):
+        fo.solve(model, solver=solver, verbose=True, time_limit=60)
     assert used[-1].process.poll() is not None
     assert list(tmp_path.iterdir()) == []
     assert model.x[0].value is None
+
+
+def test_ctrl_c_is_not_swallowed_by_ipopt(monkeypatch):
+    import casadi
+
+    class Press(casadi.Callback):
+        def get_n_in(self):
+            return casadi.nlpsol_n_out()
+
+        def get_sparsity_in(self, _):
+            return casadi.Sparsity(0, 0)
+
+        def eval(self, _):
+            _thread.interrupt_main()
+            return [0]
+
+    press = Press()
+    press.construct("press", {})
+    monkeypatch.setitem(casadi_form.QUIET, "iteration_callback", press)
+    with pytest.raises(KeyboardInterrupt):
+        fo.solve(problems.feasible(Kind.NLP).model, solver="ipopt")
 
 
 class Crash:

@@ -157,3 +157,11 @@ def test_optima_at_the_edge_of_a_domain(model, least, solver):
 @pytest.mark.parametrize("solver", ["auto", "scip"])
 def test_nothing_is_proven_beside_a_pole(model, solver):
     assert solved(model(), solver, time_limit=0.5).status not in ("optimal", "infeasible")
+
+
+@pytest.mark.parametrize("solver", NAMES)
+def test_more_equalities_than_variables(solver, capfd):
+    rows = lambda x, y: x + y == 3, lambda x, y: x - y == 1, lambda x, y: 2 * x + y == 5
+    solution = fo.solve(small(lambda x, y: x, *rows), solver=solver)
+    assert (solution.status, solution.objectives["cost"]) == ("optimal", pytest.approx(2))
+    assert capfd.readouterr() == ("", "")

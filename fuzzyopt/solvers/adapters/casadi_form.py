@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 PULL = 1e-10  # towards the origin; a barrier would push a variable that nothing holds to infinity
 REACH = 200.0  # in logarithms; keeps an unbounded program from overflowing
+BAND = 2e-10
 QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
 
 
@@ -66,7 +67,8 @@ def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str,
     }
     limits = (*variable_bounds(algebra), *relation_bounds(algebra))
     program = {"x": x, "f": values[0], "g": values[1:, 0]}
-    return program, dict(zip(("lbx", "ubx", "lbg", "ubg"), limits, strict=True)), derivatives
+    bounds = dict(zip(("lbx", "ubx", "lbg", "ubg"), limits, strict=True))
+    return program, _with_freedom(bounds, width), derivatives
 
 
 def geometric(form: LogProgram) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
@@ -99,4 +101,12 @@ def geometric(form: LogProgram) -> tuple[dict[str, Any], dict[str, Any], dict[st
     }
     program = {"x": y, "f": y[-1] + PULL / 2 * casadi.sumsqr(y), "g": rows}
     bounds = {"lbx": -REACH, "ubx": REACH, "lbg": np.where(form.equal, 0, -np.inf), "ubg": 0}
-    return program, bounds, derivatives
+    return program, _with_freedom(bounds, form.width), derivatives
+
+
+def _with_freedom(bounds: dict[str, Any], width: int) -> dict[str, Any]:
+    """IPOPT refuses more equalities than variables, even redundant ones; make them thin bands."""
+    equal = bounds["lbg"] == bounds["ubg"]
+    if equal.sum() + np.sum(bounds["lbx"] == bounds["ubx"]) <= width:
+        return bounds
+    return bounds | {"lbg": bounds["lbg"] - BAND * equal, "ubg": bounds["ubg"] + BAND * equal}

@@ -21,6 +21,7 @@ STATUS = {
     "kUnboundedOrInfeasible": Status.UNBOUNDED,  # every such claim is checked for feasibility
     **dict.fromkeys(("kTimeLimit", "kIterationLimit", "kSolutionLimit"), Status.LIMIT),
     **dict.fromkeys(("kObjectiveBound", "kObjectiveTarget", "kInterrupt"), Status.LIMIT),
+    **dict.fromkeys(("kMemoryLimit", "kHighsInterrupt"), Status.LIMIT),
 }
 SETTINGS = {
     "primal_feasibility_tolerance": 1e-9,

@@ -39,6 +39,7 @@ SETTINGS = {
     "option_file_name": "",  # ignore any ipopt.opt in the working folder
     "sb": "yes",
 }
+INTERRUPTED = ("NonIpopt_Exception_Thrown", "User_Requested_Stop")  # CasADi catches Ctrl-C
 STARTS = 4
 # Keeps IPOPT near the point that it is given, instead of starting from the middle of the region.
 STAY_NEAR = {"mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 300}
@@ -100,5 +101,7 @@ class Ipopt(Adapter):
         with controls.timing("solve"):
             result = solver(**data)
         message = solver.stats()["return_status"]
+        if message in INTERRUPTED:
+            raise KeyboardInterrupt
         point, duals = (np.array(result[key]).ravel() for key in ("x", "lam_g"))
         return Answer(STATUS.get(message, Status.ERROR), message, point, duals)

@@ -101,7 +101,8 @@ class LogProgram:
 
     def algebra(self) -> Algebra:
         """The same program for a solver of general problems, with the origin as its start."""
-        compounds, relations = [], []
+        compounds: list[Compound] = []
+        relations = []
         starts, columns, powers = self.exponents.indptr, self.exponents.indices, self.exponents.data
 
         def line(k: int) -> Terms:

@@ -71,7 +71,7 @@ def polish(
     """
     rows, _ = program.evaluate(y)
     if multipliers is None:
-        multipliers = (rows > -1e-5) / max(1, np.sum(rows > -1e-5))
+        multipliers = (rows > -1e-5) / max(1, int(np.sum(rows > -1e-5)))
     now = best = certify(program, y, multipliers)
     binding = program.equal | (now.multipliers > -now.rows)
     for _ in range(steps):
