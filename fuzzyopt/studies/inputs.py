@@ -215,7 +215,8 @@ def _key(row: Any, position: int) -> str:
 
 def _paths(record: Any) -> Iterator[str]:
     """``field``; in a list of records, ``list.field`` for all and ``list.name.field`` for one."""
-    for field in schema(type(record)):
+    kind: Any = type(record)
+    for field in schema(kind):
         value = getattr(record, field.name)
         if not field.record:
             yield from [field.name] * (field.name not in ("name", "settings"))

@@ -58,7 +58,7 @@ class LevelSolver:
 
     def _anchor(self, level: Level) -> Anchor | None:
         with self.run(level) as run:
-            return Anchor(run) if run.settings.solver == "auto" else None  # a named one does it all
+            return Anchor(run) if run.controls.solver == "auto" else None  # a named one does it all
 
     @contextmanager
     def run(self, level: Level) -> Iterator[Run]:

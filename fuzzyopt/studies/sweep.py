@@ -187,7 +187,8 @@ def sweep(
 
 def _plan_alpha(model: Any, given: dict[str, Any], both_ends: Any) -> tuple[str | None, list[str]]:
     """The attitude of the cuts' other ends, if those are to be solved, and any warning."""
-    own, narrowest = settings_of(model, given), given | {"alpha": 1}
+    own = settings_of(model, given)
+    narrowest: dict[str, Any] = given | {"alpha": 1}
     if own.ranking is not None:
         raise InputError("alpha has no effect on data that are ranked; leave the ranking out")
     if own.attitude == JIMENEZ and both_ends:

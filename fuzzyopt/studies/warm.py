@@ -22,7 +22,7 @@ from fuzzyopt.program.run import Run
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.algebra import Algebra
 from fuzzyopt.solvers.geometric.logform import LogProgram
-from fuzzyopt.solvers.geometric.proof import Certificate, certify
+from fuzzyopt.solvers.geometric.proof import Certificate, certify, polish
 from fuzzyopt.solvers.geometric.route import GeometricRoute
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem
@@ -30,6 +30,7 @@ from fuzzyopt.solvers.products.job import ProductJob
 
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
+PROVEN = 1e-10  # the duality gap to reach; less than any that can be asked for
 MEMORY = 8  # earlier steps that each new one is corrected by
 EXACT = 1e-13  # the error in the optimality conditions that a solver's polished point has
 
@@ -99,7 +100,9 @@ class _Route(GeometricRoute):
         if known and not self.program.impossible:
             with controls.timing("solve"), np.errstate(all="ignore"):
                 proof = known.moved_to(self.form)
-            if proof and proof.proves(min(controls.gap, 1e-9)):
+                if proof and not proof.proves(PROVEN):  # a few other rows may bind here
+                    proof = polish(self.form, proof.y, proof.multipliers, steps=8)
+            if proof and proof.proves(PROVEN):
                 message = "Newton steps from its optimum at another value of the sweep"
                 return self._answer(Status.OPTIMAL, message, proof)
         return super().solve(adapter, controls)
