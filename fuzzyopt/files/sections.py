@@ -145,19 +145,17 @@ def _goals(solution: Solution) -> Iterator[Any]:
 
 
 def _binding(study: Sensitivity, run: Run) -> Iterator[Any]:
-    # That just one option is chosen is no limit that an engineer could ease.
-    own = [w for w in study.limits if w.name.rpartition(".")[2] != "one_choice"]
-    count = sum(worth.binds for worth in own)
+    count = sum(worth.binds for worth in study.limits)
     if not count:
         yield "No limit was found to hold the decision back."
         if study.notes and not isinstance(run.case, CostModel):
             yield Notes(list(study.notes))
         return
     yield (
-        f"Limits that hold the decision where it is: {count:,} of {len(own):,}. A gain is the "
-        f"improvement in {figure(study.measure)} for each unit more."
+        f"Limits that hold the decision where it is: {count:,} of {len(study.limits):,}. A gain "
+        f"is the improvement in {figure(study.measure)} for each unit more."
     )
-    yield from _parts(replace(study, limits=own))[1:]
+    yield from _parts(study)[1:]
 
 
 def _comparison(comparison: Comparison) -> Iterator[Any]:

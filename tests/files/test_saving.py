@@ -123,6 +123,12 @@ def test_every_result_saves_in_every_form(make, tmp_path):
         np.testing.assert_allclose(book[column].astype(float), frame[column], rtol=1e-15)
 
 
+def test_a_sensitivity_and_a_diagnosis_keep_their_case(tmp_path):
+    model = case("single-container")
+    assert again(fo.sensitivity(model), tmp_path).solution.case == model
+    assert again(fo.diagnose(model, alpha=0.5), tmp_path).case.settings.alpha == 0.5
+
+
 def test_a_case_is_stored_once_however_many_solves_share_it():
     data = result_data(fo.sweep(case("single-container"), "gamma", [0, 0.5, 1]))
     assert [entry["available_time"] for entry in data["inputs"]] == [2]
