@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo.core.expr import identify_variables
 
+from fuzzyopt.program.builtin import BuiltInModel
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
@@ -41,6 +42,8 @@ class Diagnosis(Shown):
         Alternatives, the least first. Each lists loosenings that together make the model feasible.
     notes
         What qualifies these findings.
+    settings, case
+        The settings that were used, and the built-in model if one was given.
     """
 
     status: Status
@@ -50,6 +53,7 @@ class Diagnosis(Shown):
     mends: Sequence[Sequence[Loosening]] = ()
     notes: Sequence[str] = ()
     settings: Settings = field(default_factory=Settings)
+    case: BuiltInModel | None = None
 
     @property
     def feasible(self) -> bool | None:
@@ -68,6 +72,8 @@ class Diagnosis(Shown):
             yield f"It is not known whether the model is feasible ({self.status})."
         elif self.feasible:
             yield "The model is feasible: a point meets every constraint and tolerance."
+        elif not self.conflict:
+            yield "No point meets the model's own definitions, whatever its limits are."
         else:
             count = len(self.conflict)
             which = "This limit cannot hold" if count == 1 else f"These {count} limits conflict"
@@ -107,10 +113,10 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
     """
     run = Run(model, **settings)
     used: Settings = run.settings  # type: ignore[assignment, unused-ignore]
-    movable = Movable(run.program)
+    movable = Movable(run.model, run.program)
     verdict = judge(movable, movable.program, used, run.controls)
     outcome = verdict.outcome
-    feasible = Diagnosis(status=Status.FEASIBLE, proven=True, settings=used)
+    feasible = Diagnosis(status=Status.FEASIBLE, proven=True, settings=used, case=run.case)
     if outcome.has_point:
         return replace(feasible, notes=tuple(outcome.notes))
     if not verdict.infeasible:
@@ -140,14 +146,14 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         conflict=tuple(limits),
         minimal=conflict.minimal,
         mends=tuple(mend.changes for mend in found),
-        notes=(*run.program.notes, *_notes(run, used, verdict, conflict, joint, found)),
+        notes=(*run.program.notes, *_notes(run, verdict, conflict, joint, found)),
         settings=used,
+        case=run.case,
     )
 
 
 def _notes(
     run: Run,
-    settings: Settings,
     verdict: Verdict,
     conflict: Conflict,
     joint: Mend | None,
@@ -168,9 +174,7 @@ def _notes(
     if fixed := [f"{name} = {figure(v.value)}" for name, v in variables.items() if v.fixed]:
         yield f"fixed variables take part: {', '.join(fixed[:5])}" + ", ..." * (len(fixed) > 5)
     if run.data:
-        how = f"alpha {settings.alpha:g}, {settings.attitude}"
-        how = "their rank values" if settings.ranking else how
-        yield f"fuzzy data are taken at {how}; move all of a fuzzy limit by the change shown"
+        yield "a fuzzy limit is shown at the value that was used; move all of it by the change"
     if verdict.derived:
         yield "the targets and tolerances that were left out come from the payoff table"
     if any(change.field in ("tolerance", "worst") for mend in mends for change in mend.changes):

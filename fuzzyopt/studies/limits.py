@@ -76,10 +76,17 @@ def rounded(value: float, sign: int, size: float = 0.0, digits: int = 7) -> floa
 class Movable:
     """A program in which bounds are rows, on stand-ins for the user's bounded variables.
 
-    The user's own variables are thus never touched. What a domain implies is not a limit.
+    The user's own variables are thus never touched. What a domain implies is not a limit, nor
+    is a constraint of ``model`` whose attribute ``definition`` is true.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, model: Any, program: Program) -> None:
+        self.definitions = {
+            member.name
+            for constraint in model.component_objects(pyo.Constraint, active=True)
+            if getattr(constraint, "definition", False)
+            for member in constraint.values()
+        }
         aims = [*program.criteria, *filter(None, [program.objective])]
         found = ComponentSet(variable for aim in aims for variable in aim.variables)
         for row in program.rows:
@@ -159,7 +166,7 @@ class Movable:
                 found[c.name, sign] = Limit(c.name, kind, RELATIONS[sign], float(end), tolerance)
         for row in program.rows:
             kind = BOUND if row.name in self.bounded else HARD
-            for sign, end in sides(row):
+            for sign, end in () if row.name in self.definitions else sides(row):
                 limit = Limit(row.name, kind, RELATIONS[sign], float(end), None)
                 found.setdefault((row.name, sign), limit)
         return found

@@ -10,7 +10,7 @@ from fuzzyopt.checks import number
 from fuzzyopt.program.payoff import Payoff
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.solution import SolveError
+from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.limits import BOUND
 from fuzzyopt.studies.worth import BASES, Appraisal, Worth
@@ -34,6 +34,8 @@ class Sensitivity(Shown):
         Those that bind come first, by their gain for an equal share more.
     notes
         What qualifies the figures.
+    settings, solution
+        The settings that were used, and the solution that the figures are for.
     """
 
     status: Status
@@ -42,6 +44,7 @@ class Sensitivity(Shown):
     limits: Sequence[Worth] = ()
     notes: Sequence[str] = ()
     settings: Settings = field(default_factory=Settings)
+    solution: Solution | None = None
 
     def __getitem__(self, name: str) -> Worth:
         return {worth.name: worth for worth in self.limits}[name]
@@ -117,4 +120,5 @@ def sensitivity(model: Any, *, max_solves: int | None = None, **settings: Any) -
         limits=limits,
         notes=tuple(appraisal.notes(limits)),
         settings=solution.settings,
+        solution=solution,
     )

@@ -67,7 +67,7 @@ class Appraisal:
         program = payoff.program
         if not program.objective and [c.tolerance for c in program.criteria] == [0]:
             program = replace(run.program, criteria=[], objective=run.program.goals[0])
-        self.movable = movable = Movable(program)
+        self.movable = movable = Movable(run.model, program)
         self.program = program = movable.program
         self.point = ComponentMap((new, solution.value(v)) for v, new in movable.variables.items())
         self.integers = any(variable.is_integer() for variable in self.point)

@@ -250,3 +250,11 @@ def test_one_tolerance_covers_both_sides_of_a_fuzzy_equality():
     m.met = fo.SoftConstraint(m.x == m.demand, tolerance=1)
     (change,) = fo.diagnose(m, alpha=0).mends[0]
     assert (change.field, change.new) == ("tolerance", 5)
+
+
+def test_a_definition_is_neither_listed_nor_loosened():
+    case = fo.load_case(shipped()["replacement"])
+    assert not fo.sensitivity(case).limits
+    diagnosis = fo.diagnose(replace(case, cost_target=100, cost_tolerance=10))
+    assert names(diagnosis) == {"cost"}
+    assert changes(diagnosis) == [{("cost", "tolerance"): pytest.approx(2723.34, abs=0.01)}]
