@@ -103,7 +103,7 @@ class GeneralRoute:
 
     def _is_priced(self, answer: Answer, scaled: Scaled) -> bool:
         """Whether only binding rows have a price, as at an optimum."""
-        if answer.duals is None:
+        if answer.duals is None or not self.algebra.relations:
             return True
         value, lost = Emitter(self.algebra, answer.point, FLOATS), 0.0
         for row, dual, unit in zip(

@@ -68,7 +68,8 @@ def test_huge_limits_that_stand_for_none(solver, seed):
 
 @pytest.mark.parametrize("solver", ["auto", "clarabel"])
 @pytest.mark.parametrize(
-    ("seed", "integer"), [*((seed, seed % 3 == 0) for seed in range(3, 19)), (184, 0), (1092, 1)]
+    ("seed", "integer"),
+    [*((seed, seed % 3 == 0) for seed in range(3, 19)), (184, 0), (373, 0), (1092, 1)],
 )
 def test_curved_problems(solver, seed, integer):
     model, reached = oracles.curved(seed, integer)

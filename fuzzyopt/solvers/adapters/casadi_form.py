@@ -71,8 +71,10 @@ def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str,
     return program, _with_freedom(bounds, width), derivatives
 
 
-def geometric(form: LogProgram) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
-    """The program, its bounds, and its derivatives in closed form.
+def geometric(
+    form: LogProgram, weight: float = 1.0
+) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """The program with its objective times ``weight``, its bounds, and derivatives in closed form.
 
     Left to find the derivatives itself, CasADi needs a pass for each variable once a dense row
     meets a dense column, as a shared limit and the satisfaction level do.
@@ -99,7 +101,7 @@ def geometric(form: LogProgram) -> tuple[dict[str, Any], dict[str, Any], dict[st
         "jac_g": casadi.Function("jac_g", [y, none], [rows, jacobian]),
         "hess_lag": casadi.Function("hess_lag", [y, none, sigma, duals], [casadi.triu(hessian)]),
     }
-    program = {"x": y, "f": y[-1] + PULL / 2 * casadi.sumsqr(y), "g": rows}
+    program = {"x": y, "f": weight * y[-1] + PULL / 2 * casadi.sumsqr(y), "g": rows}
     bounds = {"lbx": -REACH, "ubx": REACH, "lbg": np.where(form.equal, 0, -np.inf), "ubg": 0}
     return program, _with_freedom(bounds, form.width), derivatives
 

@@ -40,6 +40,8 @@ SETTINGS = {
     "sb": "yes",
 }
 INTERRUPTED = ("NonIpopt_Exception_Thrown", "User_Requested_Stop")  # CasADi catches Ctrl-C
+# An ordering that sets dense rows aside, and no refinement of steps that are already accurate.
+SHARED_ROWS = {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0, "min_refinement_steps": 0}
 STARTS = 4
 # Keeps IPOPT near the point that it is given, instead of starting from the middle of the region.
 STAY_NEAR = {"mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 300}
@@ -77,7 +79,11 @@ class Ipopt(Adapter):
         return first or answer
 
     def _geometric(self, controls: Controls, program: LogProgram) -> Answer:
-        return self._run(*casadi_form.geometric(program), controls)
+        # Many rows share the objective out into multipliers too small for IPOPT's tolerances.
+        weight = min(max(program.width / 10, 1.0), 100.0)
+        tuned = replace(controls, options=SHARED_ROWS | dict(controls.options))
+        answer = self._run(*casadi_form.geometric(program, weight), tuned)
+        return replace(answer, duals=answer.duals / weight)
 
     def _run(
         self,
