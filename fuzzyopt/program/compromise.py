@@ -77,7 +77,8 @@ class Compromise:
                 Outcome(Status.INFEASIBLE, ideal.solver, ideal.message, notes=[note])
             )
         least = min(self._degrees())
-        if least < 0 or (ideal.status == Status.OPTIMAL and bound - least > self.controls.gap):
+        short = ideal.status == Status.OPTIMAL and (bound or 0.0) - least > self.controls.gap
+        if least < 0 or short:
             self.stages.point = type(ideal.values)()
             return None
         return self._verified(replace(ideal, bound=bound, notes=list(ideal.notes)))
@@ -168,7 +169,7 @@ class Compromise:
             shifted = self.stages.run(
                 operators.max_min(self.graded, heaviest, min([1.0, *room]) / 2)
             )
-            if shifted.status == Status.OPTIMAL and shifted.objective >= -NEAR:
+            if shifted.status == Status.OPTIMAL and (shifted.objective or 0.0) >= -NEAR:
                 return replace(shifted, duality=None)
         return outcome
 
@@ -185,7 +186,7 @@ class Compromise:
         edge = self._max_min(self.heaviest)
         if edge.status == Status.INFEASIBLE and not outcome.has_point:
             return edge
-        if edge.status in CONVERGED and edge.objective <= 10 * SLACK:
+        if edge.status in CONVERGED and (edge.objective or 0.0) <= 10 * SLACK:
             return replace(edge, bound=None if edge.bound is None else 0.0, duality=None)
         if not outcome.has_point and edge.has_point:
             return replace(edge, status=Status.FEASIBLE, bound=None, duality=None)

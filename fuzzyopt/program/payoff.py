@@ -103,6 +103,7 @@ def _tabulate(
             if criterion.tolerance == 0:
                 rows += criterion.within(SLACK * first.size)
             elif criterion.at_ideal and first.status == Status.OPTIMAL and first.bound is not None:
+                assert first.objective is not None
                 allowed = max((gap or controls.gap) * criterion.tolerance, NO_RANGE * first.size)
                 if abs(first.bound - first.objective) > 1.01 * allowed:
                     needed = allowed / max(abs(first.objective), first.size)
@@ -151,6 +152,18 @@ def _hangs_on_rounding(goal: Criterion, best: _Line, lines: list[_Line]) -> bool
     return bool(abs(change) > 0.1 * goal.tolerance)
 
 
+def _optimum(stages: Stages, goal: Criterion) -> Outcome:
+    """A goal's best. A search over integers leaves time for the compromise, once it has a point."""
+    controls, seconds = stages.controls, stages.controls.remaining()
+    if seconds and len(stages.program.criteria) > 1 and any(v.is_integer() for v in goal.variables):
+        stages.controls = controls.within(seconds / 3)
+        outcome = stages.run(optimising(goal))
+        stages.controls = controls
+        if outcome.status != Status.LIMIT:
+            return outcome
+    return stages.run(optimising(goal))
+
+
 def _line(
     program: Program,
     order: list[Criterion],
@@ -163,7 +176,7 @@ def _line(
     for goal in order:
         if first and not stages.is_open(goal):
             continue
-        outcome = best or stages.run(optimising(goal))
+        outcome = best or _optimum(stages, goal)
         if outcome.status == Status.UNBOUNDED and goal.target is not None:
             # No more than the target is wanted of it.
             outcome = stages.run(Formulation(0.0, goal.within(0.0), name=goal.name))

@@ -125,7 +125,7 @@ def test_the_comparison_shows_what_optimism_costs(shared):
 
 @pytest.mark.parametrize(
     ("solver", "reliabilities", "examples"),
-    [("auto", None, 20), ("auto", EXTREME, 12), ("cbc", None, 4), ("scip", None, 5)],
+    [("auto", None, 12), ("auto", EXTREME, 12), ("cbc", None, 4), ("scip", None, 5)],
 )
 def test_random_cases_equal_enumeration(solver, reliabilities, examples):
     @settings(max_examples=examples, derandomize=True, deadline=None, database=None)

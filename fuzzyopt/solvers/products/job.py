@@ -36,7 +36,7 @@ class Route(Adapter):
         self.name, self.form = name, form
 
     def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        from fuzzyopt.solvers.products.linear import solve_by
+        from fuzzyopt.solvers.products.mixed import solve_by
         from fuzzyopt.solvers.products.search import search
 
         start = None

@@ -6,17 +6,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.adapters.highs import SETTINGS, STATUS
-from fuzzyopt.solvers.algebra import Algebra, Relation, Terms, Variable
 from fuzzyopt.solvers.outcome import Controls, Status
-from fuzzyopt.solvers.structure import Kind
 
 # These problems are small and come with a good cutoff, so most of the usual effort is lost on them.
 TUNING: dict[str, Any] = {
@@ -26,13 +22,6 @@ TUNING: dict[str, Any] = {
     "mip_pool_age_limit": 5,
     "mip_pool_soft_limit": 50,
     "mip_rel_gap": 0.0,
-}
-# A search for a first point is itself a heuristic on a neighbourhood.
-BRIEF = {
-    "mip_allow_restart": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
 }
 
 
@@ -176,54 +165,3 @@ class Session:
         with self.controls.timing("solve"):
             self.highs.run()
         return STATUS.get(self.highs.getModelStatus().name, Status.ERROR)
-
-
-def solve_mixed(
-    linear: Linear, controls: Controls, cutoff: float, gap: float, nodes: int | None = None
-) -> Result:
-    """Look for integer points above ``cutoff``, to an absolute ``gap``, in at most ``nodes``."""
-    options: dict[str, Any] = {"mip_abs_gap": gap / linear.unit}
-    if cutoff > -math.inf:
-        options["objective_bound"] = -linear.compact_value(cutoff)
-    if nodes:
-        options |= {**BRIEF, "mip_max_nodes": nodes}
-    return Session(linear, controls, integers=True, options=options).solve()
-
-
-def solve_by(
-    adapter: Adapter,
-    linear: Linear,
-    controls: Controls,
-    cutoff: float,
-    gap: float,
-    nodes: int | None = None,
-) -> Result:
-    """As ``solve_mixed``, but through any solver's adapter, and with the user's options."""
-    linear = linear.reaching(cutoff)
-    small = linear.compact()
-    if (small.matrix.indptr[1:] == small.matrix.indptr[:-1]).any() or not small.integer.any():
-        return Session(linear, controls, integers=True).solve()  # not every solver takes these
-
-    def terms(columns: Any, values: Any) -> Terms:
-        return {((int(j), 1.0),): float(c) for j, c in zip(columns, values, strict=True) if c}
-
-    bounds = zip(small.lower.tolist(), small.upper.tolist(), small.integer.tolist(), strict=True)
-    variables = [Variable(f"x{j}", *column) for j, column in enumerate(bounds)]
-    matrix = small.matrix
-    rows = [
-        Relation(
-            f"r{i}", terms(matrix.indices[a:b], matrix.data[a:b]), small.least[i], small.most[i]
-        )
-        for i, (a, b) in enumerate(pairwise(matrix.indptr))
-    ]
-    algebra = Algebra(variables, [], terms(range(len(variables)), -small.gain), rows)
-    # An adapter's gap is relative, so it is taken of the most that the objective can be.
-    used = small.gain != 0
-    most = np.abs(small.gain[used]) @ np.maximum(-small.lower, small.upper)[used]
-    relative = replace(controls, gap=min(gap / linear.unit / (most or 1.0), controls.gap))
-    answer = adapter.solve(algebra, Kind.MILP, relative)
-    if answer.status not in (Status.OPTIMAL, Status.LIMIT):
-        return Result(answer.status)
-    bound = math.inf if answer.bound is None else linear.value(-answer.bound)
-    usable = answer.point is not None and np.isfinite(answer.point).all()
-    return Result(answer.status, bound, linear.whole(answer.point) if usable else None)

@@ -10,7 +10,8 @@ import numpy as np
 
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.products.form import Form
-from fuzzyopt.solvers.products.linear import Result, Session, solve_mixed
+from fuzzyopt.solvers.products.linear import Result, Session
+from fuzzyopt.solvers.products.mixed import solve_mixed
 from fuzzyopt.solvers.products.narrowing import first_box, narrow
 from fuzzyopt.solvers.products.relaxation import Box, Marks, Relaxation
 
