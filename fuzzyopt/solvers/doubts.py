@@ -14,9 +14,11 @@ from fuzzyopt.solvers.domains import MOST_POLES, rows_without_poles, tempting_po
 from fuzzyopt.solvers.general import GeneralRoute
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.rewriting import relaxed, rewritten
+from fuzzyopt.solvers.spans import least_value
 from fuzzyopt.solvers.structure import NOT_CONVEX, Kind
 
 SEARCH = 30.0  # seconds at most for finding a feasible point
+FALL = 10.0  # times its own size, before an objective counts as falling for ever
 
 
 def counterexample(
@@ -87,10 +89,29 @@ def second_opinion(
     found = _any_point(route, answer, adapter, controls)
     if found.point is None:
         return found
+    if not endless and _levels_off(route, answer, adapter):
+        points = [point for point in (answer.point, found.point) if route.holds(point)]
+        note = "the variables grow without limit, but the objective levels off; bound them"
+        return replace(
+            found,
+            point=min(points, key=route.value, default=found.point),
+            note=note,
+            status=Status.FEASIBLE,
+        )
     note = answer.note if claim == Status.UNBOUNDED else f"{algebra.name!r} improves without limit"
     if not (endless or note or adapter.certifies):
         note = f"{adapter.name} saw the objective improve as far as it could follow"
     return Answer(Status.UNBOUNDED, answer.message, note=note, proven=endless)
+
+
+def _levels_off(route: GeneralRoute, far: Answer, adapter: Adapter) -> bool:
+    """Whether a solver took growing variables for an objective that falls for ever."""
+    if least_value(route.algebra) > -math.inf:
+        return True
+    if far.point is None or adapter.certifies or route.algebra.is_linear:
+        return False
+    constant = route.algebra.objective.get((), 0.0)
+    return route.value(far.point) - constant > -FALL * route.scaled.objective
 
 
 def _any_point(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls) -> Answer:

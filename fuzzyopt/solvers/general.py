@@ -63,6 +63,11 @@ class GeneralRoute:
             sound = mended_later or (self.holds(answer.point) and self._is_priced(answer, scaled))
             overlooked = self._overlooked(answer.point)
             sound = sound and not overlooked
+            if (
+                earlier
+                and abs(self.value(answer.point) - self.value(earlier.point)) <= size / FAR**3
+            ):
+                outgrown[:] = False  # a variable that costs nothing has merely drifted
             if sound and not (outgrown.any() or drowned):
                 return answer
             earlier = answer

@@ -4,7 +4,7 @@ import math
 
 import pyomo.environ as pyo
 import pytest
-from solvers.problems import small
+from solvers.problems import small, solved
 
 import fuzzyopt as fo
 
@@ -59,3 +59,20 @@ def test_a_bound_that_is_whole_but_for_rounding():
 
 def test_an_optimum_that_is_never_reached_is_not_called_one():
     assert fo.solve(small(lambda x, y: pyo.exp(-x)), solver="ipopt").status == "feasible"
+
+
+@pytest.mark.parametrize("solver", ["auto", "ipopt"])
+def test_a_variable_that_drifts_does_not_make_a_model_unbounded(solver):
+    m = small(lambda x, y: x, lambda x, y: (y - 2) ** 1.5 >= 1.1, x=(0.25, 9), y=(1, None))
+    assert solved(m, solver).objectives["cost"] == pytest.approx(0.25)
+
+
+def test_an_objective_that_levels_off_is_not_unbounded():
+    m = small(lambda x, y: (y - 1) ** -0.5, y=(0.25, None))
+    assert solved(m, "ipopt").status != "unbounded"
+
+
+@pytest.mark.parametrize("solver", ["auto", "ipopt"])
+@pytest.mark.parametrize("cost", [lambda x, y: -pyo.log(x), lambda x, y: y * y - x * x])
+def test_a_curved_objective_that_falls_for_ever(cost, solver):
+    assert solved(small(cost, x=(1, None)), solver).status == "unbounded"
