@@ -17,7 +17,7 @@ OF_BOUND = 1e-7  # a row may be broken by this share of its bound,
 OF_TERMS = 1e-8  # and this share of its largest term
 NEARLY_WHOLE = 1e-9  # an integer bounded by 0.3 / 0.1 may be 3
 ARITHMETIC: dict[type, Callable[..., Any]] = {
-    nodes.SumExpression: lambda *parts: sum(parts),
+    nodes.SumExpression: sum,
     nodes.ProductExpression: operator.mul,
     nodes.DivisionExpression: operator.truediv,
     nodes.PowExpression: operator.pow,
@@ -53,7 +53,9 @@ def _value(node: Any) -> Any:
     if kind is float or kind is int:
         return node
     rule = _RULES.get(kind) or _RULES.setdefault(kind, _rule(node))
-    return rule(node) if rule is _HELD or rule is _OTHER else rule(*map(_value, node.args))
+    if rule is _HELD or rule is _OTHER:
+        return rule(node)
+    return sum(map(_value, node.args)) if rule is sum else rule(*map(_value, node.args))
 
 
 def _rule(node: Any) -> Callable[..., Any]:

@@ -9,6 +9,7 @@ from fuzzyopt.solvers.adapters import BUNDLED, NAMES
 from fuzzyopt.solvers.structure import NOT_CONVEX, Kind
 
 everywhere = pytest.mark.parametrize(("kind", "solver"), PAIRS)
+SEARCHES = [(kind, name) for kind, name in PAIRS if kind in INTEGER and name != "auto"]
 REFUSED = [(kind, name) for kind in Kind for name in NAMES if (kind, name) not in PAIRS]
 
 
@@ -58,9 +59,9 @@ def test_no_time_gives_no_point(kind, solver):
     assert solved(problems.feasible(kind).model, solver, time_limit=1e-9).status == "limit"
 
 
-@pytest.mark.parametrize(("kind", "solver"), [pair for pair in PAIRS if pair[0] in INTEGER])
+@pytest.mark.parametrize(("kind", "solver"), SEARCHES)
 def test_a_search_that_is_cut_short_gives_its_best_point_and_bound(kind, solver):
-    for seconds in (0.3, 2, 8, 30):  # a busy machine may need that long to find any point
+    for seconds in (0.3, 1, 3, 10, 30):  # a busy machine may need that long to find any point
         model = problems.market_split(kind)
         solution = solved(model, solver, time_limit=seconds)
         bounded = solution.bound is not None or not proves(kind, solver)

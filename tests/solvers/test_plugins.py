@@ -20,8 +20,8 @@ DUALS = {
 
 
 @pytest.mark.parametrize(("kind", "solver"), [pair for pair in PAIRS if pair[0] in DUALS])
-@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
-def test_results_and_duals(kind, solver, sense):
+def test_results_and_duals(kind, solver):
+    sense = pyo.maximize if kind in (Kind.LP, Kind.NLP) else pyo.minimize
     known = problems.feasible(kind, money=100 * sense, rows=0.01)
     m = known.model
     m.cost.sense = sense

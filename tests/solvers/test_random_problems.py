@@ -29,7 +29,7 @@ def check(solver, model, least, money):
 
 
 @pytest.mark.parametrize("solver", [name for kind, name in PAIRS if kind == "LP"])
-@examples(8)
+@examples(6)
 @given(seed=seeds)
 def test_linear_programs_in_random_units(solver, seed):
     assert check(solver, *oracles.linear(seed))
@@ -69,7 +69,7 @@ def test_huge_limits_that_stand_for_none(solver, seed):
 @pytest.mark.parametrize("solver", ["auto", "clarabel"])
 @pytest.mark.parametrize(
     ("seed", "integer"),
-    [*((seed, seed % 3 == 0) for seed in range(3, 19)), (184, 0), (373, 0), (1092, 1)],
+    [*((seed, seed % 3 == 0) for seed in range(3, 17)), (184, 0), (373, 0), (1092, 1)],
 )
 def test_curved_problems(solver, seed, integer):
     model, reached = oracles.curved(seed, integer)

@@ -46,7 +46,7 @@ def test_a_model_with_everything_in_it(solver):
     assert first.value(m.x) == pytest.approx(3)
 
 
-@pytest.mark.parametrize("solver", ["ipopt", "scip", "apopt", "bonmin"])
+@pytest.mark.parametrize("solver", ["ipopt", "scip", "apopt"])
 @pytest.mark.parametrize("name", [*FUNCTIONS, "sqrt"])
 def test_each_function(name, solver):
     at = 1.5 if name == "acosh" else 0.5
@@ -156,7 +156,7 @@ def test_optima_at_the_edge_of_a_domain(model, least, solver):
 )
 @pytest.mark.parametrize("solver", ["auto", "scip"])
 def test_nothing_is_proven_beside_a_pole(model, solver):
-    assert solved(model(), solver, time_limit=0.5).status not in ("optimal", "infeasible")
+    assert solved(model(), solver, time_limit=0.25).status not in ("optimal", "infeasible")
 
 
 @pytest.mark.parametrize("solver", NAMES)

@@ -34,6 +34,7 @@ SETTINGS = {
     "heuristic_dive_fractional": "yes",
     "tol": 1e-9,
     "bound_relax_factor": 1e-10,  # branching leaves many subproblems with no interior
+    "diverging_iterates_tol": 1e15,
     "honor_original_bounds": "yes",
     "print_level": 0,
     "sb": "yes",

@@ -24,8 +24,10 @@ def matrix(values: Any) -> Any:
     import casadi
 
     values = sparse.csc_matrix(values, dtype=float)
-    values.sort_indices()
-    return casadi.DM(values)
+    values.sum_duplicates()  # also sorts them
+    # CasADi takes lists several times faster than arrays.
+    pattern = casadi.Sparsity(*values.shape, values.indptr.tolist(), values.indices.tolist())
+    return casadi.DM(pattern, values.data.tolist()) if values.nnz else casadi.DM(pattern)
 
 
 def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:

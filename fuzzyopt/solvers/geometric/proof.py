@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -136,7 +137,8 @@ def unique_columns(program: LogProgram, proof: Certificate) -> set[int]:
     """
     firm = program.equal | ((proof.multipliers > 1e-8) & (proof.rows > -FEASIBLE))
     exponents = program.exponents[np.flatnonzero(firm[program.owner])]
-    terms = [set(row) for row in np.split(exponents.indices, exponents.indptr[1:-1])]
+    columns = exponents.indices.tolist()
+    terms = [set(columns[start:end]) for start, end in pairwise(exponents.indptr.tolist())]
     uses = defaultdict(list)
     for term in terms:
         for column in term:

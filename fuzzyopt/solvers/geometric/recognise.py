@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.algebra import Algebra, Monomial, Terms, multiple, times, total
+from fuzzyopt.solvers.algebra import Algebra, Monomial, Terms, multiple, times
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,9 @@ class _Recogniser:
         self.algebra = algebra
         self.groups: dict[int, Terms] = {}
         self.impossible: str | None = None
+        self.plain = not algebra.compounds and all(
+            variable.lower >= 0 and not variable.integer for variable in algebra.variables
+        )
 
     def program(self) -> GeometricProgram:
         objective, inverted = self.objective()
@@ -101,7 +104,8 @@ class _Recogniser:
             for sign, bound in ((1.0, relation.upper), (-1.0, relation.lower)):
                 if math.isinf(bound):
                     continue
-                excess = multiple(total([relation.terms, {(): -bound}]), sign)
+                constant = relation.terms.get((), 0.0) - bound
+                excess = multiple({**relation.terms, (): constant}, sign)
                 divided = self.side(relation.name, excess, equal)
                 if divided and not (equal and sign < 0):
                     ranged = not equal and math.isfinite(relation.upper - relation.lower)
@@ -129,8 +133,8 @@ class _Recogniser:
     def divide(self, name: str, small: Terms, large: Terms) -> Terms:
         """``small / large``, in which no sum may be left in a denominator."""
         ((divisor, size),) = large.items()
-        result = {times(monomial, divisor, -1.0): c / size for monomial, c in small.items()}
-        for monomial in result:
+        result = {times(m, divisor, -1.0) if divisor else m: c / size for m, c in small.items()}
+        for monomial in result if self.algebra.compounds else ():
             for factor, power in monomial:
                 if factor < 0 and power < 0:
                     why = "is a sum that it pays to make large; only a single term may be"
@@ -139,6 +143,8 @@ class _Recogniser:
 
     def check_factors(self, name: str, terms: Terms) -> None:
         """Every factor must be a continuous variable that is not negative, or a posynomial."""
+        if self.plain:
+            return
         for factor in sorted(self.algebra.factors_in([terms]) - self.groups.keys()):
             alone: Terms = {((factor, 1.0),): 1.0}
             if factor >= 0:
@@ -162,7 +168,7 @@ class _Recogniser:
         """
         unsure = {j for j, variable in enumerate(self.algebra.variables) if not variable.positive}
         for terms in (*self.algebra.top_level(), *self.groups.values(), inverted_objective):
-            unsure -= {f for monomial in terms for f in _above(monomial, -1)}
+            unsure -= {f for monomial in terms for f, power in monomial if power < 0}
         if not unsure:
             return unsure
         unsure |= self.groups.keys()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -102,11 +103,12 @@ class GeometricRoute:
         if not self.program.objective:
             return None
         form = self.form
-        weights = np.split(proof.multipliers[form.owner] * proof.shares, form.first[1:])
+        shares = (proof.multipliers[form.owner] * proof.shares).tolist()
+        spans = pairwise([*form.first.tolist(), len(shares)])
         names = [row.name for row in self.rows]
         return Duality(
             degree_of_difficulty=len(form.owner) - form.width,
-            weights={name: tuple(w.tolist()) for name, w in zip(names, weights, strict=True)},
+            weights={name: tuple(shares[a:b]) for name, (a, b) in zip(names, spans, strict=True)},
             sensitivities=dict(zip(names[1:], proof.multipliers[1:].tolist(), strict=True)),
             primal=math.exp(sense * (proof.y[-1] + proof.rows[0])),
             dual=math.exp(sense * proof.lagrangian),
