@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -72,8 +73,9 @@ class Criterion:
         """The membership of a value; negative beyond the tolerance."""
         if not self.tolerance:
             return 1.0
-        excess = max((sign * value - limit for sign, limit in self.sides), default=0.0)
-        share = max(excess, 0.0) / self.tolerance
+        over = 0.0 if self.upper is None else value - self.upper
+        under = 0.0 if self.lower is None else self.lower - value
+        share = value if math.isnan(value) else max(over, under, 0.0) / self.tolerance
         return min(height - slope * share for height, slope in self.lines)
 
     def within(self, excess: float) -> list[Row]:

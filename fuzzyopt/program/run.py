@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import copy
+import gc
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.bridge import ForeignModel
@@ -28,10 +31,30 @@ from fuzzyopt.solvers.outcome import WITH_POINT, Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
 from fuzzyopt.solvers.verify import check
 
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def _without_collection(method: Callable[P, R]) -> Callable[P, R]:
+    """Many small objects are made here, and searching them for cycles took a sixth of the time."""
+
+    @wraps(method)
+    def paused(*args: P.args, **kwargs: P.kwargs) -> R:
+        if not gc.isenabled():
+            return method(*args, **kwargs)
+        gc.disable()
+        try:
+            return method(*args, **kwargs)
+        finally:
+            gc.enable()
+
+    return paused
+
 
 class Run:
     """Reads a model once. All its solves share one time limit and one payoff table."""
 
+    @_without_collection
     def __init__(
         self, model: Any, verbose: bool = False, *, foreign: bool = False, **given: Any
     ) -> None:
@@ -58,6 +81,7 @@ class Run:
         self._check_objective()
         self._payoffs: dict[str, Payoff | Outcome] = {}
 
+    @_without_collection
     def fuzzy(self, operator: str | None = None, *, load: bool = False) -> Solution:
         """Solve the model as it is stated."""
         settings = self.settings.overridden(operator=operator)

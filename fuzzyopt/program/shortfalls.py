@@ -15,13 +15,22 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
+import pyomo.core.expr as nodes
+
 from fuzzyopt.program.criteria import Criterion
 from fuzzyopt.program.operators import Formulation, helper, named_sides
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Row
 from fuzzyopt.solvers.reader import Reader
+from fuzzyopt.solvers.verify import evaluate
 
 MOST_NODES = 400
+OPERATIONS = (
+    nodes.SumExpression,
+    nodes.ProductExpression,
+    nodes.DivisionExpression,
+    nodes.PowExpression,
+)
 Box = tuple[tuple[float, float], ...]
 
 
@@ -45,6 +54,9 @@ def split_sides(criteria: list[Criterion]) -> list[Side]:
     for criterion in criteria:
         for name, sign, limit in named_sides(criterion):
             body = criterion.body(sign)
+            if sign > 0 and _is_all_positive(body):  # the usual case, which needs no reading
+                sides.append(Side(name, criterion, body, False, limit / criterion.tolerance))
+                continue
             terms = dict(reader.read(criterion.name, body))
             constant = terms.pop((), 0.0)
             large = any(sign * coefficient < 0 for coefficient in terms.values())
@@ -52,6 +64,27 @@ def split_sides(criteria: list[Criterion]) -> list[Side]:
             met = way * (sign * limit - constant) / criterion.tolerance
             sides.append(Side(name, criterion, way * (body - constant), large, met))
     return sides
+
+
+def _is_all_positive(expression: Any) -> bool:
+    """Whether an expression is sums, products and powers with no negative number but exponents."""
+    waiting, seen = [expression], set()
+    while waiting:
+        node = waiting.pop()
+        if type(node) in (float, int):
+            if node < 0:
+                return False
+        elif isinstance(node, OPERATIONS):
+            if id(node) not in seen:
+                seen.add(id(node))
+                waiting += node.args[: 1 if isinstance(node, nodes.PowExpression) else None]
+        elif not hasattr(node, "is_expression_type"):
+            return False
+        elif node.is_named_expression_type():
+            waiting.append(node.expr)
+        elif node.is_expression_type() or (node.is_fixed() and not evaluate(node) >= 0):
+            return False
+    return True
 
 
 class Shortfalls:
