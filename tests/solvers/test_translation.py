@@ -165,3 +165,15 @@ def test_more_equalities_than_variables(solver, capfd):
     solution = fo.solve(small(lambda x, y: x, *rows), solver=solver)
     assert (solution.status, solution.objectives["cost"]) == ("optimal", pytest.approx(2))
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("solver", ["clarabel", "scs", "ipopt"])
+def test_each_kind_of_convex_term(solver):
+    def cost(x, y):
+        smooth = pyo.exp(x - 1) - pyo.log(x) + (x - 1) ** 4 + (2 * x - 2) ** 4
+        return smooth + y - 4 * pyo.sqrt(y) + pyo.sqrt((x - 1) ** 2 + (y - 4) ** 2 + 25)
+
+    m = small(cost, lambda x, y: pyo.log10(x + y) >= 0)
+    solution = fo.solve(m, solver=solver)
+    assert (solution.status, solution.objectives["cost"]) == ("optimal", pytest.approx(2))
+    assert (m.x.value, m.y.value) == pytest.approx((1, 4), rel=1e-3)

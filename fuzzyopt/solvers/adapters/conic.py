@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import warnings
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
-from fuzzyopt.solvers.algebra import Algebra, Terms
+from fuzzyopt.solvers.algebra import Algebra, Compound, Terms, is_affine
 from fuzzyopt.solvers.convexity import Curvature
 from fuzzyopt.solvers.geometric.logform import LogProgram
 from fuzzyopt.solvers.matrices import relation_bounds, split_linear, variable_bounds
@@ -132,19 +133,27 @@ class _Writer:
 
         linear, (rest,) = split_linear([terms], self.x.size)
         parts = [(linear @ self.x)[0] + rest.pop((), 0.0)]
-        parts += [c * self.power(*monomial[0]) for monomial, c in rest.items()]
+        # Like terms of affine arguments go in one vector; one by one they take minutes to compile.
+        alike = defaultdict(list)
+        for ((index, power),), c in rest.items():
+            alone = Compound("group", {((index, 1.0),): 1.0})
+            compound = self.algebra.compounds[~index] if index < 0 else alone
+            if is_affine(compound.argument):
+                alike[compound.function, power].append((c, compound.argument))
+            else:
+                parts.append(c * self.power(index, power))
+        for (function, power), members in alike.items():
+            weights, arguments = zip(*members, strict=True)
+            constants = np.array([argument.get((), 0.0) for argument in arguments])
+            inside = split_linear(arguments, self.x.size)[0] @ self.x + constants
+            parts.append(np.array(weights) @ _raised(_applied(function, inside), power))
         return cp.sum(cp.hstack(parts))
 
     def factor(self, index: int) -> Any:
-        import cvxpy as cp
-
         if index >= 0:
             return self.x[index]
         compound = self.algebra.compounds[~index]
-        inside = self.expression(compound.argument)
-        if compound.function == "log10":
-            return cp.log(inside) / math.log(10)
-        return inside if compound.function == "group" else getattr(cp, compound.function)(inside)
+        return _applied(compound.function, self.expression(compound.argument))
 
     def power(self, index: int, power: float) -> Any:
         import cvxpy as cp
@@ -153,11 +162,24 @@ class _Writer:
             squares = self.algebra.compounds[~index].argument.items()
             roots = [math.sqrt(c) * (self.factor(m[0][0]) if m else 1.0) for m, c in squares]
             return cp.norm2(cp.hstack(roots))
-        base = self.factor(index)
-        if power == 1:
-            return base
-        if power > 1 and not base.is_affine():
-            base = cp.pos(base)  # it is known not to be negative, but CVXPY cannot see bounds
-        elif power > 2 and power % 2 == 0:
-            base = cp.abs(base)  # CVXPY's x**6 would demand x >= 0
-        return cp.power(base, power, approx=float(2 * power).is_integer())
+        return _raised(self.factor(index), power)
+
+
+def _applied(function: str, inside: Any) -> Any:
+    import cvxpy as cp
+
+    if function == "log10":
+        return cp.log(inside) / math.log(10)
+    return inside if function == "group" else getattr(cp, function)(inside)
+
+
+def _raised(base: Any, power: float) -> Any:
+    import cvxpy as cp
+
+    if power == 1:
+        return base
+    if power > 1 and not base.is_affine():
+        base = cp.pos(base)  # it is known not to be negative, but CVXPY cannot see bounds
+    elif power > 2 and power % 2 == 0:
+        base = cp.abs(base)  # CVXPY's x**6 would demand x >= 0
+    return cp.power(base, power, approx=float(2 * power).is_integer())
