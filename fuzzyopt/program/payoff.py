@@ -191,6 +191,8 @@ def _line(
                 raise _no_worst(goal, outcome)
             raise NoPointError(outcome)
         payoff.statuses.add(outcome.status)
+        # In 1 - 1e-30 * x the terms are tiny, but the value has only the digits of its constant.
+        outcome.size = max(outcome.size, 1e-6 * abs(outcome.objective))
         gain = goal.sense * (stages.value(goal.expression) - outcome.objective) if first else None
         stages.accept(outcome, gain)
         reached = goal.sense * max(

@@ -178,6 +178,12 @@ def test_actions_that_cost_nothing_or_have_no_budget_are_all_taken_if_they_help(
     assert exact.plan_of(solution) == ((3, 0), (0, 0), (0, 0))
 
 
+@pytest.mark.parametrize("solver", ["auto", "scip"])
+def test_a_fuzzy_reliability_that_is_exactly_one_at_this_alpha(solver):
+    case = plant(1, part("sure", "A", 3, 1, [0.9, 1, 1]), part("worn", "B", 2, 1, 0.9))
+    assert fo.solve(case, solver=solver).objectives == near({"A": 1, "B": 0.99})
+
+
 def test_a_plant_with_nothing_failed_is_left_alone():
     solution = fo.solve(plant(5, part("a", "A", 2, 0, 0.9), part("b", "A", 1, 0, 0.5)))
     assert (solution.status, solution.satisfaction) == ("optimal", 1)
