@@ -9,9 +9,14 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from pyomo.common.collections import ComponentMap, ComponentSet
-
 from fuzzyopt.text import figure, table
+
+
+def _empty(kind: str) -> Any:
+    """One of Pyomo's collections. A solver's own process is spared the import of Pyomo."""
+    from pyomo.common import collections
+
+    return getattr(collections, kind)()
 
 
 class Status(StrEnum):
@@ -154,13 +159,13 @@ class Outcome:
     status: Status
     solver: str
     message: str
-    values: ComponentMap = field(default_factory=ComponentMap)
+    values: Any = field(default_factory=lambda: _empty("ComponentMap"))
     objective: float | None = None
     bound: float | None = None
     size: float = 1.0
     violation: float | None = None
     duals: dict[int, float] = field(default_factory=dict)
-    unique: ComponentSet = field(default_factory=ComponentSet)
+    unique: Any = field(default_factory=lambda: _empty("ComponentSet"))
     duality: Duality | None = None
     notes: list[str] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)

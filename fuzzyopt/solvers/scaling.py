@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from fuzzyopt.solvers.algebra import Algebra, Compound, Monomial, Terms, multiple, total
+from fuzzyopt.solvers.algebra import Algebra, Compound, Monomial, Terms, is_affine, multiple, total
 from fuzzyopt.solvers.spans import Spans
 
 HOMOGENEOUS = ("group", "abs")  # f(s * x) = s * f(x)
@@ -169,6 +169,9 @@ def scale(
     for j, compound in enumerate(algebra.compounds):
         argument = convert(compound.argument)
         unit_of[~j] = _middle(argument) if compound.function in HOMOGENEOUS else 1.0
+        if compound.function in HOMOGENEOUS and argument.get(()) and not is_affine(argument):
+            # In 1 - q**n the power may be all but gone, and the size is then that of the 1.
+            unit_of[~j] = max(unit_of[~j], _round(abs(argument[()])))
         argument = multiple(argument, 1 / unit_of[~j])
         if not 1 / ORDINARY < (size := exponentials.get(j, 1.0)) < ORDINARY:
             unit_of[~j] = _round(min(max(size, math.exp(-REACH)), math.exp(REACH)))

@@ -4,6 +4,7 @@ import math
 
 import pyomo.environ as pyo
 import pytest
+from maintenance_plans import random_case
 from solvers.problems import small, solved
 
 import fuzzyopt as fo
@@ -76,3 +77,10 @@ def test_an_objective_that_levels_off_is_not_unbounded():
 @pytest.mark.parametrize("cost", [lambda x, y: -pyo.log(x), lambda x, y: y * y - x * x])
 def test_a_curved_objective_that_falls_for_ever(cost, solver):
     assert solved(small(cost, x=(1, None)), solver).status == "unbounded"
+
+
+def test_a_reliability_whose_risk_is_all_but_gone():
+    reliabilities = [0, 1, 1, 0.6, 0.8, [0.9, 1, 1], [0, 0, 0.2], [0.5, 0.9, 1], [0, 0.5, 1]]
+    case, stance = random_case(140, reliabilities), {"alpha": 0, "attitude": "optimistic"}
+    by_milps = fo.solve(case, solver="highs", **stance).objectives
+    assert fo.solve(case, solver="scip", **stance).objectives == pytest.approx(by_milps)
