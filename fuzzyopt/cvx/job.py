@@ -94,9 +94,10 @@ class CvxpyJob:
 
     def solve(self) -> Outcome:
         outcome = self._solve()
-        if outcome.status == Status.OPTIMAL and 1e-9 < abs(outcome.objective) / self.size < 1e-2:
+        size = abs(outcome.objective or 0.0)
+        if outcome.status == Status.OPTIMAL and 1e-9 < size / self.size < 1e-2:
             # Far smaller than was guessed, so the solver stopped too early.
-            self.size, self.groups = abs(outcome.objective), []
+            self.size, self.groups = size, []
             del self.written
             again = self._solve()
             return again if again.status == Status.OPTIMAL else outcome

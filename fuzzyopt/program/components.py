@@ -175,7 +175,8 @@ class IndexedSoftConstraint(SoftConstraint, IndexedConstraint):
 def grading(component: Any) -> list[tuple[Any, dict[str, Any]]]:
     """Each active member of a goal or soft constraint, with its checked numbers."""
     sources = {field: Initializer(given) for field, given in component.grading.items()}
-    graded, block = [], component.parent_block()
+    graded: list[tuple[Any, dict[str, Any]]] = []
+    block = component.parent_block()
     alike: dict[str, Any] = {}  # those that are the same for every member are read once
     for index, member in (pair for pair in component.items() if pair[1].active):
         try:

@@ -41,7 +41,8 @@ class Compromise:
 
     def solve(self, *, break_ties: bool = True) -> Outcome:
         """The outcome, whose objective is the satisfaction recomputed at its point."""
-        outcome = self._first_phase()
+        shortcut = self.stages.program.shortcut
+        outcome: Outcome = (shortcut and shortcut(self)) or self._first_phase()
         if not outcome.has_point:
             raise NoPointError(outcome)
         self.stages.accept(outcome)

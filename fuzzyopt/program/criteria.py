@@ -110,6 +110,7 @@ class Program:
     objective: Criterion | None = None
     notes: tuple[str, ...] = ()
     jobs: Callable[..., Any] | None = None  # in place of the solver layer, for a foreign model
+    shortcut: Callable[..., Any] | None = None  # given the search: its first phase, or None
 
     @property
     def goals(self) -> list[Criterion]:

@@ -152,7 +152,8 @@ class Directions:
         return [i for i in self.parents[child] if i == parent]
 
     def _above(self, start: int) -> list[int]:
-        found, waiting = set(), [start]
+        found: set[int] = set()
+        waiting = [start]
         while waiting:
             new = set(self.parents[waiting.pop()]) - found
             found |= new

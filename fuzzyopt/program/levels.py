@@ -15,7 +15,8 @@ from fuzzyopt.text import figure
 
 def by_priority(program: Program, settings: Settings, controls: Controls) -> Outcome:
     """Maximise the satisfaction of each priority in turn, keeping that of those before it."""
-    rows, outcomes = list(program.rows), []
+    rows = list(program.rows)
+    outcomes: list[tuple[float, Outcome]] = []
     for priority in sorted({criterion.priority for criterion in program.criteria}):
         own = [c for c in program.criteria if c.priority == priority]
         later = [c for c in program.criteria if c.priority > priority and c.tolerance]
@@ -26,7 +27,9 @@ def by_priority(program: Program, settings: Settings, controls: Controls) -> Out
             search.stages.point = outcomes[-1][1].values
         outcome = search.solve(break_ties=False)
         outcomes.append((priority, outcome))
-        rows += search.at_least(max(outcome.objective - SLACK, 0.0), Formulation(0.0, [])).rows
+        rows += search.at_least(
+            max((outcome.objective or 0) - SLACK, 0.0), Formulation(0.0, [])
+        ).rows
     status = max((outcome.status for _, outcome in outcomes), key=WITH_POINT.index)
     reached = ", ".join(f"{figure(o.objective)} at {priority:g}" for priority, o in outcomes)
     notes = [note for _, outcome in outcomes for note in outcome.notes]

@@ -35,7 +35,8 @@ def read_program(model: Any, stance: Stance) -> Program:
             f"the model needs exactly one active Objective, or at least one Goal; it has {names}"
         )
     objective = _aim(objectives[0], stance) if objectives else None
-    rows, notes = [], []
+    rows: list[Row] = []
+    notes: list[str] = []
     for constraint in active(model, pyo.Constraint):
         sides = limit_rows(constraint, stance)
         rows += sides

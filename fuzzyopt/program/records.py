@@ -84,9 +84,13 @@ class Record:
         return iter(())
 
 
-@cache
 def schema(cls: type) -> tuple[Field, ...]:
     """The fields of a record, from their annotations."""
+    return _schema(cls)
+
+
+@cache
+def _schema(cls: Any) -> tuple[Field, ...]:
     hints = typing.get_type_hints(cls, include_extras=True)
     return tuple(
         _field(f.name, hints[f.name], f.default is MISSING and f.default_factory is MISSING)
@@ -112,6 +116,7 @@ def _field(name: str, hint: Any, required: bool) -> Field:
 
 
 def checked(field: Field, value: Any) -> Any:
+    """A value as its field holds it; raises if it does not belong there."""
     if value is None and field.optional:
         return None
     if not field.many:
@@ -154,7 +159,7 @@ def _quantity(rule: Rule, label: str, value: Any) -> Any:
         if not rule.linked:
             raise InputError(f"{label} must be data, not a Pyomo expression; give its value")
         return value
-    if isinstance(value, FuzzyNumber | list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, FuzzyNumber | list | tuple) or getattr(value, "ndim", False):
         if not rule.fuzzy:
             raise InputError(f"{label} cannot be fuzzy; give one number")
         fuzzy = as_fuzzy(label, value if isinstance(value, FuzzyNumber) else list(value))

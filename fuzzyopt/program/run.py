@@ -167,7 +167,7 @@ class Run:
         if not case or self.settings.solver != "auto" or len(program.criteria) != 1:
             return None
         outcome: Outcome | None = case._search(self.model, self.controls)  # noqa: SLF001
-        if outcome and outcome.has_point:
+        if outcome and outcome.has_point and outcome.objective is not None:
             problem = Stages(program, self.controls).problem(optimising(program.criteria[0]))
             with loaded(outcome.values):
                 result = check(

@@ -142,7 +142,7 @@ class Shortfalls:
                 return outcome
             if outcome.status != Status.OPTIMAL and outcome.status != Status.INFEASIBLE:
                 unresolved = max(unresolved, -ceiling)
-            if not outcome.has_point:
+            if outcome.objective is None:
                 continue
             levels = [outcome.values[r] for r in variables]
             errors = [
@@ -151,7 +151,7 @@ class Shortfalls:
             ]
             if outcome.objective - sum(errors) > best_value:
                 best, best_levels, best_value = outcome, levels, outcome.objective - sum(errors)
-            if outcome.status == Status.OPTIMAL:
+            if outcome.status == Status.OPTIMAL and outcome.bound is not None:
                 i = errors.index(max(errors))
                 a, b = box[i]
                 cut = min(max(levels[i], a + (b - a) / 5), b - (b - a) / 5)

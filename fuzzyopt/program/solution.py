@@ -179,7 +179,7 @@ class Solution(Shown):
 
 def flat(decision: Mapping[str, Any]) -> dict[str, Any]:
     """A decision with ``{"S1": {"repair": 2}}`` as ``{"S1 repair": 2}``."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in decision.items():
         nested = isinstance(value, Mapping)
         found |= {f"{name} {k}": v for k, v in value.items()} if nested else {name: value}

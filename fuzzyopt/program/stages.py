@@ -24,6 +24,15 @@ class NoPointError(Exception):
         self.outcome = outcome
 
 
+def graded(outcome: Outcome, formulation: Formulation) -> Outcome:
+    """An outcome with its objective and bound as the formulation grades them."""
+    objective, bound = (
+        None if value is None else formulation.grade(value)
+        for value in (outcome.objective, outcome.bound)
+    )
+    return replace(outcome, objective=objective, bound=bound)
+
+
 class Stages:
     """The point so far, the rows that hold its gains, and the variables that are settled."""
 
@@ -52,12 +61,7 @@ class Stages:
 
     def run(self, formulation: Formulation, job: Job | None = None) -> Outcome:
         """Solve; the outcome's objective and bound are graded as the formulation says."""
-        outcome = (job or self.job(formulation)).solve()
-        objective, bound = (
-            None if value is None else formulation.grade(value)
-            for value in (outcome.objective, outcome.bound)
-        )
-        return replace(outcome, objective=objective, bound=bound)
+        return graded((job or self.job(formulation)).solve(), formulation)
 
     def accept(self, outcome: Outcome, gain: float | None = None) -> None:
         """Move to an outcome's point, unless its ``gain`` was bought with the held rows' slack.

@@ -136,7 +136,7 @@ class Job:
                 route = GeneralRoute(algebra, self.kind)
                 answer, floors = reviewed(route, adapter, controls), route.floors
         with controls.timing("verify"):
-            return answer, self._judge(answer, adapter, floors)
+            return answer, self.judge(answer, adapter, floors)
 
     def _is_repeat(self, adapter: Adapter, outcomes: list[Outcome]) -> bool:
         """Whether a solver has had its turn, and has no better point to start from now."""
@@ -154,7 +154,7 @@ class Job:
             return choice.best(outcomes, sense, self.controls.gap).status == Status.OPTIMAL
         return last.status == Status.UNBOUNDED
 
-    def _judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:
+    def judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:
         algebra, sense = self.structure.algebra, -1 if self.problem.maximize else 1
         outcome = Outcome(answer.status, adapter.name, answer.message)
         outcome.notes += [answer.note] if answer.note else []

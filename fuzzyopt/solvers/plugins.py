@@ -78,7 +78,7 @@ class PyomoSolver:
         With ``load_solutions=False`` the model is left as it is, and
         ``model.solutions.load_from(results)`` loads the point later.
         """
-        from fuzzyopt.solvers.dispatch import Job
+        from fuzzyopt.solvers.products import job_for
 
         _refuse_unknown(unused)
         if timelimit is not None:
@@ -89,7 +89,7 @@ class PyomoSolver:
         _refuse_fuzzy(model)
         check_model(model)
         problem = plain_problem(model, optional_objective=True)
-        outcome = Job(problem, controls).solve()
+        outcome = job_for(problem, controls).solve()
         results = self._results(model, outcome, controls, problem.maximize)
         if outcome.has_point:
             dual = model.component("dual")

@@ -151,7 +151,8 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
     names = list(dict.fromkeys(choice("operator", name, ALL_OPERATORS) for name in listed))
     if not names:
         raise InputError(f"operators is empty; name some of: {', '.join(ALL_OPERATORS)}")
-    fuzzy, crisp = {}, {}
+    fuzzy: dict[str, Solution] = {}
+    crisp: dict[str, Solution] = {}
     several = len(program.goals) > (0 if program.objective else 1)
     for operator in names:  # the first pair gets the time, if there is a limit
         fuzzy[operator] = run.fuzzy(operator)

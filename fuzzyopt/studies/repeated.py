@@ -24,6 +24,7 @@ class Repeated(Run):
 
     def __init__(self, model: Any, **given: Any) -> None:
         super().__init__(model, **given)
+        self.slots: list[Any] = []  # the parameters that alone tell this program from the last
         self._templates: dict[str, _Template | None] = {}
 
     def restart(self, settings: Settings) -> None:
@@ -34,7 +35,9 @@ class Repeated(Run):
             self.case = copy.copy(self.case)
             object.__setattr__(self.case, "settings", settings)
         stance = settings.stance()
-        if template := self._template(stance):
+        template = self._template(stance)
+        self.slots = [slot for _, _, slot in template.ends.values()] if template else []
+        if template:
             self.program = template.at(stance)
         else:
             self.program = read_program(self.model, stance)

@@ -11,22 +11,26 @@ from collections import Counter
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from fuzzyopt.program.compromise import Compromise
 from fuzzyopt.program.run import Run
+from fuzzyopt.program.stages import graded
+from fuzzyopt.solvers.adapters import BUNDLED, PREFERRED
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.algebra import Algebra
 from fuzzyopt.solvers.geometric.logform import LogProgram
 from fuzzyopt.solvers.geometric.proof import Certificate, certify, polish
 from fuzzyopt.solvers.geometric.route import GeometricRoute
-from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.products.job import ProductJob
+from fuzzyopt.studies.posed import Posed, pose
 
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
@@ -42,6 +46,8 @@ class Anchor:
         self.optima: dict[Hashable, _Optimum] = {}
         self.room, self.learning = MOST_KEPT, True
         self.met: Counter[Hashable] = Counter()
+        self.criteria, self.slots = run.program.criteria, getattr(run, "slots", [])
+        self.posed: Posed | None = None
         self._lead(run)
         with suppress(_NotGeometricError):
             run.fuzzy()
@@ -54,7 +60,27 @@ class Anchor:
 
     def _lead(self, run: Run) -> None:
         self.met.clear()
-        run.program = replace(run.program, jobs=lambda *arguments: _Job(self, *arguments))
+        run.program = replace(run.program, jobs=partial(_Job, self), shortcut=self._first_phase)
+
+    def _first_phase(self, search: Compromise) -> Outcome | None:
+        """The first phase with nothing translated anew, where the level's program allows that."""
+        controls = search.controls
+        if search.criteria is not self.criteria or len(search.graded) < 2 or controls.expired():
+            return None
+        if self.learning:
+            self.posed = pose(search, self.slots) if self.slots else None
+            return None
+        if not self.posed or not (route := self.posed.now()):
+            return None
+        known = self.optima.get(self.key(route.form))
+        if known and (answer := known.answer(route, controls)):
+            with controls.timing("verify"):
+                outcome = self.posed.job.judge(answer, BUNDLED[PREFERRED["GP"][0]], None)
+            outcome.attempts = [Attempt(outcome.solver, outcome.status, outcome.message)]
+            if outcome.status == Status.OPTIMAL:
+                return graded(outcome, self.posed.formulation)
+        self.met.clear()
+        return None
 
     def key(self, form: LogProgram) -> Hashable:
         """The shape of a program, and how often this solve has met that shape before."""
@@ -87,7 +113,7 @@ class _Job(ProductJob):
         with controls.timing("translate"):
             answer = _Route(self.anchor, algebra, program).solve(adapter, controls)
         with controls.timing("verify"):
-            return answer, self._judge(answer, adapter, None)
+            return answer, self.judge(answer, adapter, None)
 
 
 class _Route(GeometricRoute):
@@ -97,21 +123,14 @@ class _Route(GeometricRoute):
 
     def solve(self, adapter: Adapter, controls: Controls) -> Answer:
         known = self.anchor.optima.get(self.key)
-        if known and not self.program.impossible:
-            with controls.timing("solve"), np.errstate(all="ignore"):
-                proof = known.moved_to(self.form)
-                if proof and not proof.proves(PROVEN):  # a few other rows may bind here
-                    proof = polish(self.form, proof.y, proof.multipliers, steps=8)
-            if proof and proof.proves(PROVEN):
-                message = "Newton steps from its optimum at another value of the sweep"
-                return self._answer(Status.OPTIMAL, message, proof)
-        return super().solve(adapter, controls)
+        answer = known.answer(self, controls) if known and not self.program.impossible else None
+        return answer or super().solve(adapter, controls)
 
-    def _answer(self, status: Status, message: str, proof: Certificate) -> Answer:
+    def answer(self, status: Status, message: str, proof: Certificate) -> Answer:
         if self.anchor.learning and self.anchor.room > 0:
             self.anchor.room -= len(self.form.owner)
             self.anchor.optima[self.key] = _Optimum(self.form, proof)
-        return super()._answer(status, message, proof)
+        return super().answer(status, message, proof)
 
 
 @dataclass
@@ -137,6 +156,17 @@ class _Optimum:
             return splu(sparse.block_array([[corner, normals.T], [normals, None]], format="csc"))
         except RuntimeError:  # singular
             return None
+
+    def answer(self, route: GeometricRoute, controls: Controls) -> Answer | None:
+        """The proven optimum of a like program, if steps from here reach it."""
+        with controls.timing("solve"), np.errstate(all="ignore"):
+            proof = self.moved_to(route.form)
+            if proof and not proof.proves(PROVEN):  # a few other rows may bind here
+                proof = polish(route.form, proof.y, proof.multipliers, steps=8)
+        if not proof or not proof.proves(PROVEN):
+            return None
+        message = "Newton steps from its optimum at another value of the sweep"
+        return route.answer(Status.OPTIMAL, message, proof)
 
     def moved_to(self, form: LogProgram) -> Certificate | None:
         """The optimum of a program with other data, if the same rows bind there.

@@ -59,7 +59,7 @@ class GeometricRoute:
         claim, proof = _run(self.form, origin, adapter, controls)
         if proof and proof.proves(controls.gap):
             finished = "" if claim.status == Status.OPTIMAL else "; Newton steps finished the proof"
-            return self._answer(Status.OPTIMAL, claim.message + finished, proof)
+            return self.answer(Status.OPTIMAL, claim.message + finished, proof)
         feasible = proof if proof and proof.violation <= FEASIBLE else None
         own = replace(controls, options={}, verbose=False)
         for referee in (BUNDLED["ipopt"], BUNDLED["clarabel"]):
@@ -85,7 +85,7 @@ class GeometricRoute:
         count = len(self.algebra.variables)
         return [float(values[self.column[j]]) if j in self.column else 0.0 for j in range(count)]
 
-    def _answer(self, status: Status, message: str, proof: Certificate) -> Answer:
+    def answer(self, status: Status, message: str, proof: Certificate) -> Answer:
         point = self._point(proof)
         value = Emitter(self.algebra, point, FLOATS)
         sense = -1.0 if self.program.inverted else 1.0

@@ -99,7 +99,7 @@ class ProductJob(Job):
         """Check the point on the model, and the bound against the objective found there."""
         closed = answer.status == Status.OPTIMAL
         status = Status.FEASIBLE if closed else answer.status
-        outcome = self._judge(replace(answer, status=status, bound=None), route, None)
+        outcome = self.judge(replace(answer, status=status, bound=None), route, None)
         if outcome.objective is None or answer.bound is None:
             return outcome
         sense, gap = -1 if self.problem.maximize else 1, self.controls.gap

@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from inventory_oracle import CONSTANT, PAPER, WEIBULL, brute_force, inventory, joint_cost
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 import fuzzyopt as fo
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from inventory_oracle import CONSTANT, PAPER, WEIBULL, brute_force, inventory, joint_cost
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 import fuzzyopt as fo
 
