@@ -149,10 +149,13 @@ def selective():
 def sweep():
     """101 levels of alpha on 100 containers with fuzzy costs, against separate solves."""
     case, levels = container_instance(100, fuzzy=True), np.linspace(0, 1, 101).tolist()
+
+    def separately(operator):
+        return [fo.solve(case, alpha=alpha, operator=operator) for alpha in levels]
+
     for operator in OPERATORS:
         swept, ours = timed(fo.sweep, case, "alpha", levels, operator=operator)
-        solves = (fo.solve(case, alpha=alpha, operator=operator) for alpha in levels)
-        apart, seconds = timed(list, solves, repeats=1)
+        apart, seconds = timed(separately, operator)
         pairs = zip(swept.solutions, apart, strict=True)
         difference = max(abs(a.satisfaction - b.satisfaction) for a, b in pairs)
         require(difference < 1e-6, f"sweep, {operator}")

@@ -10,6 +10,7 @@ from typing import Any, Self
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
 from pyomo.core.base.block import BlockData
+from pyomo.core.expr import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from fuzzyopt.checks import number
@@ -127,8 +128,12 @@ class PyomoSolver:
 
 def _solution(model: Any, outcome: Outcome, duals: bool) -> Any:
     """The point by name, as ``model.solutions.load_from`` reads it."""
-    solution = Solution()
-    solution._cuid = False  # noqa: SLF001  (Pyomo's only way to say that the keys are names)
+    # Only a solution that a model has stored is marked as keyed by names, so an empty one does.
+    empty, symbols, stored = pyo.ConcreteModel(), SymbolMap(), SolverResults()
+    empty.solutions.add_symbol_map(symbols)
+    empty.solutions.add_solution(Solution(), id(symbols))
+    empty.solutions.store_to(stored)
+    solution = stored.solution(0)
     solution.status = SolutionStatus(
         {Status.LOCALLY_OPTIMAL: "locallyOptimal"}.get(outcome.status, outcome.status.value)
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -85,8 +86,12 @@ class Cost:
 
     def longest_cycle(self) -> float:
         """The cycle time past which a failure would seem to earn money."""
-        limited = self.saving() and self.data.get("rate") != 0
-        return self.data["repair_cost"] / self.saving() if limited else np.inf
+        if not self.saving() or self.data.get("rate") == 0:
+            return np.inf
+        limit = self.data["repair_cost"] / self.saving()
+        # Of the floats about it, one at which a failure costs exactly nothing, if there is one.
+        near = (limit, math.nextafter(limit, 0), math.nextafter(limit, math.inf))
+        return float(min(near, key=lambda cycle: abs(self.per_failure(cycle)))) if limit else 0.0
 
 
 def smooth(coefficients: tuple[Any, Any, Any, Any], cycle: Any, shipments: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyopt.errors import InputError
 from fuzzyopt.models.inventory.cost import Cost, finite
 
 NARROWEST = 1e-6  # relative width of the last intervals; the cost is then right to about its square
@@ -96,4 +97,18 @@ def optimum(cost: Cost, shipments: int | None = None) -> Plan:
     if cost.failures.own:
         around = np.minimum(best.cycle_time * (1 + np.linspace(-width, width, 301)), limit)
         best = cheapest(around)
+    if best.cycle_time > limit * (1 - 1e-14) and shipments is None:
+        best = cheapest(np.array([limit]))
+        _refuse_rounding(cost, best)
     return best
+
+
+def _refuse_rounding(cost: Cost, plan: Plan) -> None:
+    """At the longest cycle a failure costs nothing but rounding, which enough of them multiply."""
+    failures = float(cost.failures_per_cycle(plan.cycle_time))
+    if abs(cost.failure_cost(plan.cycle_time)) > 1e-9 * plan.annual_cost:
+        raise InputError(
+            f"the cost is least at the longest cycle, {plan.cycle_time:.4g} years, where the stock "
+            f"saved on defects pays for {failures:.0e} failures, which is no real plan; set "
+            "defects_per_failure to 0, or check the failures and their unit, years"
+        )

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from inventory_oracle import CONSTANT, PAPER, WEIBULL, brute_force, inventory, joint_cost
 from pytest import approx
@@ -103,9 +103,10 @@ def logarithmic(low, high):
 )
 def test_random_instances_agree_with_brute_force(drawn):
     data = PAPER | drawn | {"imperfect_maintenance_probability": None}
+    limit = 2 * data["repair_cost"] / (0.2 * data["defects_per_failure"])
+    assume((limit / data["weibull_scale"]) ** data["weibull_shape"] < 1e6)
     solution = fo.solve(inventory(data))
     value, cycle, shipments = plan(solution)
-    limit = 2 * data["repair_cost"] / (0.2 * data["defects_per_failure"])
 
     def cost(t, m):
         return joint_cost(data, t, m, terms=80)
@@ -115,6 +116,15 @@ def test_random_instances_agree_with_brute_force(drawn):
     assert cycle <= limit * (1 + 1e-12)
     assert value == approx(cost(cycle, shipments), rel=1e-7)
     assert value <= best[0] * (1 + 1e-8)
+
+
+def test_an_optimum_that_rounding_decides_is_refused():
+    data = {"demand": 980, "vendor_unit_cost": 4, "weibull_shape": 3.2, "weibull_scale": 0.045}
+    exact = fo.solve(inventory(**data, repair_cost=500, defects_per_failure=10))
+    assert (exact.status, exact.decision["cycle_time"]) == ("optimal", 500)
+    assert "at its limit" in exact.notes[0]
+    with pytest.raises(fo.InputError, match="set defects_per_failure to 0"):
+        fo.solve(inventory(**data, repair_cost=499.99999999999983, defects_per_failure=math.exp(2)))
 
 
 def test_the_shipments_have_no_cap():
