@@ -13,6 +13,7 @@ from pyomo.core.expr import replace_expressions
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.compromise import Compromise
 from fuzzyopt.program.operators import Formulation
+from fuzzyopt.program.stages import Stages
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.geometric.route import GeometricRoute
 
@@ -46,7 +47,8 @@ def pose(search: Compromise, slots: list[Any]) -> Posed | None:
     swaps = {id(slot): unknown[n] for n, slot in enumerate(slots)}
     try:
         formulation = search.geometric_formulation()
-        problem = search.stages.problem(formulation)
+        # Fresh stages, since the search goes on to settle variables in its own.
+        problem = Stages(search.stages.program, search.controls).problem(formulation)
         rows = [replace(row, body=replace_expressions(row.body, swaps)) for row in problem.rows]
         jobs = [Job(p, search.controls) for p in (problem, replace(problem, rows=rows))]
     except InputError:
