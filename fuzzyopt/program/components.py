@@ -1,13 +1,16 @@
 """``Goal`` and ``SoftConstraint``, the fuzzy components of a Pyomo model.
 
 They are Pyomo's objective and constraint under a type of their own. So they index, clone and
-deactivate as usual, and a plain Pyomo solver refuses them instead of treating them as crisp.
+deactivate as usual, and are never taken for crisp ones. Pyomo's file writers refuse them, but its
+direct solver interfaces pass over any type they do not know.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from difflib import get_close_matches
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -16,10 +19,13 @@ from pyomo.core.base.constraint import IndexedConstraint, ScalarConstraint
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.base.objective import IndexedObjective, ScalarObjective
 
-from fuzzyopt.checks import number
+from fuzzyopt.checks import number, suggestion
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.arguments import is_indexed, pyomo_arguments
 from fuzzyopt.program.criteria import membership_lines
 from fuzzyopt.program.directions import fuzzy_data
+
+_NUMBERS = ("target", "tolerance", "worst", "weight", "priority")
 
 
 def _changeable(field: str) -> Any:
@@ -35,6 +41,19 @@ def _changeable(field: str) -> Any:
             raise
 
     return property(lambda component: component.grading[field], change)
+
+
+@cache
+def _resembles_a_number(name: str) -> bool:
+    return bool(get_close_matches(name, _NUMBERS, cutoff=0.8))
+
+
+def _set_attribute(component: Any, name: str, value: Any) -> None:
+    """A misspelt ``goal.tolerence = 5`` would otherwise be kept, and change nothing."""
+    if _resembles_a_number(name) and name not in component.grading:
+        mend = suggestion(name, component.grading)
+        raise InputError(f"{component.name!r} has no {name} to change; {mend}")
+    object.__setattr__(component, name, value)
 
 
 class Goal(pyo.Objective):
@@ -78,13 +97,12 @@ class Goal(pyo.Objective):
     """
 
     ranked: Any = None
-    target, tolerance, worst, weight, priority = map(
-        _changeable, ("target", "tolerance", "worst", "weight", "priority")
-    )
+    target, tolerance, worst, weight, priority = map(_changeable, _NUMBERS)
+    __setattr__ = _set_attribute
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if cls is Goal:
-            cls = IndexedGoal if _is_indexed(args, kwargs) else ScalarGoal
+            cls = IndexedGoal if is_indexed(args, kwargs) else ScalarGoal
         return super().__new__(cls)
 
     def __init__(
@@ -99,12 +117,12 @@ class Goal(pyo.Objective):
         breakpoints: Sequence[tuple[float, float]] = (),
         **kwargs: Any,
     ) -> None:
-        if isinstance(sense, str):
-            raise InputError(f"sense must be pyo.minimize or pyo.maximize, not the text {sense!r}")
+        args, kwargs = pyomo_arguments(Goal, args, kwargs)
+        if isinstance(sense, str) or sense is min or sense is max:
+            raise InputError(f"sense must be pyo.minimize or pyo.maximize, not {sense!r}")
         self.grading = {"target": target, "tolerance": tolerance, "worst": worst}
         self.grading |= {"weight": weight, "priority": priority}
         self.bend = _bend(breakpoints)
-        args, kwargs = _pyomo_arguments(args, kwargs)
         super().__init__(*args, sense=sense, ctype=Goal, **kwargs)
 
     def construct(self, data: Any = None) -> None:
@@ -129,10 +147,11 @@ class SoftConstraint(pyo.Constraint):
     """
 
     tolerance, weight, priority = map(_changeable, ("tolerance", "weight", "priority"))
+    __setattr__ = _set_attribute
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if cls is SoftConstraint:
-            cls = IndexedSoftConstraint if _is_indexed(args, kwargs) else ScalarSoftConstraint
+            cls = IndexedSoftConstraint if is_indexed(args, kwargs) else ScalarSoftConstraint
         return super().__new__(cls)
 
     def __init__(
@@ -144,11 +163,11 @@ class SoftConstraint(pyo.Constraint):
         breakpoints: Sequence[tuple[float, float]] = (),
         **kwargs: Any,
     ) -> None:
+        args, kwargs = pyomo_arguments(SoftConstraint, args, kwargs)
         if tolerance is None:
             raise InputError("a SoftConstraint needs tolerance=; for a hard limit use a Constraint")
         self.grading = {"tolerance": tolerance, "weight": weight, "priority": priority}
         self.bend = _bend(breakpoints)
-        args, kwargs = _pyomo_arguments(args, kwargs)
         super().__init__(*args, ctype=SoftConstraint, **kwargs)
 
     def construct(self, data: Any = None) -> None:
@@ -214,6 +233,10 @@ def _read(component: Any, field: str, source: Any, block: Any, index: Any) -> An
         value = source and source(block, index)
     except LookupError:
         raise InputError(f"{field} is missing; give one for every index") from None
+    except TypeError:
+        if not isinstance(component.grading[field], Sequence):
+            raise
+        raise InputError(f"{field} must be one number, or a dictionary by index") from None
     if value is None and field in ("target", "tolerance", "worst") and component.ctype is Goal:
         return None
     if hasattr(value, "is_expression_type"):
@@ -237,18 +260,3 @@ def _check(component: Any) -> None:
     """Raise on the line that declares the component, not at the solve."""
     with suppress(_UnsetError):
         grading(component)
-
-
-def _is_indexed(args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
-    if not args or "rule" in kwargs or "expr" in kwargs:
-        return bool(args)
-    return len(args) > 1 or isinstance(args[0], list | range | set | pyo.Set | pyo.RangeSet)
-
-
-def _pyomo_arguments(
-    args: tuple[Any, ...], kwargs: dict[str, Any]
-) -> tuple[tuple[Any, ...], dict[str, Any]]:
-    """Pyomo takes positional arguments for index sets, so a lone expression goes by name."""
-    if args and not _is_indexed(args, kwargs):
-        return (), {**kwargs, "expr": args[0]}
-    return args, kwargs

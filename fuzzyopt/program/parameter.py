@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.base.param import IndexedParam, ScalarParam
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy, check_ranking
+from fuzzyopt.program.arguments import check_keywords
+
+_PASSED_ON = ("initialize", "rule", "default", "units", "within", "domain", "validate", "mutable")
 
 
 class FuzzyParam(pyo.Param):
@@ -41,14 +45,23 @@ class FuzzyParam(pyo.Param):
         return super().__new__(cls)
 
     def __init__(self, *args: Any, ranking: Any = None, crisp: Any = None, **kwargs: Any) -> None:
+        check_keywords(FuzzyParam, kwargs, *_PASSED_ON)
         given = kwargs.pop("initialize", kwargs.pop("rule", None))
         if given is None and len(args) == 1 and not hasattr(args[0], "is_component_type"):
             given, args = args[0], ()
-        if given is None or "default" in kwargs:
+        unindexed = not args and isinstance(given, Mapping) and None not in given
+        if given is None or unindexed or "default" in kwargs:
             raise InputError(
                 "a FuzzyParam needs its numbers: FuzzyParam(Triangular(8, 10, 13)), or "
                 "FuzzyParam(index, initialize=...) with one for every index"
             )
+        if args and isinstance(given, list):  # Pyomo's habit is one entry for each index
+            raise InputError(
+                "an indexed FuzzyParam takes a dictionary by index, such as "
+                "dict(zip(index, numbers)), or one fuzzy number for all; a list could mean either"
+            )
+        if not args and isinstance(given, np.ndarray):
+            given = given.tolist()
         if ranking is not None:
             check_ranking(ranking)
         self.ranking = ranking
@@ -82,6 +95,8 @@ class FuzzyParam(pyo.Param):
 
     def number(self, index: Any = None) -> FuzzyNumber:
         """The fuzzy number at an index."""
+        if index is None and self.is_indexed():
+            raise InputError(f"{self.name!r} is indexed; say which, as in number(index)")
         value = self[index].value
         number, stood_for = self._numbers.get(index, (None, None))
         # A value set behind our back, through the member's own set_value, is a crisp one.

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fuzzyopt.program.solution import Solution, SolveError
+from fuzzyopt.solvers.outcome import Status
 
 
 def solve(
@@ -83,5 +84,8 @@ def solve(
     )
     solution = run.fuzzy(load=True)
     if solution.violation is None:
-        raise SolveError(solution)
+        error = SolveError(solution)
+        if solution.status == Status.INFEASIBLE:
+            error.add_note("fuzzyopt.diagnose(model) names the limits that conflict.")
+        raise error
     return solution
