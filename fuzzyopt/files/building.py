@@ -9,7 +9,7 @@ from typing import Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.files.limits import MOST_FAULTS
-from fuzzyopt.program.records import Record, checked, schema
+from fuzzyopt.program.records import Record, checked, noun_of, schema
 
 FAILED: Any = object()  # stands for a value whose fault is already noted
 LONGEST_MESSAGE = 600
@@ -78,7 +78,8 @@ def build(
     # Field by field, so that one unreadable cell does not hide the faults beside it.
     before = len(faults.lines)
     name = values.get("name")
-    label = f"{cls.noun} {shown(name)}: " if cls.noun and name and isinstance(name, str) else ""
+    noun = noun_of(cls)
+    label = f"{noun} {shown(name)}: " if noun and name and isinstance(name, str) else ""
     for field in fields:
         at = f"{place}, {columns[field.name]}" if columns and field.name in columns else place
         try:

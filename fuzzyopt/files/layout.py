@@ -9,7 +9,7 @@ from fuzzyopt.files.provenance import versions
 from fuzzyopt.models.choice import CostModel
 from fuzzyopt.numbers.fuzzy import Linear
 from fuzzyopt.program.operators import TORABI_HASSINI
-from fuzzyopt.program.records import Record, schema
+from fuzzyopt.program.records import Record, noun_of, schema
 from fuzzyopt.program.settings import NAMES, Settings
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.text import Table, figure
@@ -98,7 +98,7 @@ def _listed(title: str, records: list[tuple[dict[str, Any], Any]]) -> Iterator[T
     for position, (owners, record) in enumerate(records, start=1):
         single, lists = _split(record)
         rows.append(owners | ({} if "name" in single else {"row": position}) | single)
-        owner = owners | {record.noun or title: single.get("name", position)}
+        owner = owners | {noun_of(record) or title: single.get("name", position)}
         for name, items in lists.items():
             inner.setdefault(name, []).extend((owner, item) for item in items)
     used = dict.fromkeys(name for row in rows for name in row)

@@ -18,7 +18,7 @@ from fuzzyopt.files.margins import header_and_body, without_total
 from fuzzyopt.files.sources import Source, beside
 from fuzzyopt.files.tables import Grid, Row, best_row
 from fuzzyopt.files.workbooks import Unusable
-from fuzzyopt.program.records import Field, Record, checked, schema
+from fuzzyopt.program.records import Field, Record, checked, noun_of, schema
 
 R = TypeVar("R", bound=Record)
 
@@ -61,7 +61,7 @@ def read_rows(
         table = Path(table)
     elif not hasattr(table, "itertuples"):
         raise InputError(f"table must be a path or a pandas data frame, not {type(table).__name__}")
-    field = Field(f"{key(record.noun)}s", "record", True, False, many=True, record=record)
+    field = Field(f"{key(noun_of(record))}s", "record", True, False, many=True, record=record)
     with gathering() as faults:
         return read_list(Source(table, sheet, encoding, decimal), field, faults)
 
@@ -69,7 +69,7 @@ def read_rows(
 def read_list(source: Source, field: Field, faults: Faults) -> Any:
     """The records or the numbers that a field lists, or `FAILED`."""
     if field.record:
-        headers = Headers(schema(field.record), field.record.noun or field.record.__name__)
+        headers = Headers(schema(field.record), noun_of(field.record) or field.record.__name__)
     else:
         headers = Headers([replace(field, many=False, required=True)], "year")
         headers.also(field.name.removesuffix("s"), field.name.rpartition("_")[2].removesuffix("s"))

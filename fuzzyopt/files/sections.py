@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from fuzzyopt import models
 from fuzzyopt.files import layout, pictures
 from fuzzyopt.models.choice import CostModel
+from fuzzyopt.program.builtin import labels_of
 from fuzzyopt.program.parameter import FuzzyParam
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
@@ -122,7 +123,7 @@ def _listed(items: list[str]) -> str:
 
 def _decision(solution: Solution) -> Iterator[Any]:
     case, decision, objectives = solution.case, solution.decision, solution.objectives
-    decided, aim = (case.decision_label, case.objective_label) if case else ("value", "objective")
+    decided, aim = labels_of(case).values() if case else ("value", "objective")
     first = next(iter(decision.values()), None)
     if case and decision.keys() == objectives.keys():
         rows = [(name, value, objectives[name]) for name, value in decision.items()]

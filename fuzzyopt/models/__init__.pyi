@@ -14,6 +14,7 @@ from .replacement import Machine as Machine
 from .replacement import Replacement as Replacement
 from .replacement import Year as Year
 from .selective_maintenance import Budgets as Budgets
+from .selective_maintenance import Group as Group
 from .selective_maintenance import SelectiveMaintenance as SelectiveMaintenance
 from .selective_maintenance import Subsystem as Subsystem
 

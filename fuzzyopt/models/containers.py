@@ -66,7 +66,7 @@ class Container(Record):
     cost_tolerance: CrispPositive | None = None
     weight: CrispPositive = 1.0
 
-    noun = "container"
+    _noun = "container"
 
     def _faults(self) -> Iterator[str]:
         # What a host model decides is not known here, so it counts as harmless.
@@ -121,9 +121,9 @@ class ContainerMaintenance(BuiltInModel):
     time_tolerance: CrispPositive
     time_weight: CrispPositive = 1.0
 
-    decision_label = "cycle length"
-    objective_label = "cost rate"
-    built_by_settings = False
+    _decision_label = "cycle length"
+    _objective_label = "cost rate"
+    _built_by_settings = False
 
     def _build(self, block: Any) -> None:
         by_name = {container.name: container for container in self.containers}

@@ -11,6 +11,7 @@ from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label, short
+from fuzzyopt.program.builtin import labels_of
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.compare import Comparison, percent_change
@@ -47,7 +48,7 @@ def crisp_against_fuzzy(
     if names is None:
         shown.sort(key=lambda name: found[name][0][0] != "objective")
     case = fuzzy.case
-    words = {"decision": case.decision_label, "objective": case.objective_label} if case else {}
+    words = labels_of(case)
     ax, labels, widths = canvas.axes(ax, len(shown)), [], []
     for row, ((kind, name), before, after) in enumerate(map(found.__getitem__, shown)):
         word = words.get(kind, kind)

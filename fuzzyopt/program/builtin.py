@@ -39,9 +39,9 @@ class BuiltInModel(Record, ABC):
 
     settings: Settings = field(default_factory=Settings)
 
-    decision_label: ClassVar[str] = "decision"
-    objective_label: ClassVar[str] = "objective"
-    built_by_settings: ClassVar[bool] = True  # if not, a sweep over a setting builds it once
+    _decision_label: ClassVar[str] = "decision"
+    _objective_label: ClassVar[str] = "objective"
+    _built_by_settings: ClassVar[bool] = True  # if not, a sweep over a setting builds it once
 
     def to_pyomo(self) -> Any:
         """A new Pyomo model with this model's variables, goals and constraints."""
@@ -72,6 +72,13 @@ class BuiltInModel(Record, ABC):
         The point is checked on the block afterwards, like any solver's.
         """
         return None
+
+
+def labels_of(case: BuiltInModel | None) -> dict[str, str]:
+    """A built-in model's own words for ``"decision"`` and ``"objective"``."""
+    if case is None:
+        return {}
+    return {"decision": case._decision_label, "objective": case._objective_label}  # noqa: SLF001
 
 
 def unpack(model: Any) -> tuple[Any, BuiltInModel | None]:

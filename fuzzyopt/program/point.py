@@ -8,6 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
+from fuzzyopt.program.builtin import labels_of
 from fuzzyopt.program.components import Goal
 from fuzzyopt.program.criteria import Program
 from fuzzyopt.program.operators import satisfaction
@@ -47,7 +48,7 @@ def read_point(
     if case := solution.case:
         results = case._results(model, goals)  # noqa: SLF001
         found |= vars(results) | {"notes": (*solution.notes, *results.notes)}
-        found["_labels"] = (case.decision_label, case.objective_label)
+        found["_labels"] = tuple(labels_of(case).values())
     if payoff and program.criteria:
         grades = {}
         for c in program.criteria:

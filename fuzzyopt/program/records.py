@@ -64,7 +64,7 @@ class Field:
 class Record:
     """Checks every field when it is made, and reports all the faults at once."""
 
-    noun: ClassVar[str] = ""  # what messages call it, such as "container"
+    _noun: ClassVar[str] = ""  # what messages call it, such as "container"
 
     def __post_init__(self) -> None:
         faults = []
@@ -76,12 +76,17 @@ class Record:
         faults = faults or list(self._faults())
         if faults:
             name = getattr(self, "name", None)
-            label = f"{self.noun} {name!r}" if name and isinstance(name, str) else self.noun
+            label = f"{self._noun} {name!r}" if name and isinstance(name, str) else self._noun
             raise InputError("\n".join(f"{label}: {fault}" if label else fault for fault in faults))
 
     def _faults(self) -> Iterator[str]:
         """What is wrong between fields that are each right."""
         return iter(())
+
+
+def noun_of(record: Record | type[Record]) -> str:
+    """What messages call a record, if anything."""
+    return record._noun  # noqa: SLF001
 
 
 def schema(cls: type) -> tuple[Field, ...]:

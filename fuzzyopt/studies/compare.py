@@ -12,6 +12,7 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.builtin import labels_of
 from fuzzyopt.program.operators import ALL_OPERATORS, OPERATORS
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT
@@ -158,10 +159,7 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
         fuzzy[operator] = run.fuzzy(operator)
         shared = None if several else crisp.get(names[0])
         crisp[operator] = shared or run.crisp(operator if several else None)
-    labels = {}
-    if run.case:
-        labels = {"decision": run.case.decision_label, "objective": run.case.objective_label}
-    comparison, judged = Comparison(crisp, fuzzy, (), labels), []
+    comparison, judged = Comparison(crisp, fuzzy, (), labels_of(run.case)), []
     variables = list(run.model.component_data_objects(pyo.Var)) if run.data else []
     for side, name, solution in comparison._solves():  # noqa: SLF001
         if variables and solution.status in WITH_POINT:

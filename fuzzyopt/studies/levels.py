@@ -64,7 +64,7 @@ class LevelSolver:
     def run(self, level: Level) -> Iterator[Run]:
         """The model at a level, read and ready to solve."""
         with self.varied.at(self.subject.model, level.value) as model:
-            built_anew = isinstance(model, BuiltInModel) and model.built_by_settings
+            built_anew = isinstance(model, BuiltInModel) and model._built_by_settings  # noqa: SLF001
             if type(self.varied) is not Input or built_anew:
                 yield Run(model, **level.settings)
                 return

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from fuzzyopt.program.builtin import labels_of
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.text import Table, figure
@@ -44,7 +45,7 @@ def summary(label: str, keys: Sequence[Any], solutions: Sequence[Solution]) -> T
     case = next((solution.case for solution in solutions if solution.case), None)
     names = [name for _, name in shown]
     if case and len(set(names)) < len(names):
-        words = {"decision": case.decision_label, "objective": case.objective_label}
+        words = labels_of(case)
         names = [f"{words[kind]} {name}" for kind, name in shown]
     graded = ["satisfaction"] * any(s.satisfaction is not None for s in solutions)
     rows = [

@@ -21,7 +21,7 @@ class Loan(Record):
     interest: Interest = 0.0
     weight: CrispPositive = 1.0
 
-    noun = "loan"
+    _noun = "loan"
 
 
 @dataclass(frozen=True, kw_only=True)

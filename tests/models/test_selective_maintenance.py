@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fuzzyopt as fo
-from fuzzyopt.models import Budgets, SelectiveMaintenance, Subsystem
+from fuzzyopt.models import Budgets, Group, SelectiveMaintenance, Subsystem
 
 CASES = Path(__file__).parents[2] / "models"
 OPERATORS = ("max-min", "arithmetic-mean", "geometric-mean")
@@ -241,3 +241,29 @@ def test_a_host_model_decides_a_budget():
 def test_bad_data_are_named(changes, words):
     with pytest.raises(fo.InputError, match=words):
         plant(5, replace(part("P1", "A", 3, 2, 0.8), **changes))
+
+
+@pytest.mark.parametrize("reliability", [0.6, 0.99999])
+def test_group_weights_equal_enumeration(reliability):
+    parts = part("a", "X", 5, 3, 0.5), part("b", "Y", 5, 3, reliability)
+    case = plant(2, *parts, groups=[Group(name="X", weight=4)])
+    levels = exact.memberships(case).values()
+    wanted = {
+        "max-min": max(min(x, 4 * y) for x, y in levels),
+        "arithmetic-mean": max((4 * x + y) / 5 for x, y in levels),
+        "geometric-mean": max(x**0.8 * y**0.2 for x, y in levels),
+    }
+    for operator, best in wanted.items():
+        assert fo.solve(case, operator=operator).satisfaction == pytest.approx(best, abs=1e-5)
+    other = replace(case, groups=[Group(name="Y", weight=9)])
+    best = max((x + 9 * y) / 10 for x, y in levels)
+    assert fo.solve(other, operator="arithmetic-mean").satisfaction == pytest.approx(best, abs=1e-5)
+
+
+def test_a_case_file_weights_only_groups_that_exist(tmp_path):
+    text, path = (CASES / "selective-maintenance.toml").read_text(), tmp_path / "case.toml"
+    path.write_text(f'{text}\n[[groups]]\nname = "Y"\nweight = 2\n')
+    assert fo.load_case(path).groups == (Group(name="Y", weight=2),)
+    path.write_text(f'{text}\n[[groups]]\nname = "W"\nweight = 2\n')
+    with pytest.raises(fo.InputError, match="no subsystem is in the group 'W'"):
+        fo.load_case(path)

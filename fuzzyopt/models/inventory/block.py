@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 
 from fuzzyopt.models.choice import definition
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
+from fuzzyopt.models.inventory.failures import is_own
 from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost
 from fuzzyopt.models.inventory.search import cycle_range, first_plan, shipments_range
 from fuzzyopt.numbers import Ranking
@@ -81,7 +82,7 @@ def judged_expression(judged: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
     cost = judged.fixed.each(lambda datum: np.broadcast_to(datum, (1, len(weights)))[0])
     fixed, order, a, b = (float(weights @ values) for values in cost.coefficients())
     total = smooth((fixed, order, a, b), cycle, shipments)
-    if cost.failures.own:
+    if is_own(cost.failures):
         return total + sum(
             weight * cost.each(np.ndarray.tolist).each(itemgetter(k)).failure_cost(cycle)
             for k, weight in enumerate(weights.tolist())

@@ -47,12 +47,7 @@ class Failures(Record):
     cumulative_hazard: Callable[[Any], Any] | None = None
     per_cycle: Callable[[Any], Any] | None = None
 
-    noun = "failures"
-
-    @property
-    def own(self) -> bool:
-        """Whether they are given by a function of the user's."""
-        return self.cumulative_hazard is not None or self.per_cycle is not None
+    _noun = "failures"
 
     def _faults(self) -> Iterator[str]:
         weibull = self.weibull_shape, self.weibull_scale
@@ -71,6 +66,11 @@ class Failures(Record):
         for name in ("cumulative_hazard", "per_cycle"):
             if (given := getattr(self, name)) is not None and not callable(given):
                 yield f"{name} must be a Python function of time, not {given!r}"
+
+
+def is_own(failures: Failures) -> bool:
+    """Whether they are given by a function of the user's."""
+    return failures.cumulative_hazard is not None or failures.per_cycle is not None
 
 
 def per_cycle(

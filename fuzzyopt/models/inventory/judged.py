@@ -13,6 +13,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import Judge
 from fuzzyopt.models.inventory.cost import Cost, finite
 from fuzzyopt.models.inventory.extremes import extremes
+from fuzzyopt.models.inventory.failures import is_own
 from fuzzyopt.models.inventory.search import Plan, economic_cycle, optimum, shipments_range
 from fuzzyopt.models.zoom import zoom
 from fuzzyopt.numbers import FuzzyNumber
@@ -204,7 +205,7 @@ def judged_by(judge: Judge, cost: Cost, defuzzify: str) -> Judged:
     if not is_fuzzy(cost) or (defuzzify == "demand" and judge.ranking is not None):
         return OnRankedData(cost.each(judge))
     # A user's function may give other values the next time, so its optimum is not kept.
-    make = _of_fuzzy_cost.__wrapped__ if cost.failures.own else _of_fuzzy_cost
+    make = _of_fuzzy_cost.__wrapped__ if is_own(cost.failures) else _of_fuzzy_cost
     return make(cost, *map(tuple, _averaged_ends(judge, cost)))
 
 

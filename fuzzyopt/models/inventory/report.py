@@ -13,7 +13,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import SHOWN_LEVELS, Judge
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost
 from fuzzyopt.models.inventory.extremes import extremes
-from fuzzyopt.models.inventory.failures import GROWTH
+from fuzzyopt.models.inventory.failures import GROWTH, is_own
 from fuzzyopt.models.inventory.judged import Judged, OnRankedData, is_fuzzy, judged_by
 from fuzzyopt.models.inventory.search import Plan, optimum
 from fuzzyopt.numbers import FuzzyNumber, Triangular, as_fuzzy
@@ -59,7 +59,7 @@ def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan) -> Results:
         ),
     }
     fuzzy = [name for name, datum in cost.data.items() if isinstance(datum, FuzzyNumber)]
-    quick = isinstance(judged, OnRankedData) or (len(fuzzy) == 1 and not cost.failures.own)
+    quick = isinstance(judged, OnRankedData) or (len(fuzzy) == 1 and not is_own(cost.failures))
     if "demand" in fuzzy and quick:
         tables["Other spreads of the demand"] = over_spreads(cost, judge, defuzzify)
     rule = judge.label + (" of the data" if isinstance(judged, OnRankedData) else " of the cost")

@@ -9,6 +9,7 @@ import numpy as np
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.inventory.cost import Cost, finite
+from fuzzyopt.models.inventory.failures import is_own
 
 NARROWEST = 1e-6  # relative width of the last intervals; the cost is then right to about its square
 NARROWEST_OWN = 3e-4  # the same for a user's function, which is slow to sum
@@ -87,14 +88,14 @@ def optimum(cost: Cost, shipments: int | None = None) -> Plan:
     best = cheapest(np.array([first_plan(cost, limit)[0]]))
     short, long = np.array(cycle_range((fixed, order, a, b), finite(best.annual_cost)))[:, None]
     long = np.minimum(long, limit)
-    width = NARROWEST_OWN if cost.failures.own else NARROWEST
+    width = NARROWEST_OWN if is_own(cost.failures) else NARROWEST
     while len(short) and (long / short).max() > 1 + width:
         edges = np.geomspace(short, long, PIECES + 1, axis=1)
         best = min(best, cheapest(edges.ravel()), key=lambda plan: plan.annual_cost)
         short, long = edges[:, :-1].ravel(), edges[:, 1:].ravel()
         alive = least(short, long)[0] < best.annual_cost
         short, long = short[alive], long[alive]
-    if cost.failures.own:
+    if is_own(cost.failures):
         around = np.minimum(best.cycle_time * (1 + np.linspace(-width, width, 301)), limit)
         best = cheapest(around)
     if best.cycle_time > limit * (1 - 1e-14) and shipments is None:

@@ -38,6 +38,8 @@ class Activity(Record):
     count
         How often it is done each time: 12 for a monthly inspection, 0.25 for a part that one
         failure in four needs.
+    total_cost, crew_hours
+        Worked out, not given: that cost, and ``count * duration * crew``.
     """
 
     name: str
@@ -50,7 +52,7 @@ class Activity(Record):
     spare_cost: Driver = 0.0
     count: Driver = 1.0
 
-    noun = "activity"
+    _noun = "activity"
 
     def _faults(self) -> Iterator[str]:
         if self.duration and self.labour_rate is None:
@@ -87,6 +89,8 @@ class Operation(Record):
     flow, head, pump_efficiency, motor_efficiency, specific_gravity
         Instead of ``power``, a pump's duty in m3/h and m. It draws
         ``specific_gravity * flow * head / (366 * pump_efficiency * motor_efficiency)``.
+    input_power
+        Worked out, not given: the kW drawn, by either way.
     """
 
     hours_per_year: Annotated[Any, Rule(least=0, most=HOURS_IN_A_YEAR, fuzzy=True)]
@@ -99,7 +103,7 @@ class Operation(Record):
     motor_efficiency: Efficiency | None = None
     specific_gravity: Annotated[Any, Rule(above=0, fuzzy=True)] = 1.0
 
-    noun = "operation"
+    _noun = "operation"
 
     def _faults(self) -> Iterator[str]:
         missing = [name for name in HYDRAULICS if getattr(self, name) is None]

@@ -52,7 +52,7 @@ class Alternative(Record):
     failures_per_year: Driver | None = None
     failure_history: FailureHistory | None = None
 
-    noun = "alternative"
+    _noun = "alternative"
 
     def _faults(self) -> Iterator[str]:
         counts = [

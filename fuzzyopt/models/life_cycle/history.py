@@ -56,7 +56,7 @@ class FailureHistory(Record):
     kijima: Annotated[int, Rule(least=1, most=2, whole=True)] = 2
     seed: Annotated[int, Rule(least=0, most=2**53, whole=True)] = 0
 
-    noun = "failure history"
+    _noun = "failure history"
 
     def _faults(self) -> Iterator[str]:
         if bool(self.times) == bool(self.log):

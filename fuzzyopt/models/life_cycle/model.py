@@ -60,8 +60,8 @@ class LifeCycleCost(CostModel):
     energy_price: Driver | None = None
     method: Literal["exact", "vertex", "dsw"] = "exact"
 
-    decision_label = "chosen"
-    objective_label = "annual cost of"
+    _decision_label = "chosen"
+    _objective_label = "annual cost of"
 
     def _faults(self) -> Iterator[str]:
         lowest = as_fuzzy("interest", self.interest).support[0]

@@ -23,7 +23,7 @@ class Year(Record):
     running_cost: Amount
     salvage_value: Signed = 0.0
 
-    noun = "year"
+    _noun = "year"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,4 +44,4 @@ class Machine(Record):
     purchase_cost: Amount
     years: Sequence[Year]
 
-    noun = "machine"
+    _noun = "machine"

@@ -55,7 +55,7 @@ class Replacement(CostModel):
     running_costs_at: Literal["start", "end"] = "start"
     arithmetic: Literal["exact", "trapezoidal"] = "exact"
 
-    decision_label = "replace"
+    _decision_label = "replace"
 
     def _faults(self) -> Iterator[str]:
         if self.machines and (self.years or self.purchase_cost is not None):

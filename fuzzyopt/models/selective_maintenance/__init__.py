@@ -3,7 +3,7 @@
 After Haseen, Gupta and Bari, "A Fuzzy Approach for a Multiobjective Selective Maintenance Problem".
 """
 
-from fuzzyopt.models.selective_maintenance.data import Budgets, Subsystem
+from fuzzyopt.models.selective_maintenance.data import Budgets, Group, Subsystem
 from fuzzyopt.models.selective_maintenance.model import SelectiveMaintenance
 
-__all__ = ["Budgets", "SelectiveMaintenance", "Subsystem"]
+__all__ = ["Budgets", "Group", "SelectiveMaintenance", "Subsystem"]

@@ -1,11 +1,11 @@
-"""The subsystems, and the budgets that their maintenance draws on."""
+"""The subsystems, their groups, and the budgets that their maintenance draws on."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fuzzyopt.program.records import Amount, Count, Probability, Record
+from fuzzyopt.program.records import Amount, Count, CrispPositive, Probability, Record
 
 ACTIONS = ("replace", "repair")
 # Each budget, which is also a field of a subsystem, with the action that draws on it.
@@ -47,7 +47,7 @@ class Subsystem(Record):
     repair_cost: Amount | None = None
     min_actions: Count | None = None
 
-    noun = "subsystem"
+    _noun = "subsystem"
 
     def _faults(self) -> Iterator[str]:
         actions = actions_of(self)
@@ -68,6 +68,24 @@ class Subsystem(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Group(Record):
+    """What is said of a group of subsystems as a whole.
+
+    Attributes
+    ----------
+    name
+        The ``group`` of some subsystems.
+    weight
+        Importance of its reliability among the goals.
+    """
+
+    name: str
+    weight: CrispPositive = 1.0
+
+    _noun = "group"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Budgets(Record):
     """The time and money for replacements and for repairs. One left out is unlimited.
 
@@ -79,7 +97,7 @@ class Budgets(Record):
     repair_time: Amount | None = None
     repair_cost: Amount | None = None
 
-    noun = "budgets"
+    _noun = "budgets"
 
 
 def actions_of(subsystem: Subsystem) -> list[str]:

@@ -9,10 +9,12 @@ from typing import Any, Literal
 
 import pyomo.environ as pyo
 
+from fuzzyopt.checks import suggestion
 from fuzzyopt.models.selective_maintenance.data import (
     ACTIONS,
     RESOURCES,
     Budgets,
+    Group,
     Subsystem,
     actions_of,
     working,
@@ -51,6 +53,8 @@ class SelectiveMaintenance(BuiltInModel):
     max_actions
         ``"failed"`` bounds a subsystem's replacements plus repairs by its failed count.
         ``"components"`` bounds each by ``components``, as the paper's example does.
+    groups
+        The weights of any groups; one that is not listed has a weight of 1.
     """
 
     subsystems: Sequence[Subsystem]
@@ -58,12 +62,16 @@ class SelectiveMaintenance(BuiltInModel):
     budget_scope: Literal["shared", "per-group"] = "shared"
     min_actions: Count = 0
     max_actions: Literal["failed", "components"] = "failed"
+    groups: Sequence[Group] = ()
 
-    decision_label = "actions"
-    objective_label = "reliability"
-    built_by_settings = False
+    _decision_label = "actions"
+    _objective_label = "reliability"
+    _built_by_settings = False
 
     def _faults(self) -> Iterator[str]:
+        known = dict.fromkeys(subsystem.group for subsystem in self.subsystems)
+        for name in (group.name for group in self.groups if group.name not in known):
+            yield f"groups: no subsystem is in the group {name!r}; {suggestion(name, list(known))}"
         for resource, action in RESOURCES.items():
             if getattr(self.budgets, resource) is not None:
                 for subsystem in self.subsystems:
@@ -119,16 +127,19 @@ class SelectiveMaintenance(BuiltInModel):
         block.system_reliability = pyo.Expression(expr=math.prod(block.group_reliability.values()))
         rare = [group for group, parts in groups.items() if rarely_fails(parts)]
         usual = [group for group in groups if group not in rare]
+        weights = dict.fromkeys(groups, 1.0) | {group.name: group.weight for group in self.groups}
         block.reliability = Goal(
             usual,
             expr={group: products[group] for group in usual},
             sense=pyo.maximize,
             worst={group: in_series(worst[group]) for group in usual},
+            weight={group: weights[group] for group in usual},
         )
         block.unreliability = Goal(
             rare,
             expr={group: sum(part.rare_failure() for part in groups[group]) for group in rare},
             worst={group: sum(worst[group]) for group in rare},
+            weight={group: weights[group] for group in rare},
         )
 
     def _add_budgets(self, block: Any) -> None:
