@@ -16,7 +16,11 @@ from fuzzyopt.cli.common import BAD_INPUT, INTERRUPTED, SOLVED
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    options = _parser().parse_args(arguments)
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if "run" not in options:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the console cannot show
     try:
@@ -36,9 +40,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     """Each module here but the shared ones is a command, with ``add_arguments`` and ``run``."""
-    parser = argparse.ArgumentParser(prog="fuzzyopt", description="Fuzzy optimisation.")
+    parser = argparse.ArgumentParser(
+        prog="fuzzyopt",
+        description="Fuzzy optimisation.",
+        epilog="To start, 'fuzzyopt example' lists the shipped cases.",
+    )
     parser.add_argument("--version", action="version", version=f"fuzzyopt {fo.__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     names = [found.name for found in pkgutil.iter_modules(__path__)]
     for name in (name for name in names if name not in ("common", "_study")):
         module = importlib.import_module(f"{__name__}.{name}")
