@@ -63,8 +63,9 @@ class BuiltInModel(Record, ABC):
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
         """Read the values loaded in a block. ``goals`` has each goal's value, by its member."""
 
-    def _alone(self, block: Any) -> None:
-        """Add bounds that hold at the optimum only while no host links to the block."""
+    def _alone(self) -> Any:
+        """The model for one call of ``solve``, with what holds only while no host links to it."""
+        return self.to_pyomo()
 
     def _search(self, block: Any, controls: Controls) -> Outcome | None:
         """The optimum of the only goal, by a method of the model's own that ``"auto"`` prefers.
@@ -84,8 +85,6 @@ def labels_of(case: BuiltInModel | None) -> dict[str, str]:
 def unpack(model: Any) -> tuple[Any, BuiltInModel | None]:
     """The Pyomo model, and the built-in model that it came from if any."""
     if isinstance(model, BuiltInModel):
-        block = model.to_pyomo()
-        model._alone(block)  # noqa: SLF001
-        return block, model
+        return model._alone(), model  # noqa: SLF001
     check_model(model, also=(Goal, SoftConstraint))
     return model, None

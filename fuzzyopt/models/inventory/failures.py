@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -16,6 +17,7 @@ MOST_IMPERFECT = 0.999  # beyond this the series for the failures needs too many
 MOST_SHAPE = 50
 NEGLIGIBLE = 1e-13
 GROWTH = 6
+AT_ONCE = 50_000  # values of a user's function
 
 Shape = Annotated[Any, Rule(above=0, most=MOST_SHAPE, fuzzy=True)]
 
@@ -86,13 +88,23 @@ def per_cycle(
     if failures.rate is not None:
         return data["rate"] * busy * cycle  # since sum(j * w_j) is 1
     if failures.cumulative_hazard is not None:
-        return sum(
-            weight
-            * failures_by("cumulative_hazard", failures.cumulative_hazard, runs * busy * cycle)
-            for runs, weight in _weights(imperfect, growth)
-        )
+        runs, weights = zip(*_weights(imperfect, growth), strict=True)
+        counts = _after(runs, failures.cumulative_hazard, busy * cycle)
+        return sum(weight * count for weight, count in zip(weights, counts, strict=True))
     shape = data["weibull_shape"]
     return _moment(shape, imperfect) * (busy / data["weibull_scale"]) ** shape * cycle**shape
+
+
+def _after(runs: Sequence[int], hazard: Callable[[Any], Any], time: Any) -> Iterator[Any]:
+    """``H(j * time)`` for each ``j``; numbers go many at once, as each call builds a formula."""
+    counted = partial(failures_by, "cumulative_hazard", hazard)
+    if is_linked(time):
+        yield from (counted(j * time) for j in runs)
+        return
+    yield counted(runs[0] * time)  # apart, so that the check for a fall sees these ages closely
+    step = max(AT_ONCE // max(np.size(time), 1), 1)
+    for start in range(1, len(runs), step):
+        yield from counted(np.multiply.outer(runs[start : start + step], time))
 
 
 def _weights(imperfect: Sequence[Any], power: float) -> Iterator[tuple[int, Any]]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -22,6 +23,7 @@ from fuzzyopt.numbers.fuzzy import breaks
 from fuzzyopt.numbers.rankings import ADAMO_LEVEL
 from fuzzyopt.program.records import most_likely
 from fuzzyopt.program.stance import PESSIMISTIC
+from fuzzyopt.solvers.outcome import Controls
 
 BATCH = 8  # numbers of shipments that are searched together
 GRID = 13
@@ -30,8 +32,30 @@ MOST_PASSES = 4
 Figures = Callable[[Cost], dict[str, Any]]
 
 
-@dataclass(frozen=True)
-class OnRankedData:
+@dataclass(frozen=True, eq=False)
+class _Searched(ABC):
+    """A cost whose optimum is searched for once, and with a ``clock`` only until time is up."""
+
+    clock: Controls | None = field(default=None, kw_only=True)
+
+    def late(self) -> bool:
+        return self.clock is not None and self.clock.expired()
+
+    @cached_property
+    def found(self) -> tuple[Plan, bool]:
+        """The best plan, and whether the search finished."""
+        return self._search(), not self.late()
+
+    @property
+    def best(self) -> Plan:
+        return self.found[0]
+
+    @abstractmethod
+    def _search(self) -> Plan: ...
+
+
+@dataclass(frozen=True, eq=False)
+class OnRankedData(_Searched):
     """The cost with each datum at its rank value, as the paper has it."""
 
     cost: Cost
@@ -50,16 +74,15 @@ class OnRankedData:
     def values(self, cycles: Array, shipments: Array) -> Array:
         return self.cost(cycles, shipments)
 
-    @cached_property
-    def best(self) -> Plan:
-        return optimum(self.cost)
+    def _search(self) -> Plan:
+        return optimum(self.cost, late=self.late)
 
     def best_for(self, shipments: list[int]) -> list[Plan]:
         return [optimum(self.cost, m) for m in shipments]
 
 
 @dataclass(frozen=True, eq=False)
-class OfFuzzyCost:
+class OfFuzzyCost(_Searched):
     """A weighted mean of ends of the fuzzy cost's own cuts: one for each level and side.
 
     With ``fixed`` the data that give each end are not searched for, but stay as they are there.
@@ -93,15 +116,14 @@ class OfFuzzyCost:
         data = self.data_at(cycles, shipments)
         return self._mean(data, shipments.ravel(), cycles.ravel()).reshape(cycles.shape)
 
-    @cached_property
-    def best(self) -> Plan:
+    def _search(self) -> Plan:
         """Try every ``m`` that a lower bound on the cost does not rule out."""
-        first = optimum(self.cost.each(most_likely)).shipments
+        first = optimum(self.cost.each(most_likely), late=self.late).shipments
         start = max(first - BATCH // 2, 1)
         tried = self.best_for(list(range(start, start + BATCH)))
         while True:
             best = min(tried, key=lambda plan: plan.annual_cost)
-            if not (untried := self._open(tried, best.annual_cost)):
+            if self.late() or not (untried := self._open(tried, best.annual_cost)):
                 return best
             tried += self.best_for(untried)
 
@@ -130,7 +152,7 @@ class OfFuzzyCost:
             data = self.data_at(cycles, m).each(lambda x: x[:, None] if np.ndim(x) else x)
             before = cycles
             cycles, _ = zoom(partial(self._mean, data, m), short, long, rounds=9)
-            if not (moving := abs(cycles / before - 1) > 1e-4).any():
+            if not (moving := abs(cycles / before - 1) > 1e-4).any() or self.late():
                 break
         else:  # two sets of data take turns to be the dearest, and the optimum is where they meet
             exact = partial(self.values, shipments=m[moving])

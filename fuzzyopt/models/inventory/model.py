@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
@@ -19,7 +20,7 @@ from fuzzyopt.models.inventory.report import over_spreads, report
 from fuzzyopt.models.inventory.search import Plan
 from fuzzyopt.program.builtin import Results
 from fuzzyopt.program.records import Amount, Positive, Probability, is_linked, most_likely, span
-from fuzzyopt.solvers.outcome import Controls, Outcome
+from fuzzyopt.solvers.outcome import Attempt, Controls, Outcome, Status
 from fuzzyopt.text import Table
 
 DATA = (
@@ -27,6 +28,8 @@ DATA = (
     *("order_cost", "setup_cost", "maintenance_cost", "repair_cost", "defects_per_failure"),
 )
 FAILURE_DATA = ("rate", "weibull_shape", "weibull_scale")
+# For each block, the searches of the fuzzy model and of the crisp counterpart that shares it.
+_SEARCHES: WeakKeyDictionary[Any, dict[bool, Judged]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,14 +141,22 @@ class Inventory(CostModel):
     def _judged(self) -> Judged:
         return judged_by(Judge(self.settings), self._cost(), self.defuzzify)
 
-    def _build(self, block: Any) -> None:
+    def _judged_on(self, block: Any, clock: Controls | None = None) -> Judged:
+        """The same, kept so that a block and its solve rest on one search, finished or not."""
+        kept, fuzzy = _SEARCHES.setdefault(block, {}), is_fuzzy(self._cost())
+        if fuzzy not in kept:
+            timed = clock is not None and clock.time_limit is not None
+            kept[fuzzy] = replace(self._judged(), clock=clock) if timed else self._judged()
+        return kept[fuzzy]
+
+    def _build(self, block: Any, clock: Controls | None = None) -> None:
         cost, ranking = self._cost(), Judge(self.settings).ranking
         if self._linked() and is_fuzzy(cost) and (self.defuzzify == "cost" or ranking is None):
             raise InputError(
                 "the fuzzy cost itself cannot be judged while a host model decides some of its "
                 "data; use defuzzify='demand', and leave alpha and attitude out of its settings"
             )
-        judged = None if self._linked() else self._judged()
+        judged = None if self._linked() else self._judged_on(block, clock)
         add_inventory(block, cost, ranking, judged.limit if judged else None)
         block.cost = self._goal(block.annual_cost)
         if isinstance(judged, OfFuzzyCost):
@@ -154,9 +165,13 @@ class Inventory(CostModel):
             fixed = judged.fixed_at_best()
             block.cost.ranked = judged_expression(fixed, block.cycle_time, block.shipments)
 
-    def _alone(self, block: Any) -> None:
-        if self.settings.solver != "auto" and not self._linked():
+    def _alone(self) -> Any:
+        block, settings = pyo.ConcreteModel(type(self).__name__), self.settings
+        # Any other solver would prove the optimum of a block built from an unfinished search.
+        self._build(block, settings.controls() if settings.solver == "auto" else None)
+        if settings.solver != "auto" and not self._linked():
             add_proven_bounds(block, [self._judged(), OnRankedData(self._cost().each(most_likely))])
+        return block
 
     def _check_block(self) -> None:
         """The block fixes the data that give each end of a cut; that must not move the optimum."""
@@ -172,13 +187,19 @@ class Inventory(CostModel):
     def _search(self, block: Any, controls: Controls) -> Outcome | None:
         if self._linked():
             return None
-        plan = self._judged().best
+        plan, finished = self._judged_on(block, controls).found
         point = ComponentMap(
             [(block.cycle_time, plan.cycle_time), (block.shipments, plan.shipments)]
         )
-        return proven(point, plan.annual_cost, "no other number of shipments is cheaper", "search")
+        cost = plan.annual_cost
+        if finished:
+            return proven(point, cost, "no other number of shipments is cheaper", "search")
+        why = "the time limit was reached"
+        tried = [Attempt("search", Status.FEASIBLE, why)]
+        return Outcome(Status.FEASIBLE, "search", why, point, cost, size=cost, attempts=tried)
 
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
         plan = Plan(block.cycle_time.value, round(block.shipments.value), goals[block.cost])
         cost = self._cost().each(lambda datum: pyo.value(datum) if is_linked(datum) else datum)
-        return report(cost, Judge(self.settings), self.defuzzify, plan)
+        late = not self._linked() and self._judged_on(block).late()
+        return report(cost, Judge(self.settings), self.defuzzify, plan, brief=late)

@@ -27,8 +27,8 @@ NEIGHBOURS = 6
 CURVE = np.geomspace(0.4, 2.5, 41)  # cycle times to plot, as multiples of the best
 
 
-def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan) -> Results:
-    """The results for a plan."""
+def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan, *, brief: bool) -> Results:
+    """The results for a plan; if ``brief``, without the tables that take further searches."""
     judged, cycle, shipments = judged_by(judge, cost, defuzzify), plan.cycle_time, plan.shipments
     parts = judged.means(lambda data: data.components(cycle, shipments), plan)
     figures = judged.means(
@@ -44,7 +44,7 @@ def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan) -> Results:
     parties = {"vendor": VENDOR, "buyer": BUYER}
     totals = {party: sum(parts[name] for name in names) for party, names in parties.items()}
     first = max(shipments - NEIGHBOURS // 2, 1)
-    near = judged.best_for(list(range(first, first + NEIGHBOURS)))
+    near = [plan] if brief else judged.best_for(list(range(first, first + NEIGHBOURS)))
 
     rows = [
         (party, name, value + 0.0, round(100 * value / sum(totals.values()), 1) + 0.0)
@@ -58,9 +58,11 @@ def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan) -> Results:
             [(other.shipments, other.cycle_time, other.annual_cost) for other in near],
         ),
     }
+    if brief:
+        del tables["The best plan for each number of shipments"]
     fuzzy = [name for name, datum in cost.data.items() if isinstance(datum, FuzzyNumber)]
     quick = isinstance(judged, OnRankedData) or (len(fuzzy) == 1 and not is_own(cost.failures))
-    if "demand" in fuzzy and quick:
+    if "demand" in fuzzy and quick and not brief:
         tables["Other spreads of the demand"] = over_spreads(cost, judge, defuzzify)
     rule = judge.label + (" of the data" if isinstance(judged, OnRankedData) else " of the cost")
     rule = rule if judge.ranking else judge.label

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,11 +65,12 @@ def first_plan(cost: Cost, limit: float) -> tuple[float, int]:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def optimum(cost: Cost, shipments: int | None = None) -> Plan:
+def optimum(cost: Cost, shipments: int | None = None, late: Callable[[], bool] = bool) -> Plan:
     """The least cost, by branch and bound on the cycle time; for given ``shipments`` if any.
 
     At each cycle time the best ``m`` has a closed form, so ``m`` needs no cap. On ``[T1, T2]`` no
     term is less than at its own better end, given only that the failures never fall with time.
+    Once ``late()``, the best plan so far is returned.
     """
     fixed, order, a, b = cost.coefficients()
     limit = cost.longest_cycle()
@@ -90,6 +92,8 @@ def optimum(cost: Cost, shipments: int | None = None) -> Plan:
     long = np.minimum(long, limit)
     width = NARROWEST_OWN if is_own(cost.failures) else NARROWEST
     while len(short) and (long / short).max() > 1 + width:
+        if late():
+            return best
         edges = np.geomspace(short, long, PIECES + 1, axis=1)
         best = min(best, cheapest(edges.ravel()), key=lambda plan: plan.annual_cost)
         short, long = edges[:, :-1].ravel(), edges[:, 1:].ravel()

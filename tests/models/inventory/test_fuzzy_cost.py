@@ -106,3 +106,16 @@ def test_what_cannot_be_done_is_said():
         inventory(demand=DEMAND, defuzzify="cost", setup_cost=host.price).to_block()
     notes = fo.solve(inventory(demand=DEMAND), ranking="yager", alpha=0.5).notes
     assert any("no effect" in note for note in notes)
+
+
+def test_a_search_that_runs_out_of_time_gives_a_true_cost_and_claims_no_optimum():
+    model = inventory(TURNING, defuzzify="cost")
+    stopped = fo.solve(model, time_limit=1e-9)
+    assert (stopped.status, stopped.solver, stopped.bound) == ("feasible", "search", None)
+    ends = over_demands(TURNING, *stopped.decision.values(), (np.arange(100) + 0.5) / 100)
+    assert stopped.objectives["annual_cost"] == approx(sum(ends).mean() / 2, rel=2e-5)
+    assert fo.solve(inventory(TURNING), time_limit=1e-9).status == "feasible"
+    finished = fo.solve(model, time_limit=600)
+    assert finished.status == "optimal"
+    assert finished.objectives == fo.solve(model).objectives
+    assert finished.objectives["annual_cost"] <= stopped.objectives["annual_cost"]
