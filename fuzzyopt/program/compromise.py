@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import chain
 
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.program import operators
@@ -16,7 +17,7 @@ from fuzzyopt.program.operators import (
     Formulation,
 )
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.shortfalls import Shortfalls, split_sides
+from fuzzyopt.program.shortfalls import Shortfalls, is_plainly_linear, split_sides
 from fuzzyopt.program.stages import NoPointError, Stages
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Row
@@ -37,6 +38,7 @@ class Compromise:
         self.operator, self.gamma = settings.operator, settings.gamma
         self.controls = controls
         self.stages = Stages(program, controls)
+        self.vanished = False  # whether the geometric mean was found to be 0
         self._graded_point: tuple[object, list[float]] = (None, [])
 
     def solve(self, *, break_ties: bool = True) -> Outcome:
@@ -47,7 +49,7 @@ class Compromise:
             raise NoPointError(outcome)
         self.stages.accept(outcome)
         if break_ties and outcome.status in CONVERGED:
-            level = self._satisfaction()
+            level = 0.0 if self.vanished else self._satisfaction()
             # Under a mean, any gain in one membership would have been a gain in satisfaction.
             if self.operator == MAX_MIN or (self.operator == GEOMETRIC_MEAN and level <= NEAR):
                 self._second_phase(outcome, level if self.operator == MAX_MIN else 0.0)
@@ -165,14 +167,24 @@ class Compromise:
         job = self.stages.job(formulation)
         outcome = self.stages.run(formulation, job)
         if job.kind == Kind.GP and outcome.status in (Status.FEASIBLE, Status.ERROR):
-            # The best level may be exactly zero, which has no logarithm.
-            room = [side.met - 1 for side in split_sides(self.graded) if side.large]
-            shifted = self.stages.run(
-                operators.max_min(self.graded, heaviest, min([1.0, *room]) / 2)
-            )
-            if shifted.status == Status.OPTIMAL and (shifted.objective or 0.0) >= -NEAR:
-                return replace(shifted, duality=None)
+            return self._near_zero(heaviest) or outcome
         return outcome
+
+    def _near_zero(self, heaviest: float) -> Outcome | None:
+        """Max-min on a geometric program whose best level may be 0, which has no logarithm."""
+        large = [side for side in split_sides(self.graded) if side.large]
+        # These are above 0 at every positive point, and a shift would make a sum of them.
+        safe = {side.criterion for side in large if side.met <= 1 + SLACK}
+        shift = min([1.0, *(side.met - 1 for side in large if side.criterion not in safe)]) / 2
+        form = operators.max_min([c for c in self.graded if c not in safe], heaviest, shift)
+        limits = [row for c in self.graded if c in safe for row in c.within(c.tolerance)]
+        found = self.stages.run(replace(form, rows=form.rows + limits))
+        if found.status != Status.OPTIMAL or (level := found.objective or 0.0) < -NEAR:
+            return None
+        pairs = zip(self.criteria, self._memberships(found), strict=True)
+        if any(mu * heaviest / c.weight < level - NEAR for c, mu in pairs if c in safe):
+            return None
+        return replace(found, duality=None)
 
     def _geometric_mean(self) -> Outcome:
         formulation = operators.geometric_mean(self.graded, self.total_weight, logs=False)
@@ -188,13 +200,28 @@ class Compromise:
         if edge.status == Status.INFEASIBLE and not outcome.has_point:
             return edge
         if edge.status in CONVERGED and (edge.objective or 0.0) <= 10 * SLACK:
-            return replace(edge, bound=None if edge.bound is None else 0.0, duality=None)
+            return self._zero_mean(edge, outcome)
+        if outcome.status == Status.FEASIBLE and job.kind == Kind.GP and len(outcome.attempts) == 1:
+            again = self.stages.run(replace(formulation, vanishing=()))
+            outcome = again if again.has_point else outcome
         if not outcome.has_point and edge.has_point:
             return replace(edge, status=Status.FEASIBLE, bound=None, duality=None)
         return outcome
 
+    def _zero_mean(self, edge: Outcome, other: Outcome) -> Outcome:
+        """The mean where no solver can tell the least membership from 0, though its root may be."""
+        found = [outcome for outcome in (edge, other) if outcome.has_point]
+        best = max(found, key=lambda outcome: min(self._memberships(outcome)))
+        whole = all(variable.is_integer() for c in self.graded for variable in c.variables)
+        if min(self._memberships(best)) > (operators.RESIDUE if whole else NEAR):
+            note = "a membership is too near 0 for a proof of the best mean; widen its tolerance"
+            return replace(best, status=Status.FEASIBLE, bound=None, duality=None, notes=[note])
+        note = "at every point some membership is below about 1e-7, which the mean takes as 0"
+        self.vanished, bound = True, None if edge.bound is None else 0.0
+        return replace(edge, bound=bound, duality=None, notes=[*edge.notes, note])
+
     def _largest_sum(self, criteria: list[Criterion]) -> Outcome:
-        if not all(criterion.is_plain for criterion in criteria):
+        if not all(criterion.is_plain for criterion in criteria) or self._is_plainly_linear():
             return self.stages.run(operators.arithmetic_mean(criteria, self.total_weight))
         shortfalls = Shortfalls(criteria, self.total_weight)
         formulation, _ = shortfalls.formulation(shortfalls.whole)
@@ -206,6 +233,12 @@ class Compromise:
         if geometric.kind == Kind.GP and job.kind == Kind.NLP:
             return shortfalls.solve(self.stages.run, self.controls.gap)
         return self.stages.run(direct, job)
+
+    def _is_plainly_linear(self) -> bool:
+        """Whether reading the model as a geometric program would be a waste of time."""
+        program = self.stages.program
+        bodies = chain((c.expression for c in self.criteria), (row.body for row in program.rows))
+        return not program.jobs and all(map(is_plainly_linear, bodies))
 
     def _second_phase(self, first: Outcome, level: float, *, weighted: bool = True) -> None:
         """Among the points that reach ``level``, take the largest weighted sum of memberships."""

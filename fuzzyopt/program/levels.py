@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from fuzzyopt.program.compromise import Compromise
+from fuzzyopt.program.compromise import NEAR, Compromise
 from fuzzyopt.program.criteria import SLACK, Program
-from fuzzyopt.program.operators import Formulation, optimising
+from fuzzyopt.program.operators import GEOMETRIC_MEAN, Formulation, optimising
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.stages import NoPointError, Stages
 from fuzzyopt.solvers.outcome import WITH_POINT, Controls, Outcome
@@ -27,9 +27,8 @@ def by_priority(program: Program, settings: Settings, controls: Controls) -> Out
             search.stages.point = outcomes[-1][1].values
         outcome = search.solve(break_ties=False)
         outcomes.append((priority, outcome))
-        rows += search.at_least(
-            max((outcome.objective or 0) - SLACK, 0.0), Formulation(0.0, [])
-        ).rows
+        kept = 0.0 if search.vanished else max((outcome.objective or 0) - SLACK, 0.0)
+        rows += search.at_least(kept, Formulation(0.0, [])).rows
     status = max((outcome.status for _, outcome in outcomes), key=WITH_POINT.index)
     reached = ", ".join(f"{figure(o.objective)} at {priority:g}" for priority, o in outcomes)
     notes = [note for _, outcome in outcomes for note in outcome.notes]
@@ -44,7 +43,14 @@ def own_formulation(program: Program, settings: Settings, controls: Controls) ->
     aim = optimising(program.objective)
     if not program.criteria:
         return aim
-    return Compromise(program, settings, controls).at_least(settings.min_satisfaction or 0.0, aim)
+    level, search = settings.min_satisfaction or 0.0, Compromise(program, settings, controls)
+    formulation = search.at_least(level, aim)
+    if settings.operator != GEOMETRIC_MEAN or not level:
+        return formulation
+    # A light weight lets a membership sink to where a solver cannot tell it from 0.
+    light = [c for c in search.graded if level ** (search.total_weight / c.weight) < NEAR < level]
+    floors = [row for c in light for row in c.held_at(NEAR, 0.0)]
+    return replace(formulation, rows=formulation.rows + floors)
 
 
 def own_objective(program: Program, settings: Settings, controls: Controls) -> Outcome:

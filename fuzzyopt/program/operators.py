@@ -19,6 +19,7 @@ MAX_MIN, ARITHMETIC_MEAN, GEOMETRIC_MEAN = OPERATORS = (
 )
 TORABI_HASSINI = "torabi-hassini"
 ALL_OPERATORS = (*OPERATORS, TORABI_HASSINI)
+RESIDUE = 1e-10  # what rounding leaves of a membership of 0; its 100th root would be 0.8
 
 
 def satisfaction(
@@ -39,7 +40,7 @@ def satisfaction(
         return min(mu * heaviest / w for mu, w in pairs)
     if operator == ARITHMETIC_MEAN:
         return math.fsum(mu * w for mu, w in pairs) / math.fsum(weights)
-    if min(memberships) <= 0:
+    if min(memberships) <= RESIDUE:
         return 0.0
     return math.exp(math.fsum(w * math.log(mu) for mu, w in pairs) / math.fsum(weights))
 
@@ -53,6 +54,7 @@ class Formulation:
     grade: Callable[[float], float] = float
     maximize: bool = True
     name: str = "satisfaction"
+    vanishing: tuple[Any, ...] = ()  # levels that may have to be 0
 
 
 def helper(name: str, lower: float, upper: float) -> Any:
@@ -91,7 +93,9 @@ def max_min(criteria: list[Criterion], heaviest: float, shift: float = 0.0) -> F
     """
     level = helper("satisfaction", 0, 1 + shift)
     rows = [row for c in criteria for row in _reaching(c, c.weight / heaviest * (level - shift))]
-    return Formulation(level, rows, lambda value: value - shift)
+    return Formulation(
+        level, rows, lambda value: value - shift, vanishing=() if shift else (level,)
+    )
 
 
 def _memberships(criteria: list[Criterion]) -> tuple[list[Any], list[Row]]:
@@ -129,4 +133,4 @@ def geometric_mean(criteria: list[Criterion], total_weight: float, *, logs: bool
     factors = [mu**share for mu, share in pairs]
     while len(factors) > 1:  # in pairs, since a chain of products takes quadratic time to read
         factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
-    return Formulation(factors[0], rows)
+    return Formulation(factors[0], rows, vanishing=tuple(levels))

@@ -164,6 +164,31 @@ def _optimum(stages: Stages, goal: Criterion) -> Outcome:
     return stages.run(optimising(goal))
 
 
+def _cornered(stages: Stages, goal: Criterion, stalled: Outcome) -> Outcome:
+    """Stay at the point so far, where the earlier goals leave a solver too little room to work in.
+
+    The point is the best if, given more room, a solver gains only what that room is worth.
+    """
+    value = stages.value(goal.expression)
+    if not math.isfinite(value):
+        return stalled
+    here = Outcome(Status.FEASIBLE, stalled.solver, stalled.message)
+    here.values, here.objective, here.size = stages.point, value, abs(value) or stalled.size
+    everything = len(stages.held)
+    trials = dict.fromkeys([(1e2, everything), (1e4, everything), (1e4, 1)])
+    # Integers give no duals, and a search over them that stalled would take as long again.
+    for trial in () if any(v.is_integer() for v in stages.program.variables) else trials:
+        wider = stages.widened(*trial)
+        probe = wider.run(optimising(goal))
+        if probe.objective is not None and probe.status != Status.FEASIBLE:
+            gain = goal.sense * (value - probe.objective)
+            if gain <= 3 * wider.bought(probe) + NO_RANGE * probe.size:
+                return replace(here, status=probe.status, size=probe.size)
+        elif stalled.has_point:
+            break
+    return stalled if stalled.has_point else here
+
+
 def _line(
     program: Program,
     order: list[Criterion],
@@ -183,10 +208,17 @@ def _line(
             if outcome.has_point:
                 outcome.objective = outcome.bound = goal.target
                 outcome.size = abs(goal.target) or 1.0
-                payoff.notes.append(f"{goal.name!r} could be bettered without limit")
+                payoff.notes.append(
+                    f"{goal.name!r} could be bettered without limit; check its variables' domains"
+                )
+        if first and outcome.status in (Status.ERROR, Status.INFEASIBLE, Status.FEASIBLE):
+            outcome = _cornered(stages, goal, outcome)
         if outcome.objective is None:
             if outcome.status == Status.UNBOUNDED:
-                outcome.notes.append(f"goal {goal.name!r} has no best value; give it a target")
+                outcome.notes.append(
+                    f"goal {goal.name!r} has no best value; give it a target, or give its "
+                    "variables a domain or bounds"
+                )
             elif first and outcome.status != Status.LIMIT:
                 raise _no_worst(goal, outcome)
             raise NoPointError(outcome)

@@ -66,6 +66,15 @@ def split_sides(criteria: list[Criterion]) -> list[Side]:
     return sides
 
 
+def is_plainly_linear(expression: Any) -> bool:
+    """Whether Pyomo's own type for an expression says that it is linear."""
+    if isinstance(expression, nodes.LinearExpression | nodes.MonomialTermExpression):
+        return True
+    if isinstance(expression, nodes.SumExpression):
+        return all(map(is_plainly_linear, expression.args))
+    return not (hasattr(expression, "is_expression_type") and expression.is_expression_type())
+
+
 def _is_all_positive(expression: Any) -> bool:
     """Whether an expression is sums, products and powers with no negative number but exponents."""
     waiting, seen = [expression], set()

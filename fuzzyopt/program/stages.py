@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import replace
 from typing import Any
 
@@ -42,6 +43,7 @@ class Stages:
         self.point = ComponentMap()
         self.settled = ComponentMap()
         self.held: list[tuple[Row, float]] = []  # each with the slack that it was given
+        self._described: dict[int, Any] = {}
 
     def problem(self, formulation: Formulation) -> Problem:
         rows = [row for row, _ in self.held] + formulation.rows + self.program.rows
@@ -53,6 +55,8 @@ class Stages:
             self.program.variables,
             start=self.point,
             fixed=self.settled,
+            vanishing=formulation.vanishing,
+            described=self._described,
         )
 
     def job(self, formulation: Formulation) -> Job:
@@ -69,11 +73,25 @@ class Stages:
         At a flat optimum a slack of 1e-9 allows a step of its square root. The gain is then
         twice what the duals price the slack at, and the earlier point is the exact one.
         """
-        bought = sum(abs(outcome.duals.get(i, 0)) * slack for i, (_, slack) in enumerate(self.held))
+        bought = self.bought(outcome)
         if gain is not None and bought > 0 and gain <= 3 * bought:
             return
         self.point = outcome.values
         self.settled.update((variable, self.point[variable]) for variable in outcome.unique)
+
+    def bought(self, outcome: Outcome) -> float:
+        """What the duals say the held rows' slack is worth to an outcome's objective."""
+        return sum(abs(outcome.duals.get(i, 0)) * slack for i, (_, slack) in enumerate(self.held))
+
+    def widened(self, times: float, count: int) -> Stages:
+        """A copy that holds only the first ``count`` rows, with so many ``times`` their slack."""
+        wider = copy.copy(self)
+        wider.held = []
+        for row, slack in self.held[:count]:
+            lower = None if row.lower is None else row.lower - (times - 1) * slack
+            upper = None if row.upper is None else row.upper + (times - 1) * slack
+            wider.held.append((replace(row, lower=lower, upper=upper), times * slack))
+        return wider
 
     def value(self, expression: Any) -> float:
         return self.values([expression])[0]

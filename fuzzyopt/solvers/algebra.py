@@ -40,6 +40,12 @@ class Variable:
     def clip(self, value: float) -> float:
         return min(max(value, self.lower), self.upper)
 
+    def in_units(self, unit: float) -> Variable:
+        if unit == 1:
+            return self
+        lower, upper, start = self.lower / unit, self.upper / unit, self.start and self.start / unit
+        return Variable(self.name, lower, upper, self.integer, self.positive, start, self.warm)
+
 
 @dataclass(frozen=True)
 class Compound:

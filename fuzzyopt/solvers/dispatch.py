@@ -26,6 +26,8 @@ from fuzzyopt.solvers.structure import NOT_CONVEX, Kind, classify
 from fuzzyopt.solvers.switches import with_small_switches
 from fuzzyopt.solvers.verify import allowance, check
 
+VANISHED = 1e-8
+
 
 class Job:
     """A problem that has been read and classified, ready for any solver."""
@@ -34,7 +36,7 @@ class Job:
         self.problem = problem
         self.controls = controls
         with controls.timing("translate"):
-            self.reader = Reader(problem.fixed, problem.start)
+            self.reader = Reader(problem.fixed, problem.start, problem.described)
             whole = self.reader.algebra(problem)
             self.constants = [r.source for r in whole.relations if not r.terms]
             self.conflict = self._plain_conflict(whole)
@@ -152,6 +154,8 @@ class Job:
             return last.proven and not any(outcome.has_point for outcome in outcomes)
         if last.status == Status.OPTIMAL:
             return choice.best(outcomes, sense, self.controls.gap).status == Status.OPTIMAL
+        if last.status == Status.FEASIBLE and self.kind == Kind.GP:
+            return any(last.values.get(v, 1.0) < VANISHED for v in self.problem.vanishing)
         return last.status == Status.UNBOUNDED
 
     def judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:

@@ -31,7 +31,8 @@ class Problem:
     """One objective over some rows.
 
     ``variables`` get a value even where nothing uses them. ``start`` is a point known to be near
-    the answer, and ``fixed`` holds variables at values without touching the model.
+    the answer, and ``fixed`` holds variables at values without touching the model. A geometric
+    program has no optimum where one of ``vanishing`` must be 0, so no other solver is then tried.
     """
 
     objective: Any
@@ -41,6 +42,8 @@ class Problem:
     variables: list[Any] = field(default_factory=list)
     start: ComponentMap = field(default_factory=ComponentMap)
     fixed: ComponentMap = field(default_factory=ComponentMap)
+    vanishing: tuple[Any, ...] = ()
+    described: dict[int, Any] | None = None  # the variables, once read, for the stages to share
 
 
 def active(model: Any, ctype: type) -> list[Any]:

@@ -34,8 +34,12 @@ class Reader:
     """Reads many expressions over one list of variables and compounds."""
 
     def __init__(
-        self, fixed: ComponentMap | None = None, start: ComponentMap | None = None
+        self,
+        fixed: ComponentMap | None = None,
+        start: ComponentMap | None = None,
+        described: dict[int, Any] | None = None,
     ) -> None:
+        self.described = {} if described is None else described
         self.fixed = fixed or ComponentMap()
         self.start = start or ComponentMap()
         self.components: list[Any] = []
@@ -86,7 +90,9 @@ class Reader:
             return {(): float(node)} if node else {}
         if known := self._named.get(id(node)):
             return known
-        if kind is nodes.SumExpression or kind is nodes.LinearExpression:
+        if kind is nodes.LinearExpression:
+            return self._linear(node.args)
+        if kind is nodes.SumExpression:
             return total(map(self._terms, node.args))
         if kind is nodes.MonomialTermExpression or kind is nodes.ProductExpression:
             left, right = node.args
@@ -95,6 +101,17 @@ class Reader:
             return self._product(self._terms(left), self._terms(right))
         descend, terms = self._visit(node)
         return self._combine(node, list(map(self._terms, node.args))) if descend else terms or {}
+
+    def _linear(self, parts: list[Any]) -> Terms:
+        """A sum that may be very long, with no dictionary made for each of its terms."""
+        result: Terms = {}
+        for part in parts:
+            factor = 1.0
+            if type(part) is nodes.MonomialTermExpression and type(part.arg(0)) in (float, int):
+                factor, part = part.args
+            for monomial, c in (self._named.get(id(part)) or self._terms(part)).items():
+                result[monomial] = result.get(monomial, 0.0) + factor * c
+        return {monomial: c for monomial, c in result.items() if c != 0}
 
     def _visit(self, node: Any) -> tuple[bool, Terms | None]:
         """Whether to descend into a node; if not, what it reads as."""
@@ -111,7 +128,7 @@ class Reader:
             if isinstance(node, nodes.Expr_ifExpression):
                 raise _jumps("Expr_if")
             return True, None
-        if node.is_variable_type() and node in self.fixed:
+        if self.fixed and node.is_variable_type() and node in self.fixed:
             return False, _constant(self.fixed[node])
         if node.is_variable_type() and not node.fixed:
             terms = self._named[id(node)] = {((self._variable(node), 1.0),): 1.0}
@@ -132,7 +149,14 @@ class Reader:
         if id(component) not in self._index:
             self._index[id(component)] = len(self.variables)
             self.components.append(component)
-            self.variables.append(_describe_variable(component, self.start.get(component)))
+            if id(component) not in self.described:  # holding the component keeps its id its own
+                self.described[id(component)] = component, _describe_variable(component)
+            start = self.start.get(component) if self.start else None
+            value = component.value if start is None else start
+            value = float(value) if value is not None and math.isfinite(value) else None
+            self.variables.append(
+                Variable(*self.described[id(component)][1], start=value, warm=start is not None)
+            )
         return self._index[id(component)]
 
     def _combine(self, node: Any, parts: list[Terms]) -> Terms:
@@ -253,7 +277,9 @@ def _constant(value: Any) -> Terms:
     try:
         return {(): float(value)} if value != 0 else {}
     except TypeError:
-        raise InputError(f"{value!r} is not a real number") from None
+        raise InputError(
+            f"{value!r} is not a real number; declare a fuzzy number as a FuzzyParam"
+        ) from None
 
 
 def _is_constant(terms: Terms) -> bool:
@@ -265,11 +291,17 @@ def _check_finite(terms: Terms) -> None:
         raise InputError("a coefficient is NaN or infinite; check its data")
 
 
-def _describe_variable(component: Any, start: float | None) -> Variable:
+def _describe_variable(component: Any) -> tuple[str, float, float, bool, bool]:
+    """Its name and bounds, and whether it is an integer and positive."""
     try:
         lower, upper = component.bounds
     except ValueError as error:
         raise InputError(f"variable {component.name!r} has no usable bound: {error}") from None
+    except TypeError:
+        raise InputError(
+            f"a bound of {component.name!r} is not a real number; state a fuzzy one as a "
+            "Constraint with a FuzzyParam"
+        ) from None
     lower = -math.inf if lower is None else float(lower)
     upper = math.inf if upper is None else float(upper)
     integer = component.is_integer()
@@ -281,13 +313,6 @@ def _describe_variable(component: Any, start: float | None) -> Variable:
     if integer:
         lower = float(math.ceil(lower - NEARLY_WHOLE)) if math.isfinite(lower) else lower
         upper = float(math.floor(upper + NEARLY_WHOLE)) if math.isfinite(upper) else upper
-    value = component.value if start is None else start
-    return Variable(
-        component.name,
-        lower,
-        upper,
-        integer,
-        positive=lower > 0 or any(component.domain is domain for domain in POSITIVE_DOMAINS),
-        start=float(value) if value is not None and math.isfinite(value) else None,
-        warm=start is not None,
-    )
+    domain = component.domain
+    positive = lower > 0 or any(domain is known for known in POSITIVE_DOMAINS)
+    return component.name, lower, upper, integer, positive

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,8 @@ def typical_sizes(
 
     def ask(monomial: Monomial, coefficient: float, level: int | None, weight: float = 1) -> None:
         row = len(wanted)
-        entries.extend((row, f if f >= 0 else count + ~f, a * weight) for f, a in monomial)
+        for f, a in monomial:
+            entries.append((row, f if f >= 0 else count + ~f, a * weight))
         if level is not None:
             entries.append((row, level, -weight))
         wanted.append(-math.log2(abs(coefficient)) * weight)
@@ -88,8 +90,8 @@ def typical_sizes(
             ask(((j, 1.0),), 1.0, None, 0.5)
     if not entries:
         return np.ones(count), {}
-    rows, columns, values = zip(*entries, strict=True)
-    matrix = sparse.csr_array((values, (rows, columns)), shape=(len(wanted), level + 1))
+    table = np.fromiter(chain.from_iterable(entries), float, 3 * len(entries)).reshape(-1, 3).T
+    matrix = sparse.csr_array((table[2], table[:2].astype(int)), shape=(len(wanted), level + 1))
     weights = np.ones(len(wanted))
     sizes = _fitted(matrix, wanted, weights)
     # A huge cap that dwarfs the other limits stands for "no limit", and says nothing of sizes.
@@ -163,7 +165,7 @@ def scale(
     unit_of = dict(enumerate(units))
 
     def convert(terms: Terms) -> Terms:
-        return {m: c * math.prod(unit_of[f] ** a for f, a in m) for m, c in terms.items()}
+        return {m: c * math.prod([unit_of[f] ** a for f, a in m]) for m, c in terms.items()}
 
     compounds = []
     for j, compound in enumerate(algebra.compounds):
@@ -193,10 +195,7 @@ def scale(
         )
     cost = convert(algebra.objective)
     objective = _round(objective) if objective else _middle(cost)
-    variables = [
-        replace(v, lower=v.lower / s, upper=v.upper / s, start=v.start and v.start / s)
-        for v, s in zip(algebra.variables, units, strict=True)
-    ]
+    variables = [v.in_units(s) for v, s in zip(algebra.variables, units, strict=True)]
     result = Algebra(variables, compounds, multiple(cost, 1 / objective), relations, algebra.name)
     return Scaled(result, np.array(units), np.array(divisors), objective)
 

@@ -52,6 +52,9 @@ def _value(node: Any) -> Any:
     kind = type(node)
     if kind is float or kind is int:
         return node
+    if kind is nodes.MonomialTermExpression and type(node.args[0]) in (float, int):
+        factor, variable = node.args
+        return factor * variable.value
     rule = _RULES.get(kind) or _RULES.setdefault(kind, _rule(node))
     if rule is _HELD or rule is _OTHER:
         return rule(node)

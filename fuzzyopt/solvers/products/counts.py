@@ -19,11 +19,12 @@ FUNCTIONS: dict[str, Any] = {"group": np.asarray, "exp": np.exp, "log": np.log}
 class Counts:
     """The counts of an algebra, and the values that its factors take at each value of theirs.
 
+    ``possible`` has the values of the counts known to take fewer than their bounds allow.
     Whatever is no function of a count raises ``UnsupportedModelError``.
     """
 
-    def __init__(self, algebra: Algebra) -> None:
-        self.algebra = algebra
+    def __init__(self, algebra: Algebra, possible: Tables) -> None:
+        self.algebra, self._possible = algebra, possible
         self.ranges: dict[Count, np.ndarray] = {}
         self._counts: dict[int, Count] = {}
         self._tables: dict[int, np.ndarray] = {}
@@ -74,7 +75,7 @@ class Counts:
             self._entries += last - first if math.isfinite(last - first) else MOST_ENTRIES
             if not all(v.integer for v in variables) or self._entries >= MOST_ENTRIES:
                 raise UnsupportedModelError("a factor depends on more than bounded integers")
-            self.ranges[count] = np.arange(first, last + 1)
+            self.ranges[count] = self._possible.get(count, np.arange(first, last + 1))
         return self.ranges[count]
 
     def _table(self, factor: int, count: Count) -> Any:

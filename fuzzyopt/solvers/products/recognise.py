@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -14,8 +15,11 @@ from fuzzyopt.solvers.matrices import relation_bounds, split_linear
 from fuzzyopt.solvers.products.counts import Counts, Tables
 from fuzzyopt.solvers.products.form import Form, Product
 from fuzzyopt.solvers.products.layout import Layout, from_entries
+from fuzzyopt.solvers.spans import least_value
+from fuzzyopt.solvers.verify import allowance
 
 NOISE = 1e-14  # of a table's size: rounding, not curvature
+DWARFED = 1e4  # times the room in a row: a table that spans more would drown the row's digits
 LEAST_SHARE = 1e-7  # of its upper bound: under a logarithm, less than this counts as zero
 
 
@@ -24,7 +28,9 @@ def recognise(algebra: Algebra) -> Form | None:
     if not algebra.has_integers or all(c.function != "exp" for c in algebra.compounds):
         return None
     try:
-        return _Writer(algebra).form()
+        writer = _Writer(algebra, {})
+        possible = writer.possible()
+        return (_Writer(algebra, possible) if possible else writer).form()
     except UnsupportedModelError:
         return None
 
@@ -32,8 +38,8 @@ def recognise(algebra: Algebra) -> Form | None:
 class _Writer:
     """Sorts the nonlinear terms into products, tables of one count, and logarithms."""
 
-    def __init__(self, algebra: Algebra) -> None:
-        self.algebra, self.counts = algebra, Counts(algebra)
+    def __init__(self, algebra: Algebra, possible: Tables) -> None:
+        self.algebra, self.counts = algebra, Counts(algebra, possible)
         self.factors: dict[Monomial, Tables] = {}
         self.weights: dict[Monomial, dict[int, float]] = defaultdict(dict)
         self.sums: dict[int, Tables] = defaultdict(dict)
@@ -61,6 +67,30 @@ class _Writer:
         for table in self.sums.get(i, {}).values():
             for sign in signs:
                 _check_concave(sign * table, np.abs(table).max())
+
+    def possible(self) -> Tables:
+        """The values left to each count that some row confines to a faint part of its table.
+
+        A table is written as its first entry plus steps, which cannot add up to ``0.5**40``.
+        """
+        kept: Tables = {}
+        with_products = {i for by_row in self.weights.values() for i in by_row}
+        for i in self.sums.keys() - with_products - {0}:
+            row = self.algebra.relations[i - 1]
+            for sign, limit in ((1, row.upper), (-1, -row.lower)):
+                tables = {count: sign * table for count, table in self.sums[i].items()}
+                plain = {m: sign * c for m, c in row.terms.items() if is_linear(m)}
+                least = least_value(replace(self.algebra, objective=plain))
+                floors = [least, *(table.min() for table in tables.values())]
+                room = limit - sum(floors)
+                if not 0 <= room < math.inf:
+                    continue
+                room += allowance(limit, sum(map(abs, floors)))
+                for count, table in tables.items():
+                    if np.ptp(table) > DWARFED * room:
+                        kept[count] = kept.get(count, True) & (table - table.min() <= room)
+        ends = {count: np.flatnonzero(mask) for count, mask in kept.items() if mask.any()}
+        return {count: self.counts.ranges[count][at[0] : at[-1] + 1] for count, at in ends.items()}
 
     def _is_log(self, monomial: Monomial, c: float) -> bool:
         """Take a term that rewards the logarithm of a bounded continuous variable."""
