@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
             studies["sensitivity"] = fo.sensitivity(case, time_limit=_seconds(clock))
         except fo.SolveError as error:
             print(f"fuzzyopt: the sensitivity is left out: {error}", file=sys.stderr)
-    approximation = case.modified_geometric_programming() if options.modified_gp else None
+    approximation = case.modified_gp() if options.modified_gp else None
 
     try:
         if options.json:

@@ -162,7 +162,7 @@ class ContainerMaintenance(BuiltInModel):
         summary = f"Renew {plan}, at a cost of {figure(math.fsum(costs.values()))} per unit time."
         return Results(cycles, costs, summary)
 
-    def modified_geometric_programming(self, *, solver: str | None = None) -> ModifiedGP:
+    def modified_gp(self, *, solver: str | None = None) -> ModifiedGP:
         """Apply the paper's approximate method, and measure it against the optimum.
 
         ``solver`` finds that optimum, under the arithmetic mean, which the method stands in for.

@@ -45,7 +45,7 @@ def sections() -> Iterator[Section]:
     """Solve the single container and the three."""
     yield Section("Table 1, one container", [*_single(), _as_printed()])
     case = shipped_case("three-containers")
-    modified = case.modified_geometric_programming()
+    modified = case.modified_gp()
     if modified.excess_percent is None:
         raise SolveError(modified.optimum)
     yield Section(

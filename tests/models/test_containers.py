@@ -89,8 +89,8 @@ def test_three_containers_short_of_time(three, solver, operator, cycles, level):
     assert s.duality.gap < 1e-6
 
 
-def test_modified_geometric_programming_gives_table_3(three):
-    result = three.modified_geometric_programming()
+def test_modified_gp_gives_table_3(three):
+    result = three.modified_gp()
     assert list(result.decision.values()) == approx([2.666340, 2.701221, 3.826450], abs=1e-6)
     assert result.total_cost == approx(200.4266, abs=1e-4)
     assert result.excess_percent == approx(3.62, abs=0.01)

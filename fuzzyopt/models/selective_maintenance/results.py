@@ -37,9 +37,9 @@ def read_results(
         for s, counts in zip(subsystems, plan.values(), strict=True)
     ]
     budgets = [_use(index, limit) for index, limit in block.budget.items()]
-    tables = {"plan": Table(["subsystem", "group", "failed", *ACTIONS, "then working"], rows, 2)}
+    tables = {"Plan": Table(["subsystem", "group", "failed", *ACTIONS, "then working"], rows, 2)}
     if budgets:
-        tables["budgets"] = Table(["budget", "most likely use", "available"], budgets)
+        tables["Budgets"] = Table(["budget", "most likely use", "available"], budgets)
     notes = [
         f"at the most likely values, {name} needs {figure(used)} of {figure(available)}"
         for name, used, available in budgets
