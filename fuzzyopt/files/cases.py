@@ -17,6 +17,7 @@ from fuzzyopt.files.documents import check_plain, read_toml
 from fuzzyopt.files.limits import MOST_ROWS
 from fuzzyopt.files.plain import plain, record_data
 from fuzzyopt.files.rows import read_list
+from fuzzyopt.files.shipped import shipped
 from fuzzyopt.files.sources import Opened, Source, beside
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.program.builtin import BuiltInModel
@@ -48,6 +49,11 @@ def read_case(path: str | os.PathLike[str]) -> tuple[BuiltInModel, list[Path]]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a case file, not {type(path).__name__}")
     path = Path(path)
+    if path.stem in shipped() and path.suffix in ("", ".toml") and not os.path.exists(path):
+        beside_it = path.with_suffix(".toml")
+        mend = f"`fuzzyopt example {path.stem}` copies the shipped case to the current folder"
+        mend = f"did you mean {beside_it}?" if os.path.exists(beside_it) else mend
+        raise InputError(f"cannot read {path}: there is no such file; {mend}")
     data = read_toml(path)
     with gathering() as faults:
         reader = _Reader(faults, path.parent)

@@ -26,6 +26,7 @@ HINTS = {
     r"=[^\"']*%": 'put a percentage in quotes, as in "8%"',
     r"=\s*-?\d+,\d": "write a number with a decimal point and no thousands separator",
     r"[=\[,]\s*-?\.\d": "write a zero before the decimal point",
+    r"=\s*0\d": 'put a name such as "007" in quotes, and write a number without leading zeros',
     r"=\s*(True|False|TRUE|FALSE)": "write true or false in lower case",
     r"=\s*[^\W\d]": "put text in quotes",
 }

@@ -1,4 +1,4 @@
-"""The case files that ship with the package."""
+"""Describe and copy the case files that ship with the package."""
 
 from __future__ import annotations
 
@@ -8,14 +8,7 @@ from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.files.cases import read_case
 from fuzzyopt.files.decoding import read_text
-
-
-def shipped() -> dict[str, Path]:
-    """Each case by name."""
-    package = Path(__file__).parents[1]
-    # A wheel holds the cases inside the package; a checkout has them in models/.
-    folder = package / "cases" if (package / "cases").is_dir() else package.parent / "models"
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+from fuzzyopt.files.shipped import shipped
 
 
 def summary(path: Path) -> str:

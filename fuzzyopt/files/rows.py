@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from fuzzyopt import models
 from fuzzyopt.errors import InputError
 from fuzzyopt.files import cells as reading
 from fuzzyopt.files.building import FAILED, Faults, all_or_failed, build, gathering, shown
@@ -97,6 +98,10 @@ def read_list(source: Source, field: Field, faults: Faults) -> Any:
     return all_or_failed(items) if len(faults.lines) == before else FAILED
 
 
+def _at(cells: list[Any], column: Column) -> Any:
+    return cells[column.position] if column.position < len(cells) else None
+
+
 class _Table:
     """Reads the rows under one header."""
 
@@ -120,6 +125,11 @@ class _Table:
         if len(symbols := set().union(*map(reading.currencies, figures))) > 1:
             faults.add(grid.source, f"amounts are in {' and '.join(sorted(symbols))}; use one")
         self.names: dict[str, Any] = {}
+        self.filled = {
+            column.path
+            for column in columns
+            if any(_at(cells, column) is not None for _, cells in body)
+        }
 
     def item(self, field: Field, row: Row) -> Any:
         place, cells = f"{self.grid.source}, row {row[0]}", row[1]
@@ -158,6 +168,9 @@ class _Table:
                 places[field.name] = " to ".join(
                     dict.fromkeys(self.columns[here][n].place for n in (0, -1))
                 )
+                if value is None and not path and self._is_gap(cls, field, cells):
+                    fault = f"{field.name} is missing; fill it in, with 0 if there is none"
+                    value = self.faults.add(f"{at}, {places[field.name]}", fault)
             elif field.record and not field.many:
                 value = self._record(field.record, here, cells, at)
             else:
@@ -167,6 +180,14 @@ class _Table:
         if path and not any(value is not FAILED for value in values.values()):
             return FAILED if values else None  # a nested record is left out as a whole
         return build(cls, values, self.faults, at, places)
+
+    def _is_gap(self, cls: type[Record], field: Field, cells: list[Any]) -> bool:
+        """Whether an amount that other rows give is blank here, and would count as 0 unseen."""
+        # Purchases and jobs share one table, and each kind leaves the other's columns blank.
+        if cls is models.Activity or field.kind != "number" or getattr(cls, field.name, None) != 0:
+            return False
+        path = (field.name,)
+        return path in self.filled and all(_at(cells, c) is None for c in self.columns[path])
 
     def _value(self, path: tuple[str, ...], cells: list[Any], place: str) -> Any:
         """A field's value from its column or columns; ``None`` if they are empty."""

@@ -310,3 +310,13 @@ def test_an_example_overwrites_nothing(tmp_path, monkeypatch, capsys):
     }
     assert main(["example", "tree-containers"]) == 2
     assert "did you mean 'three-containers'" in capsys.readouterr().err
+
+
+def test_a_missing_shipped_case_says_how_to_get_it(tmp_path):
+    with pytest.raises(fo.InputError, match="fuzzyopt example inventory"):
+        fo.load_case(tmp_path / "inventory.toml")
+    (tmp_path / "inventory.toml").write_text("name = 007")
+    with pytest.raises(fo.InputError, match=r"did you mean .*inventory\.toml"):
+        fo.load_case(tmp_path / "inventory")
+    with pytest.raises(fo.InputError, match='"007" in quotes'):
+        fo.load_case(tmp_path / "inventory.toml")

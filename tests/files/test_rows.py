@@ -349,3 +349,14 @@ def test_wrong_arguments(read, table, record, options, words):
     read(CLEAN)
     with pytest.raises(fo.InputError, match=words):
         fo.read_rows(table, record, **options)
+
+
+def test_a_gap_in_a_column_of_amounts_is_not_taken_for_zero(tmp_path):
+    path = tmp_path / "years.csv"
+    path.write_text("running_cost,salvage_value\n1,9\n2,\n4,3\n")
+    with pytest.raises(fo.InputError, match=r"row 3, column B .*salvage_value is missing"):
+        fo.read_rows(path, fo.models.Year)
+    path.write_text("running_cost,salvage_value\n1,9\n2,-\n4,0\n")
+    assert [year.salvage_value for year in fo.read_rows(path, fo.models.Year)] == [9, 0, 0]
+    path.write_text("running_cost,salvage_value\n1,\n2,\n")
+    assert [year.salvage_value for year in fo.read_rows(path, fo.models.Year)] == [0, 0]
