@@ -96,7 +96,8 @@ def sensitivity(model: Any, *, max_solves: int | None = None, **settings: Any) -
         A Pyomo model or a built-in model.
     max_solves
         How many limits may be loosened one at a time, at a kink or with integer variables. By
-        default fewer for a larger model.
+        default fewer for a larger model; and with no ``time_limit`` either, no search for an
+        integer step begins after ten seconds of them.
     **settings
         Those of ``solve``; ``time_limit`` is for all the solves together.
 

@@ -20,6 +20,7 @@ from fuzzyopt.studies.pricing import AT_MOST, DIFFERENCE, KINK, Pricing, Rate
 from fuzzyopt.studies.resolving import Resolving, has_priorities
 
 TIGHT = 1e-6  # of a tolerance, or of a hard limit's size
+STEP_SECONDS = 10.0  # no search for a step begins later, unless the caller set a limit
 BASES = {
     KINK: "kink: the rate changes at or very near this limit; shown is that for more of it",
     DIFFERENCE: "difference: from solving again with 0.1% more",
@@ -92,6 +93,7 @@ class Appraisal:
         self.solves = affordable(edges.algebra.size) if solves is None else solves
         steps = min(max(2000 // max(edges.algebra.size, 1), 4), 16)  # each is two integer solves
         self.steps = steps if solves is None else solves
+        self.unasked = solves is None and run.controls.time_limit is None
         self.resolving = Resolving(
             movable, program, self.value, solution.settings, Clock(run.controls)
         )
@@ -176,8 +178,9 @@ class Appraisal:
         flat = [s for s in flat if found[s].kind != HARD or found[s].relation != "=="]
         # First what the most decisions compete for, if it is nearly used up.
         flat.sort(key=lambda s: (self._slack(s) > 0.5, -self.widths[s], self._slack(s)))
+        clock = self.run.controls.within(STEP_SECONDS) if self.unasked else self.run.controls
         for side in flat[: self.steps] if self.solution.status != Status.FEASIBLE else ():
-            if not self.run.controls.expired():
+            if not clock.expired():
                 step, gain = self.resolving.step(side, found[side].limit)
                 binds = found[side].binds or bool(gain)
                 found[side] = replace(found[side], step=step, gain=gain, binds=binds)
@@ -186,7 +189,7 @@ class Appraisal:
     def notes(self, limits: Sequence[Worth]) -> Iterator[str]:
         """What qualifies these figures."""
         if self.content:
-            yield "everything is fully met, so more of any limit adds no satisfaction"
+            yield "the satisfaction is already 1, so more of any limit adds none"
             return
         if self.solution.status == Status.LOCALLY_OPTIMAL:
             yield "the rates are those of a local optimum"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fuzzyopt as fo
-from fuzzyopt.files.examples import shipped
+from fuzzyopt.files.shipped import shipped
 from fuzzyopt.solvers.outcome import Controls
 
 

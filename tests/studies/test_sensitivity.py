@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fuzzyopt as fo
-from fuzzyopt.files.examples import shipped
+from fuzzyopt.files.shipped import shipped
 from fuzzyopt.models import Container, ContainerMaintenance
 from fuzzyopt.solvers.dispatch import Job
 
@@ -188,7 +188,7 @@ def test_many_containers_take_a_few_solves(monkeypatch):
 def test_full_satisfaction_leaves_nothing_to_gain():
     result = fo.sensitivity(mix(goal=10))
     assert {worth.per_limit for worth in result.limits} == {0}
-    assert "fully met" in str(result)
+    assert "already 1" in str(result)
 
 
 def test_no_point_and_bad_input_raise():
@@ -228,3 +228,12 @@ def test_the_steps_of_selective_maintenance_are_its_budgets_next_better_plans():
     assert worth.gain > 1e-4
     assert satisfaction(worth.step) == pytest.approx(result.value + worth.gain)
     assert satisfaction(worth.step - 0.01) == pytest.approx(result.value)
+
+
+def test_only_steps_that_were_asked_for_may_take_long(monkeypatch):
+    monkeypatch.setattr("fuzzyopt.studies.worth.STEP_SECONDS", 0.0)
+    case = fo.load_case(shipped()["selective-maintenance"])
+    unasked = fo.sensitivity(case)
+    assert all(worth.gain is None for worth in unasked.limits)
+    assert "a larger max_solves may find them" in unasked.notes[-1]
+    assert any(worth.gain is not None for worth in fo.sensitivity(case, max_solves=1).limits)
