@@ -47,7 +47,8 @@ def pyomo_arguments(
     check_keywords(kind, kwargs, "rule", "expr")
     name = kind.__name__
     if args and not is_indexed(args, kwargs):
-        args, kwargs = (), {**kwargs, "expr": args[0]}
+        kwargs = {**kwargs, "expr": args[0]}
+        args = ()
     ruled = "rule" in kwargs or "expr" in kwargs
     for given in args:
         if isinstance(given, Real) or (inspect.isfunction(given) and not ruled):
