@@ -252,11 +252,20 @@ class Compromise:
                 for c, mu in movable
             ]
         )
+
+        def gain(outcome: Outcome) -> float:
+            changes = zip(pairs, self._memberships(outcome), strict=True)
+            return sum(c.weight * (new - old) for (c, old), new in changes) / self.total_weight
+
         outcome = self._largest_sum([c for c, _ in movable])
         if outcome.has_point:
-            changes = zip(pairs, self._memberships(outcome), strict=True)
-            gain = sum(c.weight * (new - old) for (c, old), new in changes) / self.total_weight
-            self.stages.accept(outcome, gain)
+            self.stages.accept(outcome, gain(outcome))
+        elif outcome.status != Status.LIMIT:
+            # There may be only this point. More room then gains no more than it is worth.
+            self.stages.held = self.stages.widened(NEAR / SLACK, len(self.stages.held)).held
+            probe = self._largest_sum([c for c, _ in movable])
+            if probe.status in CONVERGED and gain(probe) <= 3 * self.stages.bought(probe) + NEAR:
+                return
         if outcome.status not in CONVERGED:
             first.status = Status.FEASIBLE
             first.notes.append(

@@ -31,6 +31,8 @@ def _leaves(expression: Any) -> list[Any]:
     found, seen, waiting = [], set(), [expression]
     while waiting:
         node = waiting.pop()
+        if type(node) is nodes.MonomialTermExpression and type(node.args[0]) in (float, int):
+            node = node.args[1]
         if type(node) in (float, int) or id(node) in seen or not hasattr(node, "is_parameter_type"):
             continue
         seen.add(id(node))

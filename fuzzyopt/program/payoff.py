@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from pyomo.common.collections import ComponentMap
 
+from fuzzyopt.program.compromise import CONVERGED, NEAR
 from fuzzyopt.program.criteria import SLACK, Criterion, Program
 from fuzzyopt.program.operators import Formulation, optimising
 from fuzzyopt.program.stages import NoPointError, Stages
@@ -152,16 +153,30 @@ def _hangs_on_rounding(goal: Criterion, best: _Line, lines: list[_Line]) -> bool
     return bool(abs(change) > 0.1 * goal.tolerance)
 
 
-def _optimum(stages: Stages, goal: Criterion) -> Outcome:
+def _optimum(stages: Stages, goal: Criterion, goals: int) -> Outcome:
     """A goal's best. A search over integers leaves time for the compromise, once it has a point."""
     controls, seconds = stages.controls, stages.controls.remaining()
     if seconds and len(stages.program.criteria) > 1 and any(v.is_integer() for v in goal.variables):
-        stages.controls = controls.within(seconds / 3)
-        outcome = stages.run(optimising(goal))
-        stages.controls = controls
-        if outcome.status != Status.LIMIT:
-            return outcome
+        for parts in (goals**2 + 1, 3) if goals > 1 else (3,):
+            stages.controls = controls.at_most(seconds / parts)
+            outcome = stages.run(optimising(goal))
+            stages.controls = controls
+            if outcome.status != Status.LIMIT or stages.held:
+                return outcome
     return stages.run(optimising(goal))
+
+
+def _with_less_slack(stages: Stages, goal: Criterion, outcome: Outcome) -> Outcome:
+    """Solve again if the slack on an earlier goal with large terms was worth much to this one."""
+    gain = goal.sense * (stages.value(goal.expression) - (outcome.objective or 0.0))
+    if not NEAR * outcome.size < stages.bought(outcome) < gain / 3:
+        return outcome
+    narrower = stages.widened(1e-5, len(stages.held))
+    again = narrower.run(optimising(goal))
+    if again.status != outcome.status:
+        return outcome
+    stages.held = narrower.held
+    return again
 
 
 def _cornered(stages: Stages, goal: Criterion, stalled: Outcome) -> Outcome:
@@ -201,7 +216,7 @@ def _line(
     for goal in order:
         if first and not stages.is_open(goal):
             continue
-        outcome = best or _optimum(stages, goal)
+        outcome = best or _optimum(stages, goal, len(order))
         if outcome.status == Status.UNBOUNDED and goal.target is not None:
             # No more than the target is wanted of it.
             outcome = stages.run(Formulation(0.0, goal.within(0.0), name=goal.name))
@@ -211,7 +226,9 @@ def _line(
                 payoff.notes.append(
                     f"{goal.name!r} could be bettered without limit; check its variables' domains"
                 )
-        if first and outcome.status in (Status.ERROR, Status.INFEASIBLE, Status.FEASIBLE):
+        if first and outcome.status in CONVERGED:
+            outcome = _with_less_slack(stages, goal, outcome)
+        elif first and outcome.status != Status.UNBOUNDED:
             outcome = _cornered(stages, goal, outcome)
         if outcome.objective is None:
             if outcome.status == Status.UNBOUNDED:

@@ -154,9 +154,8 @@ class Reader:
             start = self.start.get(component) if self.start else None
             value = component.value if start is None else start
             value = float(value) if value is not None and math.isfinite(value) else None
-            self.variables.append(
-                Variable(*self.described[id(component)][1], start=value, warm=start is not None)
-            )
+            fields: Any = (*self.described[id(component)][1], value, start is not None)
+            self.variables.append(Variable(*fields))
         return self._index[id(component)]
 
     def _combine(self, node: Any, parts: list[Terms]) -> Terms:

@@ -79,3 +79,12 @@ def test_rounding_does_not_pass_for_a_membership_under_a_light_weight():
     m.met = fo.SoftConstraint(m.x <= 8, tolerance=4)
     s = fo.solve(m, operator="geometric-mean")
     assert (s.status, s.satisfaction) == ("optimal", 0)
+
+
+def test_a_large_term_in_one_goal_does_not_blur_the_payoff_table():
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.z = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(1e8, 2e8))
+    m.cost = fo.Goal(m.z + m.x)
+    m.output = fo.Goal(m.x + m.y, sense=pyo.maximize)
+    s = fo.solve(m)
+    assert (s.status, s.value(m.x)) == ("optimal", pytest.approx(5, abs=1e-5))
