@@ -204,6 +204,13 @@ class Compromise:
         if outcome.status == Status.FEASIBLE and job.kind == Kind.GP and len(outcome.attempts) == 1:
             again = self.stages.run(replace(formulation, vanishing=()))
             outcome = again if again.has_point else outcome
+        if outcome.has_point and min(self._memberships(outcome)) <= 10 * SLACK:
+            # Under a light weight, the solver's rounding of 0 passed for a useful membership.
+            floors = [row for c in self.graded for row in c.held_at(NEAR, 0.0)]
+            floored = self.stages.run(replace(formulation, rows=formulation.rows + floors))
+            if floored.has_point:
+                floored.notes.append("points with a membership below 1e-6 were left out")
+                return floored
         if not outcome.has_point and edge.has_point:
             return replace(edge, status=Status.FEASIBLE, bound=None, duality=None)
         return outcome

@@ -88,3 +88,12 @@ def test_a_large_term_in_one_goal_does_not_blur_the_payoff_table():
     m.output = fo.Goal(m.x + m.y, sense=pyo.maximize)
     s = fo.solve(m)
     assert (s.status, s.value(m.x)) == ("optimal", pytest.approx(5, abs=1e-5))
+
+
+def test_the_geometric_mean_does_not_give_up_a_very_light_goal():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(domain=pyo.Integers, bounds=(0, 5))
+    m.light = fo.Goal(0.7 * m.x, target=0, tolerance=2.1, weight=0.001)
+    m.heavy = fo.Goal(m.x, sense=pyo.maximize, target=3, tolerance=2)
+    s = fo.solve(m, operator="geometric-mean")
+    assert (s.status, s.value(m.x)) == ("optimal", 2)
