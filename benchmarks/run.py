@@ -29,7 +29,7 @@ OPERATORS = ("max-min", "arithmetic-mean", "geometric-mean")
 PEER_LIMIT = 30
 
 
-def timed(function, *arguments, repeats=3, **keywords):
+def timed(function, *arguments, repeats=5, **keywords):
     """The result, and the median of the seconds taken."""
     seconds = []
     for _ in range(repeats):
@@ -73,7 +73,7 @@ def containers():
             row = {"operator": operator, "by": name.replace("_", " ")}
             peer = getattr(container_peers, name)
             try:
-                cycles, seconds = timed(peer, case, operator, repeats=1 if "by" in name else 3)
+                cycles, seconds = timed(peer, case, operator, repeats=1 if "by" in name else 5)
             except container_peers.cp.SolverError:
                 yield row | {"error": "failed"}
                 continue
@@ -125,7 +125,7 @@ def selective():
     """Selective maintenance under max-min, against the paper's program on three solvers."""
     for size, gap, peers in (90, 1e-4, ("bonmin", "scip", "apopt")), (3000, 1e-3, ()):
         case = selective_instance(size)
-        best, ours = timed(fo.solve, case, gap=gap, repeats=3 if peers else 1)
+        best, ours = timed(fo.solve, case, gap=gap, repeats=5 if peers else 1)
         require(best.status == "optimal", f"{size} subsystems")
         runs = [("auto", best, ours)]
         for solver in peers:

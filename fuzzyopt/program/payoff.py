@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from pyomo.common.collections import ComponentMap
@@ -111,6 +112,12 @@ def _tabulate(
                     payoff.needed_gap = min(payoff.needed_gap, needed)
         criteria.append(criterion)
     payoff.program = replace(program, criteria=criteria, rows=rows)
+    for goal in _too_narrow(payoff.program.goals, stretched) if ranges_wanted else ():
+        payoff.statuses.add(Status.FEASIBLE)
+        payoff.notes.append(
+            f"{goal.name!r} conflicts with another goal, but over a range too narrow beside its "
+            "size to measure, so it counts as met; take its large constant part out"
+        )
     if len(criteria) == 1 or (ranges_wanted and not any(c.tolerance for c in criteria)):
         payoff.ideal = next(iter(stretched.values())).last
     return payoff
@@ -133,6 +140,16 @@ def _completed(goal: Criterion, first: Outcome, table: dict[str, dict[str, float
         status = Status.INFEASIBLE if first.status != Status.FEASIBLE else Status.LIMIT
         raise NoPointError(Outcome(status, first.solver, first.message, notes=[note]))
     return replace(goal.aimed_at(sign * (limit + max(spread, 0.0))), tolerance=0.0)
+
+
+def _too_narrow(goals: list[Criterion], lines: dict[str, _Line]) -> Iterator[Criterion]:
+    """The goals with no range that still keep the next goal of their line from its best."""
+    for goal in goals if len(goals) > 1 else ():
+        following = next(other for other in goals if other is not goal)
+        if goal.tolerance == 0 and following.tolerance:
+            after, alone = (lines[g.name].values[following.name] for g in (goal, following))
+            if following.sense * (after - alone) > 1e-3 * following.tolerance:
+                yield goal
 
 
 def _no_worst(goal: Criterion, outcome: Outcome) -> NoPointError:
