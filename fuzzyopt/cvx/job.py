@@ -252,11 +252,11 @@ class CvxpyJob:
         outcome.bound, sense = result.objective, 1 if self.problem.maximize else -1
         for constraint, sources in self.groups:
             if constraint.dual_value is not None:
-                rates = np.ravel(constraint.dual_value) * (
-                    1 if self.bridge.geometric else self.size
-                )
+                rates = np.ravel(constraint.dual_value)
                 if self.bridge.geometric:  # these are per cent for per cent
                     rates = rates * abs(result.objective) / np.ravel(constraint.args[1].value)
+                else:
+                    rates = rates * self.size
                 for (source, unit), rate in zip(sources, rates, strict=True):
                     outcome.duals[source] = outcome.duals.get(source, 0.0) + sense * unit * rate
         return outcome

@@ -13,7 +13,7 @@ from fuzzyopt.files.writing import target, utf8, write_whole
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
-from fuzzyopt.studies.compare import compare
+from fuzzyopt.studies.compare import comparison_of
 from fuzzyopt.studies.diagnose import diagnose
 from fuzzyopt.studies.sensitivity import sensitivity
 from fuzzyopt.text import Table, figure
@@ -50,7 +50,7 @@ def report(
     run = Run(model, foreign=True, **settings)
     comparison, study = None, None
     if run.program.criteria or run.data:
-        comparison = compare(model, operators=[run.settings.operator], **settings)
+        comparison = comparison_of(run, [run.settings.operator])
         (solution,) = comparison.fuzzy.values()
     else:
         solution = run.fuzzy()

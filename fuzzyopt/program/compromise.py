@@ -19,12 +19,11 @@ from fuzzyopt.program.operators import (
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.shortfalls import Shortfalls, is_plainly_linear, split_sides
 from fuzzyopt.program.stages import NoPointError, Stages
-from fuzzyopt.solvers.outcome import Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import CONVERGED, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Row
 from fuzzyopt.solvers.structure import Kind
 
 NEAR = 1e-6  # memberships are trusted to this
-CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
 
 
 class Compromise:

@@ -120,6 +120,11 @@ class Program:
     def soft(self) -> list[Criterion]:
         return [criterion for criterion in self.criteria if not criterion.sense]
 
+    @property
+    def has_priorities(self) -> bool:
+        """Whether the answer comes from several searches in turn."""
+        return len({criterion.priority for criterion in self.criteria}) > 1
+
     def crisp(self) -> Program:
         """The counterpart in which every soft constraint is hard."""
         hardened = [row for criterion in self.soft for row in criterion.within(0.0)]

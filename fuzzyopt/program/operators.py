@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from fuzzyopt.program.criteria import Criterion
-from fuzzyopt.solvers.problem import Row
+from fuzzyopt.solvers.problem import Row, paired_product
 
 MAX_MIN, ARITHMETIC_MEAN, GEOMETRIC_MEAN = OPERATORS = (
     "max-min",
@@ -130,7 +130,5 @@ def geometric_mean(criteria: list[Criterion], total_weight: float, *, logs: bool
     pairs = [(mu, c.weight / total_weight) for c, mu in zip(criteria, levels, strict=True)]
     if logs:
         return Formulation(sum(share * pyo.log(mu) for mu, share in pairs), rows, math.exp)
-    factors = [mu**share for mu, share in pairs]
-    while len(factors) > 1:  # in pairs, since a chain of products takes quadratic time to read
-        factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
-    return Formulation(factors[0], rows, vanishing=tuple(levels))
+    product = paired_product([mu**share for mu, share in pairs])
+    return Formulation(product, rows, vanishing=tuple(levels))

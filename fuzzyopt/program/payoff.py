@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 
 from pyomo.common.collections import ComponentMap
 
-from fuzzyopt.program.compromise import CONVERGED, NEAR
+from fuzzyopt.program.compromise import NEAR
 from fuzzyopt.program.criteria import SLACK, Criterion, Program
 from fuzzyopt.program.operators import Formulation, optimising
 from fuzzyopt.program.stages import NoPointError, Stages
-from fuzzyopt.solvers.outcome import Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import CONVERGED, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Row, loaded
 from fuzzyopt.solvers.verify import evaluate
 

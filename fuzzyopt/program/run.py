@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, ParamSpec, TypeVar
 
 from fuzzyopt.errors import InputError
@@ -102,11 +102,11 @@ class Run:
         if operator or program.objective or not program.soft:
             outcome = self._search(self.payoff("crisp") if program.soft else grading, settings)
         else:
-            hard = self._likely().crisp()
+            hard = self._likely.crisp()
             aims = [optimising(goal) for goal in hard.goals] or [Formulation(0.0, [])]
             outcome = Stages(hard, self.controls).run(aims[0])
         if not operator and not program.soft and outcome.status == Status.INFEASIBLE:
-            outcome = self._optimum(self._likely())  # a lone goal is not held to its tolerance
+            outcome = self._optimum(self._likely)  # a lone goal is not held to its tolerance
         case = self.case and most_likely(self.case)
         solution = self._solution(replace(outcome, bound=None), settings, grading, case)
         return solution if operator else replace(solution, operator=None, satisfaction=None)
@@ -119,7 +119,7 @@ class Run:
         program = payoff.program
         if program.objective:
             formulation = own_formulation(program, settings, self.controls)
-        elif len({criterion.priority for criterion in program.criteria}) > 1:
+        elif program.has_priorities:
             raise InputError("priorities take one solve each, so use solve() on this model")
         elif len(program.criteria) == 1 and not program.criteria[0].tolerance:
             program, formulation = self.program, optimising(program.criteria[0])
@@ -136,7 +136,7 @@ class Run:
         ``"likely"`` has the most likely data, and ``"crisp"`` also hard limits.
         """
         if side not in self._payoffs:
-            program = self.program if side == "fuzzy" else self._likely()
+            program = self.program if side == "fuzzy" else self._likely
             program = program.crisp() if side == "crisp" else program
             case = self.case if side == "fuzzy" else self.case and most_likely(self.case)
             try:
@@ -155,6 +155,7 @@ class Run:
         names = ", ".join(list(ranked)[:3]) + (" and others" if len(ranked) > 3 else "")
         return [f"alpha and attitude have no effect on the ranked data: {names}"] if ranked else []
 
+    @cached_property
     def _likely(self) -> Program:
         return read_program(self.model, Stance()) if self.data else self.program
 
@@ -187,7 +188,7 @@ class Run:
             )
         if level is not None and not objective:
             raise InputError("min_satisfaction is for a model with its own Objective; leave it out")
-        if objective and len({criterion.priority for criterion in self.program.criteria}) > 1:
+        if objective and self.program.has_priorities:
             raise InputError("min_satisfaction is one level for all; leave the priorities out")
 
     def _search(self, payoff: Payoff | Outcome, settings: Settings) -> Outcome:
@@ -201,7 +202,7 @@ class Run:
                 search = Compromise(program, settings, self.controls)
                 if payoff.ideal and (ideal := search.at_ideal(payoff.ideal)):
                     outcome = ideal
-                elif len({criterion.priority for criterion in program.criteria}) > 1:
+                elif program.has_priorities:
                     outcome = by_priority(program, settings, self.controls)
                 else:
                     outcome = search.solve()
@@ -238,7 +239,7 @@ class Run:
         )
         if outcome.has_point:
             graded = payoff if isinstance(payoff, Payoff) else None
-            program = graded.program if graded else self._likely()
+            program = graded.program if graded else self._likely
             with loaded(outcome.values):
                 solution = read_point(solution, outcome, self.model, program, graded)
         if self.bridge:

@@ -31,7 +31,8 @@ class Status(StrEnum):
     ERROR = "error"
 
 
-WITH_POINT = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL, Status.FEASIBLE)
+CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
+WITH_POINT = (*CONVERGED, Status.FEASIBLE)
 DEFAULT_GAP = 1e-6
 
 
@@ -56,6 +57,10 @@ class Controls:
         """The same, with no more than ``seconds`` of the time that is left."""
         left = self.remaining()
         return self.within(seconds if left is None else min(seconds, left))
+
+    def for_side_run(self) -> Controls:
+        """The same clock, quiet and without the options, which were meant for the main run."""
+        return replace(self, options={}, verbose=False)
 
     def remaining(self) -> float | None:
         """Seconds left, or ``None`` with no limit."""

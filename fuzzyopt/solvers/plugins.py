@@ -89,7 +89,7 @@ class PyomoSolver:
         controls = Controls(self.bundled, timelimit, max(gap, 1e-9), chosen, bool(tee))
         _refuse_fuzzy(model)
         check_model(model)
-        problem = plain_problem(model, optional_objective=True)
+        problem = plain_problem(model)
         outcome = job_for(problem, controls).solve()
         results = self._results(model, outcome, controls, problem.maximize)
         if outcome.has_point:

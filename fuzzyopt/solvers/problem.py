@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -78,14 +79,21 @@ def check_model(model: Any, also: Iterable[type] = ()) -> None:
             )
 
 
-def plain_problem(model: Any, *, optional_objective: bool = False) -> Problem:
-    """The problem of a Pyomo model with one active objective."""
+def paired_product(factors: list[Any]) -> Any:
+    """The product, taken in pairs, since a chain of products takes quadratic time to read."""
+    while len(factors) > 1:
+        factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
+    return factors[0]
+
+
+def plain_problem(model: Any) -> Problem:
+    """The problem of a Pyomo model with at most one active objective."""
     objectives = active(model, pyo.Objective)
     rows = [constraint_row(constraint) for constraint in active(model, pyo.Constraint)]
-    if optional_objective and not objectives:
+    if not objectives:
         return Problem(0.0, rows)
-    if len(objectives) != 1:
-        names = ", ".join(repr(objective.name) for objective in objectives) or "none"
+    if len(objectives) > 1:
+        names = ", ".join(repr(objective.name) for objective in objectives)
         raise InputError(
             f"the model needs exactly one active Objective, or at least one Goal; it has {names}"
         )

@@ -27,7 +27,7 @@ POLE = "the objective may improve without limit where"
 
 def reviewed(route: GeneralRoute, adapter: Adapter, controls: Controls) -> Answer:
     """Solve, and return only what the evidence supports."""
-    own = replace(controls, options={}, verbose=False)
+    own = controls.for_side_run()
     pole = route.kind in NOT_CONVEX & adapter.proves and reachable_pole(route, own)
     if pole and controls.time_limit is None:
         controls = controls.within(PATIENCE)  # the search for a proof might never end
@@ -63,7 +63,7 @@ def _unproven(answer: Answer, note: str, *, converged: bool) -> Answer:
 
 
 def _examined(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls) -> Answer:
-    own = replace(controls, options={}, verbose=False)
+    own = controls.for_side_run()
     integers = route.algebra.has_integers
     if answer.status == Status.OPTIMAL:
         # The user's options may have loosened a tolerance that the status rests on.

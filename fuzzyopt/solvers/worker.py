@@ -82,6 +82,12 @@ class Worker:
             self.process.wait()
         self.disown()
 
+    def last_words(self, log: Path) -> str:
+        """How a stopped child ended, with the last line that it wrote."""
+        last = log.read_text(errors="replace").strip().rpartition("\n")[2][-200:]
+        ended = f"ended with code {self.process.returncode}"
+        return f"{ended}: {last}" if last else ended
+
     def disown(self) -> None:
         for pipe in (self.process.stdin, self.process.stdout):
             if pipe:
@@ -119,9 +125,7 @@ def isolated(
         if result is None and worker.nudged:
             return Answer(Status.LIMIT, "the time limit was reached")
         if result is None:
-            last = log.read_text(errors="replace").strip().rpartition("\n")[2][-200:]
-            ended = f"the solver's process ended with code {worker.process.returncode}"
-            return Answer(Status.ERROR, f"{ended}: {last}" if last else ended)
+            return Answer(Status.ERROR, f"the solver's process {worker.last_words(log)}")
     if isinstance(result, InputError):
         raise result
     answer: Answer = result

@@ -11,7 +11,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin import BuiltInModel
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers import adapters
-from fuzzyopt.solvers.outcome import Status
+from fuzzyopt.solvers.outcome import CONVERGED
 from fuzzyopt.studies import rows
 from fuzzyopt.studies.spread import raise_if_all_wrong, spread
 from fuzzyopt.studies.subjects import (
@@ -54,8 +54,7 @@ class Benchmark(Shown):
             yield f"{figure(model)} (times in {times})"
             headers = ["solver", "version", "status", aim, "gap", "violation", *STEPS]
             yield Table(headers, list(map(_cells, trials)), labels=3)
-            settled = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
-            said = [t for t in taken or trials if t.status not in settled or t.gap is None]
+            said = [t for t in taken or trials if t.status not in CONVERGED or t.gap is None]
             yield from rows.grouped([(t.solver, t.message) for t in said], len(trials))
 
 

@@ -23,6 +23,8 @@ from fuzzyopt.text import Shown, Table
 if TYPE_CHECKING:
     import pandas
 
+    from fuzzyopt.program.run import Run
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Shown):
@@ -139,7 +141,11 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
     """
     from fuzzyopt.program.run import Run
 
-    run = Run(model, foreign=True, **settings)
+    return comparison_of(Run(model, foreign=True, **settings), operators)
+
+
+def comparison_of(run: Run, operators: Sequence[str] | None) -> Comparison:
+    """``compare`` on a model that is already read."""
     program, chosen = run.program, run.settings.operator
     if not program.criteria and not run.data:
         raise InputError(

@@ -15,13 +15,13 @@ from dataclasses import dataclass, replace
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.program.compromise import CONVERGED, NEAR, Compromise
+from fuzzyopt.program.compromise import NEAR, Compromise
 from fuzzyopt.program.criteria import Program
 from fuzzyopt.program.levels import own_formulation
 from fuzzyopt.program.operators import Formulation
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.stages import Stages
-from fuzzyopt.solvers.outcome import Controls
+from fuzzyopt.solvers.outcome import CONVERGED, Controls
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.structure import Kind
 from fuzzyopt.solvers.verify import evaluate

@@ -138,9 +138,7 @@ def _call(worker: Worker, arguments: tuple[Any, ...], seconds: float | None) -> 
             return Failure(Status.LIMIT, "it overran the time limit and was stopped")
         if reply is None:
             worker.stop()
-            last = log.read_text(errors="replace").strip().rpartition("\n")[2][-200:]
-            ended = f"its process ended with code {worker.process.returncode}"
-            return Failure(Status.ERROR, f"{ended}: {last}" if last else ended)
+            return Failure(Status.ERROR, f"its process {worker.last_words(log)}")
     result = reply[0]
     if isinstance(result, bytes):
         return result

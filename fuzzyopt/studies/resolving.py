@@ -6,24 +6,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from fuzzyopt.program.compromise import CONVERGED, Compromise
+from fuzzyopt.program.compromise import Compromise
 from fuzzyopt.program.criteria import Program
 from fuzzyopt.program.levels import by_priority, own_formulation, own_objective
 from fuzzyopt.program.operators import Formulation
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.stages import NoPointError
-from fuzzyopt.solvers.outcome import Status
+from fuzzyopt.solvers.outcome import CONVERGED, Status
 from fuzzyopt.solvers.problem import Row
 from fuzzyopt.studies.elastic import Clock, Elastic
 from fuzzyopt.studies.limits import Movable, Side, loosened, rounded
 from fuzzyopt.studies.pricing import DIFFERENCE, Rate
 
 WIDE_STEP = 1e-3  # a difference divides the solves' rounding by its step
-
-
-def has_priorities(program: Program) -> bool:
-    """Whether the answer comes from several searches in turn."""
-    return len({criterion.priority for criterion in program.criteria}) > 1
 
 
 class Resolving:
@@ -47,7 +42,7 @@ class Resolving:
         try:
             if program.objective:
                 outcome = own_objective(program, settings, controls)
-            elif has_priorities(program):
+            elif program.has_priorities:
                 outcome = by_priority(program, settings, controls)
             else:
                 outcome = Compromise(program, settings, controls).solve(break_ties=False)

@@ -17,7 +17,7 @@ from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.program.stance import JIMENEZ, OPTIMISTIC, PESSIMISTIC
-from fuzzyopt.solvers.outcome import Status
+from fuzzyopt.solvers.outcome import CONVERGED, Status
 from fuzzyopt.studies import rows
 from fuzzyopt.studies.inputs import Argument, Input, as_given, find_input
 from fuzzyopt.studies.levels import Level, LevelSolver, with_start
@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 
 LEVELS = tuple(n / 10 for n in range(11))
 SHARES = ("alpha", "min_satisfaction", "gamma")  # the inputs that run from 0 to 1
-CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

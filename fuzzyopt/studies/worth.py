@@ -17,7 +17,7 @@ from fuzzyopt.solvers.verify import evaluate
 from fuzzyopt.studies.elastic import Clock, Elastic, affordable
 from fuzzyopt.studies.limits import BOUND, GOAL, HARD, Limit, Movable, Side
 from fuzzyopt.studies.pricing import AT_MOST, DIFFERENCE, KINK, Pricing, Rate
-from fuzzyopt.studies.resolving import Resolving, has_priorities
+from fuzzyopt.studies.resolving import Resolving
 
 TIGHT = 1e-6  # of a tolerance, or of a hard limit's size
 STEP_SECONDS = 10.0  # no search for a step begins later, unless the caller set a limit
@@ -106,7 +106,7 @@ class Appraisal:
         tight = [side for side in self.sizes if not self.content and self._is_tight(side)]
         rates, binding = {} if self.content else self._rates(tight), set(tight)
         found = {s: self._worth(s, rates.get(s, Rate()), s in binding) for s in self.limits}
-        if self.integers and not self.content and not has_priorities(self.program):
+        if self.integers and not self.content and not self.program.has_priorities:
             self._add_steps(found)
 
         def rank(side: Side) -> tuple[bool, float, float]:
@@ -144,7 +144,7 @@ class Appraisal:
             return self._slack(side) <= TIGHT
         level = settings.min_satisfaction if self.program.objective else self.value
         membership = criterion.degree(self.values[side])
-        if has_priorities(self.program):
+        if self.program.has_priorities:
             return True
         if settings.operator == MAX_MIN:
             return membership <= (level or 0.0) * criterion.weight / self.heaviest + TIGHT
@@ -152,7 +152,7 @@ class Appraisal:
 
     def _rates(self, tight: list[Side]) -> dict[Side, Rate | None]:
         run = self.run
-        if not has_priorities(self.program):
+        if not self.program.has_priorities:
             pricing = Pricing(
                 self.movable,
                 self.program,
@@ -197,7 +197,7 @@ class Appraisal:
             yield "the point is not proven the best, so the rates may not be those of the optimum"
         if self.payoff.table and self.program.criteria:
             yield "targets and tolerances from the payoff table are held as they are"
-        if has_priorities(self.program):
+        if self.program.has_priorities:
             yield "an earlier priority may gain at a later one's cost, so a gain can be negative"
         elif self.integers:
             yield "the rates hold the integer variables at their values"

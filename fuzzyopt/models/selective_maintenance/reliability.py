@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+
+from fuzzyopt.solvers.problem import paired_product
 
 # With less chance of failure than this, a reliability has too few digits left to grade. The sum
 # of the subsystems' chances then stands for the group's, which it exceeds by under half this share.
@@ -47,10 +48,7 @@ class Parallel:
 
 def in_series(failures: Sequence[Any]) -> Any:
     """``prod(1 - failure)``."""
-    factors = [1 - failure for failure in failures]
-    while len(factors) > 1:  # in pairs, since a chain of products takes quadratic time to read
-        factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
-    return factors[0]
+    return paired_product([1 - failure for failure in failures])
 
 
 def rarely_fails(group: Sequence[Parallel]) -> bool:

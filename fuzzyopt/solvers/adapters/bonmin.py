@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import re
 import tempfile
 from typing import Any
 
@@ -89,6 +88,6 @@ class Bonmin(Adapter):
         if answer.status == Status.LIMIT:
             answer.bound = coin.logged_bound(log)
         elif answer.status == Status.OPTIMAL and algebra.has_integers:
-            loose = re.search(rf"Exiting as integer gap of {coin.NUMBER}", log)
-            answer.bound = value - (float(loose[1]) if loose else 0.0)
+            gap = coin.logged_gap(log)
+            answer.bound = value - (gap or 0.0)
         return answer

@@ -65,9 +65,9 @@ class Cbc(Adapter):
         answer.point = np.array(result["x"]).ravel()[:-1]
         if answer.status == Status.OPTIMAL and algebra.has_integers:
             value = float(result["cost"])
-            loose = re.search(rf"Exiting as integer gap of {coin.NUMBER}", log)
-            answer.bound = value - (float(loose[1]) if loose else 0.0)
-            if not loose and solver.stats()["secondary_return_status"] == "stopped on gap":
+            gap = coin.logged_gap(log)
+            answer.bound = value - (gap or 0.0)
+            if gap is None and solver.stats()["secondary_return_status"] == "stopped on gap":
                 answer.status, answer.bound = Status.LIMIT, None  # by how much, it did not say
         return answer
 

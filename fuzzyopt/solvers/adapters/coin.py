@@ -27,6 +27,12 @@ def logged_bound(log: str) -> float | None:
     return bound - 1e-7 * abs(bound)  # it is printed to eight digits
 
 
+def logged_gap(log: str) -> float | None:
+    """The absolute gap at which a search stopped early; ``None`` if the log names none."""
+    found = re.search(rf"Exiting as integer gap of {NUMBER}", log)
+    return float(found[1]) if found else None
+
+
 def option_fault(error: Exception) -> str | None:
     """CasADi's complaint about an option, if that is what an error is."""
     found = re.search(r"No such \w+ option.*|Invalid options.*|.*type mismatch.*", str(error))

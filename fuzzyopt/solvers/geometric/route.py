@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -61,7 +60,7 @@ class GeometricRoute:
             finished = "" if claim.status == Status.OPTIMAL else "; Newton steps finished the proof"
             return self.answer(Status.OPTIMAL, claim.message + finished, proof)
         feasible = proof if proof and proof.violation <= FEASIBLE else None
-        own = replace(controls, options={}, verbose=False)
+        own = controls.for_side_run()
         for referee in (BUNDLED["ipopt"], BUNDLED["clarabel"]):
             if feasible or controls.expired() or (claim.stopped and controls.options):
                 break
