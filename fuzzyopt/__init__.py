@@ -6,7 +6,7 @@ The public names are listed in ``__init__.pyi``; each is loaded when it is first
 import lazy_loader as _lazy_loader
 
 # These two register themselves with Pyomo.
-from fuzzyopt.program import transformation as _transformation  # noqa: F401
+from fuzzyopt.program.export import transformation as _transformation  # noqa: F401
 from fuzzyopt.solvers import plugins as _plugins  # noqa: F401
 
 __version__ = "0.1.0"

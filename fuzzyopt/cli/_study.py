@@ -31,7 +31,7 @@ def listed(words: list[str]) -> list[str]:
 
 def begin(options: argparse.Namespace) -> dict[str, Any]:
     """Check that the result can be saved, and return the study's keyword arguments."""
-    from fuzzyopt.files import saving
+    from fuzzyopt.files.results import saving
 
     if options.output:
         saving.check_target(options.output)
@@ -45,7 +45,7 @@ def begin(options: argparse.Namespace) -> dict[str, Any]:
 
 def finish(result: Any, options: argparse.Namespace) -> None:
     """Print and save the result; if one of the two fails, the other is still done."""
-    from fuzzyopt.files import saving
+    from fuzzyopt.files.results import saving
 
     try:
         print(saving.json_text(result).rstrip("\n") if options.json else result)

@@ -6,10 +6,10 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from fuzzyopt.files.cases import load_case
-from fuzzyopt.program.builtin import BuiltInModel
-from fuzzyopt.program.operators import ALL_OPERATORS
-from fuzzyopt.program.stance import ATTITUDES
+from fuzzyopt.files.cases.loading import load_case
+from fuzzyopt.program.builtin.model import BuiltInModel
+from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES
+from fuzzyopt.program.operators.formulations import ALL_OPERATORS
 
 SOLVED, NO_SOLUTION, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 SETTINGS = {

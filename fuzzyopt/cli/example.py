@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from fuzzyopt.cli.common import SOLVED
-from fuzzyopt.files import examples
+from fuzzyopt.files.cases import examples
 from fuzzyopt.text import table
 
 ABOUT = "list the shipped cases, or copy one into the current folder"

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Write the page, also for a case without a solution."""
-    from fuzzyopt.files.report import report
+    from fuzzyopt.files.report.page import report
 
     case = case_with_settings(options.case, options)
     path = options.output or Path(f"{options.case.stem}.html")

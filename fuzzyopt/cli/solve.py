@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Solve, compare and print; if the case is infeasible, say why."""
-    from fuzzyopt.files import saving
+    from fuzzyopt.files.results import saving
 
     case: Any = case_with_settings(options.case, options)
     if options.modified_gp and not isinstance(case, fo.models.ContainerMaintenance):
@@ -76,7 +76,7 @@ def _seconds(clock: Controls, share: float = 1.0) -> float | None:
 def _json(
     solution: fo.Solution, comparison: fo.Comparison, studies: dict[str, Any], approximation: Any
 ) -> str:
-    from fuzzyopt.files import results
+    from fuzzyopt.files.results import json_format as results
 
     data = results.solution_data(solution)
     data["comparison"] = results.comparison_data(comparison)

@@ -8,7 +8,7 @@ from typing import Any
 
 from fuzzyopt.cli.common import SOLVED
 from fuzzyopt.solvers import adapters
-from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.text import table
 
 ABOUT = "list the solvers, their versions and the problems that each can take"

@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Sweep and print; the status is 1 only if no value has a solution."""
-    from fuzzyopt.studies.inputs import find_input
+    from fuzzyopt.studies.sweep.inputs import find_input
 
     if getattr(options, options.over, None) is not None and options.over in SETTINGS:
         flag = options.over.replace("_", "-")

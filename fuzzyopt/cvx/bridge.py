@@ -17,7 +17,7 @@ from fuzzyopt.cvx import model as declared
 from fuzzyopt.cvx.job import CvxpyJob, Source
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.program.bridge import Bridge
-from fuzzyopt.program.components import Goal, SoftConstraint
+from fuzzyopt.program.components.goals import Goal, SoftConstraint
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.problem import Problem

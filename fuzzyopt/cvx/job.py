@@ -16,12 +16,12 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.cvx.solving import solve_problem, solvers_for
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.algebra import Terms
+from fuzzyopt.solvers.canonical.form import Terms
+from fuzzyopt.solvers.canonical.reader import Reader
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Attempt, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
-from fuzzyopt.solvers.reader import Reader
-from fuzzyopt.solvers.structure import Kind
-from fuzzyopt.solvers.verify import allowance, check
+from fuzzyopt.solvers.verify.feasibility import allowance, check
 
 if TYPE_CHECKING:
     from fuzzyopt.cvx.bridge import CvxpyBridge

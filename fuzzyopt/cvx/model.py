@@ -9,7 +9,7 @@ from typing import Any
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.bridge import Bridge, ForeignModel
-from fuzzyopt.program.export import to_cvxpy
+from fuzzyopt.program.export.cvxpy_problem import to_cvxpy
 
 
 @dataclass(frozen=True, eq=False)

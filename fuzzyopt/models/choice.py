@@ -10,12 +10,12 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.numbers import FuzzyNumber, Ranking, as_fuzzy, possibility, rank
-from fuzzyopt.program.builtin import BuiltInModel
-from fuzzyopt.program.components import Goal
-from fuzzyopt.program.parameter import FuzzyParam
-from fuzzyopt.program.records import Crisp, CrispPositive
+from fuzzyopt.program.builtin.model import BuiltInModel
+from fuzzyopt.program.builtin.records import Crisp, CrispPositive
+from fuzzyopt.program.components.goals import Goal
+from fuzzyopt.program.components.parameter import FuzzyParam
+from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, PESSIMISTIC
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.stance import JIMENEZ, PESSIMISTIC
 from fuzzyopt.solvers.outcome import Attempt, Outcome, Status
 
 SHOWN_LEVELS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)

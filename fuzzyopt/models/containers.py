@@ -13,10 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 
-from fuzzyopt.program.builtin import BuiltInModel, Results
-from fuzzyopt.program.components import Goal, SoftConstraint
-from fuzzyopt.program.parameter import declare
-from fuzzyopt.program.records import (
+from fuzzyopt.program.builtin.model import BuiltInModel, Results
+from fuzzyopt.program.builtin.records import (
     Amount,
     CrispAmount,
     CrispPositive,
@@ -26,6 +24,8 @@ from fuzzyopt.program.records import (
     most_likely,
     span,
 )
+from fuzzyopt.program.components.goals import Goal, SoftConstraint
+from fuzzyopt.program.components.parameter import declare
 from fuzzyopt.text import figure
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.containers import cost_rate
-from fuzzyopt.program.operators import ARITHMETIC_MEAN
+from fuzzyopt.program.operators.formulations import ARITHMETIC_MEAN
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.program.solve import solve
 from fuzzyopt.text import figure, table

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fuzzyopt.files import examples
-from fuzzyopt.files.cases import load_case
+from fuzzyopt.files.cases import examples
+from fuzzyopt.files.cases.loading import load_case
 
 MATCHES, DIFFERS, FAILS = VERDICTS = ("matches", "differs", "fails")
 

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from fuzzyopt.models.inventory import Failures
 from fuzzyopt.numbers import Triangular, rank
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, agree, shipped_case
-from fuzzyopt.program.records import most_likely
+from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.solve import solve
 
 TITLE = 'Yang, Ko and Kuan, "Integrated Fuzzy Inventory Model with Minimal Repair"'

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from fuzzyopt.numbers import FuzzyNumber, corner_product
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, agree, shipped_case
-from fuzzyopt.program.records import most_likely
+from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.program.solve import solve
 

@@ -13,7 +13,7 @@ from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MARK, MOST_SERIES
 from fuzzyopt.plots.shapes import fuzzy_numbers
-from fuzzyopt.program.records import is_linked, most_likely
+from fuzzyopt.program.builtin.records import is_linked, most_likely
 from fuzzyopt.program.solution import Solution
 
 if TYPE_CHECKING:

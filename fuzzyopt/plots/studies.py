@@ -11,7 +11,7 @@ from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label, short
-from fuzzyopt.program.builtin import labels_of
+from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.compare import Comparison, percent_change
@@ -19,8 +19,8 @@ from fuzzyopt.studies.compare import Comparison, percent_change
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fuzzyopt.studies.benchmark import Benchmark
-    from fuzzyopt.studies.sweep import Sweep
+    from fuzzyopt.studies.benchmark.study import Benchmark
+    from fuzzyopt.studies.sweep.study import Sweep
 
 
 def crisp_against_fuzzy(
@@ -105,7 +105,7 @@ def alpha_bands(sweep: Sweep, quantity: str | None = None, *, ax: Axes | None = 
     leaves a gap and a cross on the axis. ``quantity`` is a column of the sweep's data frame, such
     as ``"decision T"``; by default the only goal or objective, or else the satisfaction.
     """
-    from fuzzyopt.studies.sweep import Sweep
+    from fuzzyopt.studies.sweep.study import Sweep
 
     canvas.require(sweep, Sweep)
     sides = [side for side in (sweep.solutions, sweep.opposite) if side]
@@ -152,7 +152,7 @@ def solver_timings(benchmark: Benchmark, *, ax: Axes | None = None) -> Axes:
     A trial that did not end ``optimal`` has its status beside it. Solvers that refused a model are
     left out.
     """
-    from fuzzyopt.studies.benchmark import UNSUPPORTED, Benchmark
+    from fuzzyopt.studies.benchmark.study import UNSUPPORTED, Benchmark
 
     trials = [t for t in canvas.require(benchmark, Benchmark).trials if t.status != UNSUPPORTED]
     if not trials:

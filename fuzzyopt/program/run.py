@@ -12,24 +12,24 @@ from functools import cached_property, wraps
 from typing import Any, ParamSpec, TypeVar
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.algorithm.compromise import Compromise
+from fuzzyopt.program.algorithm.lexicographic import NoPointError, Stages
+from fuzzyopt.program.algorithm.payoff import Payoff, complete
+from fuzzyopt.program.algorithm.priorities import by_priority, own_formulation, own_objective
 from fuzzyopt.program.bridge import ForeignModel
-from fuzzyopt.program.builtin import unpack
-from fuzzyopt.program.compromise import Compromise
-from fuzzyopt.program.criteria import Program
-from fuzzyopt.program.levels import by_priority, own_formulation, own_objective
-from fuzzyopt.program.operators import Formulation, optimising
-from fuzzyopt.program.payoff import Payoff, complete
-from fuzzyopt.program.point import read_point
-from fuzzyopt.program.reading import read_program
-from fuzzyopt.program.records import most_likely
+from fuzzyopt.program.builtin.model import unpack
+from fuzzyopt.program.builtin.records import most_likely
+from fuzzyopt.program.crisp_program import Program
+from fuzzyopt.program.defuzzify.defuzzifier import Stance, fuzzy_members, refuse_fuzzy_bounds
+from fuzzyopt.program.defuzzify.reader import read_program
+from fuzzyopt.program.operators.formulations import Formulation, optimising
+from fuzzyopt.program.read_solution import read_point
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, SolveError
-from fuzzyopt.program.stages import NoPointError, Stages
-from fuzzyopt.program.stance import Stance, fuzzy_members, refuse_fuzzy_bounds
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.outcome import WITH_POINT, Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
-from fuzzyopt.solvers.verify import check
+from fuzzyopt.solvers.verify.feasibility import check
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -9,8 +9,8 @@ from typing import Any
 from fuzzyopt.checks import choice, number
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import check_ranking
-from fuzzyopt.program.operators import ALL_OPERATORS, MAX_MIN
-from fuzzyopt.program.stance import ATTITUDES, PESSIMISTIC, Stance
+from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES, PESSIMISTIC, Stance
+from fuzzyopt.program.operators.formulations import ALL_OPERATORS, MAX_MIN
 from fuzzyopt.solvers.outcome import DEFAULT_GAP, Controls
 
 _UNSTATED: Any = object()

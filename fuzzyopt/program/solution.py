@@ -12,13 +12,13 @@ from pyomo.core.expr import identify_mutable_parameters, identify_variables, rep
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import WITH_POINT, Attempt, Duality, Status
-from fuzzyopt.solvers.verify import evaluate
+from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.text import Shown, Table, figure
 
 if TYPE_CHECKING:
     import pandas
 
-    from fuzzyopt.program.builtin import BuiltInModel
+    from fuzzyopt.program.builtin.model import BuiltInModel
 
 
 @dataclass(frozen=True)

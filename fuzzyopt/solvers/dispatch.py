@@ -9,22 +9,23 @@ from dataclasses import replace
 from pyomo.common.collections import ComponentMap, ComponentSet
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.solvers import adapters, choice
-from fuzzyopt.solvers.absolute import without_abs
+from fuzzyopt.solvers import adapters
+from fuzzyopt.solvers import auto as choice
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.algebra import Algebra, Variable
-from fuzzyopt.solvers.domains import kept_defined
-from fuzzyopt.solvers.general import GeneralRoute, term_sizes
-from fuzzyopt.solvers.geometric.route import GeometricRoute
+from fuzzyopt.solvers.canonical.form import Algebra, Variable
+from fuzzyopt.solvers.canonical.reader import Reader
+from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind, classify
+from fuzzyopt.solvers.canonical.substitution import started_at
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.presolve.absolute_values import without_abs
+from fuzzyopt.solvers.presolve.big_m import with_small_switches
+from fuzzyopt.solvers.presolve.domains import kept_defined
+from fuzzyopt.solvers.presolve.scaling import Scaled
 from fuzzyopt.solvers.problem import Problem, loaded
-from fuzzyopt.solvers.reader import Reader
-from fuzzyopt.solvers.review import POLE, reviewed
-from fuzzyopt.solvers.rewriting import started_at
-from fuzzyopt.solvers.scaling import Scaled
-from fuzzyopt.solvers.structure import NOT_CONVEX, Kind, classify
-from fuzzyopt.solvers.switches import with_small_switches
-from fuzzyopt.solvers.verify import allowance, check
+from fuzzyopt.solvers.routes.general import GeneralRoute, term_sizes
+from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
+from fuzzyopt.solvers.routes.polish import POLE, reviewed
+from fuzzyopt.solvers.verify.feasibility import allowance, check
 
 VANISHED = 1e-8
 

@@ -79,7 +79,7 @@ class PyomoSolver:
         With ``load_solutions=False`` the model is left as it is, and
         ``model.solutions.load_from(results)`` loads the point later.
         """
-        from fuzzyopt.solvers.products import job_for
+        from fuzzyopt.solvers.routes.log_concave import job_for
 
         _refuse_unknown(unused)
         if timelimit is not None:

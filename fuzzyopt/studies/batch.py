@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from fuzzyopt.checks import suggestion
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.studies import rows
-from fuzzyopt.studies.spread import raise_if_all_wrong, spread
-from fuzzyopt.studies.subjects import Subject, is_builder, named, portable, settings_of
+from fuzzyopt.studies.common import frames as rows
+from fuzzyopt.studies.common.subjects import Subject, is_builder, named, portable, settings_of
+from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
 from fuzzyopt.text import Shown, Table
 
 if TYPE_CHECKING:

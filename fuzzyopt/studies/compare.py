@@ -12,8 +12,8 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.builtin import labels_of
-from fuzzyopt.program.operators import ALL_OPERATORS, OPERATORS
+from fuzzyopt.program.builtin.model import labels_of
+from fuzzyopt.program.operators.formulations import ALL_OPERATORS, OPERATORS
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.problem import loaded

@@ -12,12 +12,12 @@ from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.numbers import Interval, extend
-from fuzzyopt.program.components import Goal, SoftConstraint, grading
-from fuzzyopt.program.directions import fuzzy_data
+from fuzzyopt.program.components.goals import Goal, SoftConstraint, grading
+from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, OPTIMISTIC, PESSIMISTIC, Stance
+from fuzzyopt.program.defuzzify.monotonicity import fuzzy_data
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.stance import JIMENEZ, OPTIMISTIC, PESSIMISTIC, Stance
 from fuzzyopt.solvers.problem import active
-from fuzzyopt.solvers.verify import allowance, evaluate
+from fuzzyopt.solvers.verify.feasibility import allowance, evaluate
 
 MOST_LIKELY = "most likely"
 MOST_SEARCHED = 8  # data in one expression whose extreme is searched for numerically

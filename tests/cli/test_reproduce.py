@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from fuzzyopt.cli import main
-from fuzzyopt.files import examples
+from fuzzyopt.files.cases import examples
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import pytest
 
 import fuzzyopt as fo
 from fuzzyopt.cli import main
-from fuzzyopt.files.examples import shipped
-from fuzzyopt.files.results import result_from_data
+from fuzzyopt.files.cases.examples import shipped
+from fuzzyopt.files.results.json_format import result_from_data
 
 PRINTED, SOLVABLE = (str(shipped()[f"single-container{end}"]) for end in ("-as-printed", ""))
 

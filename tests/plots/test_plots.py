@@ -12,7 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fuzzyopt as fo
-from fuzzyopt.studies.benchmark import Trial
+from fuzzyopt.studies.benchmark.study import Trial
 
 CASES = Path(__file__).parents[2] / "models"
 

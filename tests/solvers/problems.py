@@ -8,10 +8,10 @@ import pyomo.environ as pyo
 
 import fuzzyopt as fo
 from fuzzyopt.solvers.adapters import BUNDLED, NAMES
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import Controls
 from fuzzyopt.solvers.problem import plain_problem
-from fuzzyopt.solvers.structure import Kind
 
 PAIRS = [(kind, name) for kind in Kind for name in NAMES if kind in BUNDLED[name].accepts]
 PAIRS += [(kind, "auto") for kind in Kind]

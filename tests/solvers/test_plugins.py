@@ -6,7 +6,7 @@ from solvers import problems
 from solvers.problems import PAIRS, proves, solved
 
 import fuzzyopt as fo
-from fuzzyopt.solvers.structure import Kind
+from fuzzyopt.solvers.canonical.structure import Kind
 
 Ended = pyo.TerminationCondition
 # The rate at which each problem's least cost changes with its limits; integers are held.

@@ -12,12 +12,12 @@ import pyomo.environ as pyo
 
 from fuzzyopt.models.choice import definition
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
+from fuzzyopt.models.inventory.evaluated import Judged, OfFuzzyCost
 from fuzzyopt.models.inventory.failures import is_own
-from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost
 from fuzzyopt.models.inventory.search import cycle_range, first_plan, shipments_range
 from fuzzyopt.numbers import Ranking
-from fuzzyopt.program.parameter import FuzzyParam, declare
-from fuzzyopt.program.records import is_linked, most_likely
+from fuzzyopt.program.builtin.records import is_linked, most_likely
+from fuzzyopt.program.components.parameter import FuzzyParam, declare
 
 
 def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float | None) -> None:

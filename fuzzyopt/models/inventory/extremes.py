@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyopt.models.grid_search import zoom
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
-from fuzzyopt.models.zoom import zoom
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.numbers.curves import Array
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from fuzzyopt.models.inventory.hazard import failures_by
-from fuzzyopt.program.records import Amount, Positive, Record, Rule, is_linked, span
+from fuzzyopt.program.builtin.records import Amount, Positive, Record, Rule, is_linked, span
 
 MOST_IMPERFECT = 0.999  # beyond this the series for the failures needs too many terms
 MOST_SHAPE = 50

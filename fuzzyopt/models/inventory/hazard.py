@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.records import is_linked
+from fuzzyopt.program.builtin.records import is_linked
 
 MOST_CHECKED = 64  # values of one call that are checked for their order
 OPERATIONS: dict[Any, Callable[..., Any]] = {

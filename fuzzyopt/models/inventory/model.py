@@ -14,12 +14,25 @@ from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.models.choice import CostModel, Judge, proven
 from fuzzyopt.models.inventory.block import add_inventory, add_proven_bounds, judged_expression
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
+from fuzzyopt.models.inventory.evaluated import (
+    Judged,
+    OfFuzzyCost,
+    OnRankedData,
+    is_fuzzy,
+    judged_by,
+)
 from fuzzyopt.models.inventory.failures import MOST_IMPERFECT, Failures
-from fuzzyopt.models.inventory.judged import Judged, OfFuzzyCost, OnRankedData, is_fuzzy, judged_by
 from fuzzyopt.models.inventory.report import over_spreads, report
 from fuzzyopt.models.inventory.search import Plan
-from fuzzyopt.program.builtin import Results
-from fuzzyopt.program.records import Amount, Positive, Probability, is_linked, most_likely, span
+from fuzzyopt.program.builtin.model import Results
+from fuzzyopt.program.builtin.records import (
+    Amount,
+    Positive,
+    Probability,
+    is_linked,
+    most_likely,
+    span,
+)
 from fuzzyopt.solvers.outcome import Attempt, Controls, Outcome, Status
 from fuzzyopt.text import Table
 

@@ -12,13 +12,13 @@ from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import SHOWN_LEVELS, Judge
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost
+from fuzzyopt.models.inventory.evaluated import Judged, OnRankedData, is_fuzzy, judged_by
 from fuzzyopt.models.inventory.extremes import extremes
 from fuzzyopt.models.inventory.failures import GROWTH, is_own
-from fuzzyopt.models.inventory.judged import Judged, OnRankedData, is_fuzzy, judged_by
 from fuzzyopt.models.inventory.search import Plan, optimum
 from fuzzyopt.numbers import FuzzyNumber, Triangular, as_fuzzy
-from fuzzyopt.program.builtin import Results
-from fuzzyopt.program.records import most_likely
+from fuzzyopt.program.builtin.model import Results
+from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.text import Table, figure
 
 # The paper's spreads below and above its demand of 600, in steps of 50.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from fuzzyopt.program.records import Record, Rule
+from fuzzyopt.program.builtin.records import Record, Rule
 
 Phase = Literal["acquisition", "operation", "corrective", "disposal"]
 # These multiply one another inside a ranked cost, so none can be a host's expression.

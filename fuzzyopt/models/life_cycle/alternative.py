@@ -11,7 +11,7 @@ from fuzzyopt.models.life_cycle.activities import Activity, Driver, Operation, P
 from fuzzyopt.models.life_cycle.flows import Flows, Forecast
 from fuzzyopt.models.life_cycle.history import FailureHistory
 from fuzzyopt.numbers import as_fuzzy
-from fuzzyopt.program.records import Amount, Record, Rule, Signed, is_linked
+from fuzzyopt.program.builtin.records import Amount, Record, Rule, Signed, is_linked
 
 LONGEST_LIFE = 500
 TOTALS: dict[str, Phase] = {

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.life_cycle.renewal import RenewalFit, System, fit_systems
-from fuzzyopt.program.records import CrispPositive, Record, Rule
+from fuzzyopt.program.builtin.records import CrispPositive, Record, Rule
 
 
 @dataclass(frozen=True, kw_only=True)

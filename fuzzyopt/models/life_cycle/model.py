@@ -26,8 +26,8 @@ from fuzzyopt.models.life_cycle.costing import Costing
 from fuzzyopt.models.life_cycle.report import report
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
 from fuzzyopt.numbers.fuzzy import is_crisp
-from fuzzyopt.program.builtin import Results
-from fuzzyopt.program.records import Interest, is_linked, most_likely
+from fuzzyopt.program.builtin.model import Results
+from fuzzyopt.program.builtin.records import Interest, is_linked, most_likely
 from fuzzyopt.solvers.outcome import Controls, Outcome
 
 

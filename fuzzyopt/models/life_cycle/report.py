@@ -13,7 +13,7 @@ from fuzzyopt.models.life_cycle.costing import Costing
 from fuzzyopt.models.life_cycle.flows import LOW
 from fuzzyopt.models.life_cycle.renewal import KIJIMA
 from fuzzyopt.numbers import as_fuzzy
-from fuzzyopt.program.builtin import Results
+from fuzzyopt.program.builtin.model import Results
 from fuzzyopt.text import Table, figure
 
 BREAKDOWN = ("alternative", "activity", "phase", "lowest", "most_likely", "highest", "percent")

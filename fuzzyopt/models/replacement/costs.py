@@ -10,7 +10,7 @@ import numpy as np
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.finance import annuity, discount
-from fuzzyopt.models.zoom import zoom
+from fuzzyopt.models.grid_search import zoom
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy, corner_power, corner_product, corner_quotient
 from fuzzyopt.numbers.curves import Array, Ends, sample
 from fuzzyopt.numbers.fuzzy import breaks, from_curves

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fuzzyopt.program.records import Amount, Record, Signed
+from fuzzyopt.program.builtin.records import Amount, Record, Signed
 
 
 @dataclass(frozen=True, kw_only=True)

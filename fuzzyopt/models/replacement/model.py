@@ -14,9 +14,9 @@ from fuzzyopt.models.replacement.machines import Machine, Year
 from fuzzyopt.models.replacement.options import Options
 from fuzzyopt.models.replacement.report import report
 from fuzzyopt.numbers import FuzzyNumber
-from fuzzyopt.program.builtin import Results
-from fuzzyopt.program.parameter import declare
-from fuzzyopt.program.records import Amount, Interest, is_linked
+from fuzzyopt.program.builtin.model import Results
+from fuzzyopt.program.builtin.records import Amount, Interest, is_linked
+from fuzzyopt.program.components.parameter import declare
 from fuzzyopt.solvers.outcome import Controls, Outcome
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from fuzzyopt.models.replacement.costs import Cycle, corner_working, exact
 from fuzzyopt.numbers import FuzzyNumber
-from fuzzyopt.program.records import most_likely
+from fuzzyopt.program.builtin.records import most_likely
 
 Part = Callable[[Cycle, Any], Any]  # a method of Cycle that gives factors
 

@@ -9,7 +9,7 @@ from fuzzyopt.models.choice import Judge, Standings, corners, cut_rows, standing
 from fuzzyopt.models.replacement.costs import Cycle, difference
 from fuzzyopt.models.replacement.options import Options, most_likely_of
 from fuzzyopt.numbers import possibility
-from fuzzyopt.program.builtin import Results
+from fuzzyopt.program.builtin.model import Results
 from fuzzyopt.text import Table, figure
 
 HEADINGS = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fuzzyopt.program.records import Amount, Count, CrispPositive, Probability, Record
+from fuzzyopt.program.builtin.records import Amount, Count, CrispPositive, Probability, Record
 
 ACTIONS = ("replace", "repair")
 # Each budget, which is also a field of a subsystem, with the action that draws on it.

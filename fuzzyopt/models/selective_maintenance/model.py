@@ -21,10 +21,10 @@ from fuzzyopt.models.selective_maintenance.data import (
 )
 from fuzzyopt.models.selective_maintenance.reliability import Parallel, in_series, rarely_fails
 from fuzzyopt.models.selective_maintenance.results import read_results
-from fuzzyopt.program.builtin import BuiltInModel, Results
-from fuzzyopt.program.components import Goal
-from fuzzyopt.program.parameter import declare
-from fuzzyopt.program.records import Count, span
+from fuzzyopt.program.builtin.model import BuiltInModel, Results
+from fuzzyopt.program.builtin.records import Count, span
+from fuzzyopt.program.components.goals import Goal
+from fuzzyopt.program.components.parameter import declare
 
 
 @dataclass(frozen=True, kw_only=True)

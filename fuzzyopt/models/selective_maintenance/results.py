@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fuzzyopt.models.selective_maintenance.data import ACTIONS, Subsystem, working
-from fuzzyopt.program.builtin import Results
-from fuzzyopt.solvers.verify import allowance, evaluate
+from fuzzyopt.program.builtin.model import Results
+from fuzzyopt.solvers.verify.feasibility import allowance, evaluate
 from fuzzyopt.text import Table, figure
 
 

@@ -13,7 +13,7 @@ from fuzzyopt.errors import InputError, UnsupportedModelError
 
 if TYPE_CHECKING:
     from fuzzyopt.solvers.adapters.base import Adapter
-    from fuzzyopt.solvers.structure import Structure
+    from fuzzyopt.solvers.canonical.structure import Structure
 
 NAMES = ("ipopt", "bonmin", "scs", "clarabel", "scip", "highs", "cbc", "apopt")
 # What "auto" tries, in order. On an NLP, IPOPT's quick local optimum is SCIP's first incumbent;
@@ -65,7 +65,7 @@ def find(solver: Any) -> Adapter:
         return BUNDLED[solver]
     import pyomo.environ as pyo
 
-    from fuzzyopt.solvers.adapters.foreign import Foreign
+    from fuzzyopt.solvers.adapters.external import Foreign
 
     if isinstance(solver, str):
         # Only registered names: Pyomo would take any other for a program to run.

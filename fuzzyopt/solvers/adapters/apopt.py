@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, EVERY_KIND, Adapter, solver_gaps
-from fuzzyopt.solvers.algebra import Algebra, Terms
+from fuzzyopt.solvers.canonical.form import Algebra, Terms
+from fuzzyopt.solvers.canonical.starting_points import starting_points
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.starts import starting_points
-from fuzzyopt.solvers.structure import Kind
-from fuzzyopt.solvers.worker import isolated, solver_log
+from fuzzyopt.solvers.processes.worker import isolated, solver_log
 
 # APOPT passes over a name that it does not know, so all that it documents are listed.
 SETTINGS: dict[str, float | None] = {

@@ -10,13 +10,13 @@ from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.solvers.algebra import Algebra
+from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls
-from fuzzyopt.solvers.structure import Kind
-from fuzzyopt.solvers.worker import isolated
+from fuzzyopt.solvers.processes.worker import isolated
 
 if TYPE_CHECKING:
-    from fuzzyopt.solvers.geometric.logform import LogProgram
+    from fuzzyopt.solvers.canonical.log_form import LogProgram
 
 LINEAR = frozenset({Kind.LP, Kind.MILP})
 CONTINUOUS_CONVEX = frozenset({Kind.LP, Kind.GP, Kind.CONVEX})

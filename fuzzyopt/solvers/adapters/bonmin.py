@@ -11,11 +11,11 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
-from fuzzyopt.solvers.algebra import Algebra
+from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.starting_points import starting_points
+from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.starts import starting_points
-from fuzzyopt.solvers.structure import NOT_CONVEX, Kind
-from fuzzyopt.solvers.worker import isolated, solver_log
+from fuzzyopt.solvers.processes.worker import isolated, solver_log
 
 STATUS = {
     "SUCCESS": Status.OPTIMAL,

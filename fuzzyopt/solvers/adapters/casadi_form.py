@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from fuzzyopt.solvers.algebra import FUNCTIONS, Algebra, Emitter
-from fuzzyopt.solvers.matrices import relation_bounds, split_linear, variable_bounds
+from fuzzyopt.solvers.canonical.form import FUNCTIONS, Algebra, Emitter
+from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear, variable_bounds
 
 if TYPE_CHECKING:
-    from fuzzyopt.solvers.geometric.logform import LogProgram
+    from fuzzyopt.solvers.canonical.log_form import LogProgram
 
 PULL = 1e-10  # towards the origin; a barrier would push a variable that nothing holds to infinity
 REACH = 200.0  # in logarithms; keeps an unbounded program from overflowing

@@ -10,11 +10,11 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
 from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, solver_gaps
-from fuzzyopt.solvers.algebra import Algebra
-from fuzzyopt.solvers.matrices import linear_program
+from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.matrices import linear_program
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.structure import Kind
-from fuzzyopt.solvers.worker import isolated, solver_log
+from fuzzyopt.solvers.processes.worker import isolated, solver_log
 
 SETTINGS = {
     "primalTolerance": 1e-9,

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
-from fuzzyopt.solvers.algebra import Algebra, Compound, Terms, is_affine
-from fuzzyopt.solvers.convexity import Curvature
-from fuzzyopt.solvers.geometric.logform import LogProgram
-from fuzzyopt.solvers.matrices import relation_bounds, split_linear, variable_bounds
+from fuzzyopt.solvers.canonical.convexity import Curvature
+from fuzzyopt.solvers.canonical.form import Algebra, Compound, Terms, is_affine
+from fuzzyopt.solvers.canonical.log_form import LogProgram
+from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear, variable_bounds
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.structure import Kind
 
 
 class ConicAdapter(Adapter):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, run_safely, solver_gaps
-from fuzzyopt.solvers.algebra import Algebra
-from fuzzyopt.solvers.matrices import linear_program
+from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.matrices import linear_program
+from fuzzyopt.solvers.canonical.starting_points import whole_start
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.starts import whole_start
-from fuzzyopt.solvers.structure import Kind
-from fuzzyopt.solvers.worker import isolated
+from fuzzyopt.solvers.processes.worker import isolated
 
 STATUS = {
     "kOptimal": Status.OPTIMAL,

@@ -11,11 +11,11 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
-from fuzzyopt.solvers.algebra import Algebra
-from fuzzyopt.solvers.geometric.logform import LogProgram
+from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.log_form import LogProgram
+from fuzzyopt.solvers.canonical.starting_points import starting_points
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.starts import starting_points
-from fuzzyopt.solvers.structure import Kind
 
 STATUS = {
     "Solve_Succeeded": Status.OPTIMAL,

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
-from fuzzyopt.solvers.algebra import FLOATS, Algebra, Emitter, Terms, is_affine
-from fuzzyopt.solvers.domains import has_poles
+from fuzzyopt.solvers.canonical.form import FLOATS, Algebra, Emitter, Terms, is_affine
+from fuzzyopt.solvers.canonical.starting_points import whole_start
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.starts import whole_start
-from fuzzyopt.solvers.structure import Kind
-from fuzzyopt.solvers.worker import isolated
+from fuzzyopt.solvers.presolve.domains import has_poles
+from fuzzyopt.solvers.processes.worker import isolated
 
 STATUS = {
     "optimal": Status.OPTIMAL,

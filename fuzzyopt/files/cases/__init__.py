@@ -1,0 +1,1 @@
+"""Read and write case files, which are TOML."""

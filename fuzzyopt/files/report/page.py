@@ -1,0 +1,88 @@
+"""``report``: one self-contained page about a model and its solution."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from importlib import resources
+from typing import Any
+
+from fuzzyopt.errors import InputError
+from fuzzyopt.files.report import sections
+from fuzzyopt.files.writing import target, utf8, write_whole
+from fuzzyopt.program.run import Run
+from fuzzyopt.program.solution import Solution, SolveError
+from fuzzyopt.solvers.outcome import WITH_POINT, Status
+from fuzzyopt.studies.compare import comparison_of
+from fuzzyopt.studies.infeasibility.diagnose import diagnose
+from fuzzyopt.studies.sensitivity.study import sensitivity
+from fuzzyopt.text import Table, figure
+
+LONG = 25  # rows past which a table scrolls in a box of its own
+
+
+def report(
+    model: Any, path: str | os.PathLike[str], *, title: str | None = None, **settings: Any
+) -> Solution:
+    """Solve a model, and write one HTML page that needs no other file and no network.
+
+    The page has the decision, plots, what binds, the comparison with the crisp model, the inputs
+    and the solver's verdict. If there is no solution it says why; nothing is raised. The model's
+    values are left as they were.
+
+    Parameters
+    ----------
+    model
+        Anything that ``solve`` takes.
+    path
+        Ending in ``.html``. A file of that name is replaced.
+    title
+        By default the kind of built-in model, or the Pyomo model's name.
+    **settings
+        Those of ``solve``; ``time_limit`` is for all the solves together.
+
+    Returns
+    -------
+    Solution
+        The one on the page, which may have only a status.
+    """
+    path = target(path, (".html", ".htm"))
+    run = Run(model, foreign=True, **settings)
+    comparison, study = None, None
+    if run.program.criteria or run.data:
+        comparison = comparison_of(run, [run.settings.operator])
+        (solution,) = comparison.fuzzy.values()
+    else:
+        solution = run.fuzzy()
+    if solution.status in WITH_POINT:
+        study = _follow_up(sensitivity, model, run, settings)
+    elif solution.status == Status.INFEASIBLE:
+        study = _follow_up(diagnose, model, run, settings)
+    page = sections.page(run, solution, comparison, study)
+    write_whole(path, utf8(_html(page, page.kind if title is None else title)))
+    return solution
+
+
+def _follow_up(study: Callable[..., Any], model: Any, run: Run, settings: dict[str, Any]) -> Any:
+    """A study in the time that is left, or a sentence on why there is none."""
+    left = run.controls.remaining()
+    if left == 0:
+        return "This was not worked out, as the time limit was reached."
+    if run.bridge:
+        return "This is worked out for Pyomo and built-in models only."
+    try:
+        return study(model, **settings | {"time_limit": left})
+    except (SolveError, InputError) as error:  # the solution itself stands
+        return f"This could not be worked out: {error}"
+
+
+def _html(page: sections.Page, title: str) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["figure"] = figure
+    environment.tests["table"] = lambda part: isinstance(part, Table)
+    source = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    return environment.from_string(source).render(page=page, title=title, long=LONG)

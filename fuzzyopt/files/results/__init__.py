@@ -1,0 +1,1 @@
+"""Save results as JSON, CSV or xlsx, and load them from JSON."""

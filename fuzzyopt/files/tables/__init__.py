@@ -1,0 +1,1 @@
+"""Read rows of data from CSV files, workbooks and data frames."""

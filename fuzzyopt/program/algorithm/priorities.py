@@ -1,0 +1,61 @@
+"""Searches that hold a level of satisfaction: priorities, and an objective of the user's own."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from fuzzyopt.program.algorithm.compromise import NEAR, Compromise
+from fuzzyopt.program.algorithm.lexicographic import NoPointError, Stages
+from fuzzyopt.program.crisp_program import SLACK, Program
+from fuzzyopt.program.operators.formulations import GEOMETRIC_MEAN, Formulation, optimising
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.solvers.outcome import WITH_POINT, Controls, Outcome
+from fuzzyopt.text import figure
+
+
+def by_priority(program: Program, settings: Settings, controls: Controls) -> Outcome:
+    """Maximise the satisfaction of each priority in turn, keeping that of those before it."""
+    rows = list(program.rows)
+    outcomes: list[tuple[float, Outcome]] = []
+    for priority in sorted({criterion.priority for criterion in program.criteria}):
+        own = [c for c in program.criteria if c.priority == priority]
+        later = [c for c in program.criteria if c.priority > priority and c.tolerance]
+        tolerated = [row for c in later for row in c.within(c.tolerance)]
+        level = replace(program, criteria=own, rows=rows + tolerated)
+        search = Compromise(level, settings, controls)
+        if outcomes:
+            search.stages.point = outcomes[-1][1].values
+        outcome = search.solve(break_ties=False)
+        outcomes.append((priority, outcome))
+        kept = 0.0 if search.vanished else max((outcome.objective or 0) - SLACK, 0.0)
+        rows += search.at_least(kept, Formulation(0.0, [])).rows
+    status = max((outcome.status for _, outcome in outcomes), key=WITH_POINT.index)
+    reached = ", ".join(f"{figure(o.objective)} at {priority:g}" for priority, o in outcomes)
+    notes = [note for _, outcome in outcomes for note in outcome.notes]
+    notes.append(f"satisfaction by priority: {reached}")
+    last = replace(outcomes[-1][1], status=status, bound=None, duality=None, notes=notes)
+    return Compromise(program, settings, controls).undominated(last)
+
+
+def own_formulation(program: Program, settings: Settings, controls: Controls) -> Formulation:
+    """The model's own objective, with the rows that keep the least satisfaction."""
+    assert program.objective is not None
+    aim = optimising(program.objective)
+    if not program.criteria:
+        return aim
+    level, search = settings.min_satisfaction or 0.0, Compromise(program, settings, controls)
+    formulation = search.at_least(level, aim)
+    if settings.operator != GEOMETRIC_MEAN or not level:
+        return formulation
+    # A light weight lets a membership sink to where a solver cannot tell it from 0.
+    light = [c for c in search.graded if level ** (search.total_weight / c.weight) < NEAR < level]
+    floors = [row for c in light for row in c.held_at(NEAR, 0.0)]
+    return replace(formulation, rows=formulation.rows + floors)
+
+
+def own_objective(program: Program, settings: Settings, controls: Controls) -> Outcome:
+    """Optimise the model's own objective."""
+    outcome = Stages(program, controls).run(own_formulation(program, settings, controls))
+    if not outcome.has_point:
+        raise NoPointError(outcome)
+    return outcome

@@ -1,0 +1,1 @@
+"""The Pyomo components that state what is fuzzy in a model."""

@@ -1,0 +1,1 @@
+"""Replace the fuzzy parameters of a model by numbers, using cuts, attitudes or rankings."""

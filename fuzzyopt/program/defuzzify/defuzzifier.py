@@ -1,0 +1,138 @@
+"""Make fuzzy data crisp: each goal and constraint takes its own end of each datum's cut."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr import replace_expressions
+
+from fuzzyopt.errors import InputError, UnsupportedModelError
+from fuzzyopt.numbers import rank
+from fuzzyopt.program.components.parameter import FuzzyParam
+from fuzzyopt.program.defuzzify.intervals import Range
+from fuzzyopt.program.defuzzify.monotonicity import Directions, fuzzy_data
+
+PESSIMISTIC, OPTIMISTIC, JIMENEZ = ATTITUDES = ("pessimistic", "optimistic", "jimenez")
+
+
+@dataclass(frozen=True)
+class Stance:
+    """How fuzzy data are taken. Without an attitude, each is at its crisp value.
+
+    With ``ranks`` off, a datum's own ranking is set aside. ``at_point`` looks for directions at
+    the variables' present values, which is enough to judge a decision already made.
+    """
+
+    alpha: float = 1.0
+    attitude: str | None = None
+    ranking: Any = None
+    ranks: bool = True
+    at_point: bool = False
+
+    def range_of(self, member: Any) -> Range:
+        """The values among which the attitude picks."""
+        parameter = member.parent_component()
+        if self.attitude is None:
+            return member.value, member.value
+        number = parameter.number(member.index())
+        ranking = self.ranking or (parameter.ranking if self.ranks else None)
+        if ranking is not None:
+            value = rank(number, ranking)
+            return value, value
+        low, high = number.expected_interval if self.attitude == JIMENEZ else number.cut(self.alpha)
+        return float(low), float(high)
+
+    def goal(self, name: str, expression: Any, sense: int) -> Any:
+        """A goal's expression; ``sense`` is +1 if it is minimised."""
+        return self._made_crisp(name, expression, 0.0, sense, self._caution(0.5))[0]
+
+    def worst(self, name: str, expression: Any, sense: int) -> Any:
+        """A goal's worst value, which takes the unfavourable ends under either attitude."""
+        caution = 0.5 if self.attitude == JIMENEZ else 1.0
+        return self._made_crisp(name, expression, 0.0, sense, caution)[0]
+
+    def limit(
+        self, name: str, body: Any, bound: Any, sign: int, equality: bool = False
+    ) -> tuple[Any, Any]:
+        """The two sides of ``sign * body <= sign * bound``."""
+        caution = self._caution(self.alpha / 2 if equality else self.alpha)
+        return self._made_crisp(name, body, bound, sign, caution)
+
+    def _caution(self, jimenez: float) -> float:
+        """How far from the favourable end towards the unfavourable one, from 0 to 1."""
+        return jimenez if self.attitude == JIMENEZ else float(self.attitude != OPTIMISTIC)
+
+    def _made_crisp(
+        self, name: str, body: Any, bound: Any, sign: int, caution: float
+    ) -> tuple[Any, Any]:
+        in_body, in_bound = fuzzy_data(body), fuzzy_data(bound)
+        if not in_body and not in_bound:
+            return body, bound
+        members = {id(member): member for member in (*in_body, *in_bound)}
+        ranges = {key: self.range_of(member) for key, member in members.items()}
+        values = {key: low + (high - low) / 2 for key, (low, high) in ranges.items()}
+        wide = any(low < high for low, high in ranges.values()) and caution != 0.5
+        spreads, powers = [], {}
+        if wide:
+            directions = Directions(body - bound if in_bound else body, ranges, self.at_point)
+            signs = {k: s for k, s in directions.signs().items() if ranges[k][0] < ranges[k][1]}
+            for key, direction in signs.items():
+                if direction:
+                    good, bad = ranges[key][:: sign * direction]
+                    values[key] = (1 - caution) * good + caution * bad
+            turning = {key for key, direction in signs.items() if not direction}
+            factors = directions.factors() if turning else {}
+            for key in (key for key in signs if key in turning):
+                if found := directions.power_of(key):
+                    # Whatever the base, a power has its extremes at the ends of its exponent.
+                    base = found[0].arg(0)
+                    if turning & set(map(id, fuzzy_data(base))) or turning & factors.keys():
+                        raise _turns(name, members[key])
+                    low, high = (base**end for end in ranges[key])
+                    way = sign * found[1] * (2 * caution - 1)
+                    powers[id(found[0])] = (low + high) / 2 + way / 2 * abs(high - low)
+                    continue
+                if key not in factors or turning & set(map(id, fuzzy_data(factors[key]))):
+                    raise _turns(name, members[key])
+                # Over the cut, datum * g reaches middle * g +- radius * |g|.
+                radius = (ranges[key][1] - ranges[key][0]) / 2
+                spreads.append(sign * (2 * caution - 1) * radius * abs(factors[key]))
+        body = body + sum(spreads) if spreads else body
+        try:
+            values |= {key: _substituted(power, values) for key, power in powers.items()}
+            return (
+                _substituted(body, values) if in_body or spreads else body,
+                _substituted(bound, values) if in_bound else bound,
+            )
+        except (ArithmeticError, ValueError) as error:
+            raise InputError(f"{name!r} cannot be evaluated with its data: {error}") from None
+
+
+def _substituted(expression: Any, values: dict[int, float]) -> Any:
+    return replace_expressions(expression, values, remove_named_expressions=True)
+
+
+def _turns(name: str, member: Any) -> UnsupportedModelError:
+    return UnsupportedModelError(
+        f"{name!r} may rise or fall with the fuzzy parameter {member.name!r}, so neither end of "
+        "its cut is known to be the unfavourable one; bound the variables so that the direction "
+        "is fixed, or use ranking="
+    )
+
+
+def refuse_fuzzy_bounds(model: Any) -> None:
+    """A bound takes no part in the reduction, so its datum would pass for crisp."""
+    for variable in model.component_data_objects(pyo.Var):
+        for member in (*fuzzy_data(variable.lower), *fuzzy_data(variable.upper)):
+            raise InputError(
+                f"the bound of {variable.name!r} holds the fuzzy parameter {member.name!r}; "
+                "state that bound as a Constraint"
+            )
+
+
+def fuzzy_members(model: Any) -> list[Any]:
+    """Every fuzzy datum that a model, or the one that it is a block of, declares."""
+    parameters = (model.model() or model).component_objects(pyo.Param)
+    return [member for p in parameters if isinstance(p, FuzzyParam) for member in p.values()]

@@ -1,0 +1,1 @@
+"""The aggregation operators, which combine memberships into one satisfaction."""

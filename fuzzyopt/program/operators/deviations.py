@@ -1,0 +1,189 @@
+"""The arithmetic mean in a form that keeps a geometric program one.
+
+A posynomial ``g`` that should be small gets a variable ``s >= g / tolerance``, and the sum of the
+``s`` is minimised. A monomial that should be large gets ``r <= g / tolerance``; but ``-r`` is no
+posynomial term. On an interval ``[a, b]`` it is at least ``a * b / r - a - b``, which is one, and
+which is exact at both ends. Splitting the intervals closes the gap, so the optimum is still global.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+import pyomo.core.expr as nodes
+
+from fuzzyopt.program.crisp_program import Criterion
+from fuzzyopt.program.operators.formulations import Formulation, helper, named_sides
+from fuzzyopt.solvers.canonical.reader import Reader
+from fuzzyopt.solvers.outcome import Outcome, Status
+from fuzzyopt.solvers.problem import Row
+from fuzzyopt.solvers.verify.feasibility import evaluate
+
+MOST_NODES = 400
+OPERATIONS = (
+    nodes.SumExpression,
+    nodes.ProductExpression,
+    nodes.DivisionExpression,
+    nodes.PowExpression,
+)
+Box = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Side:
+    """One limit, split as ``sign * expression = constant + varying`` or, if ``large``, minus it.
+
+    ``met`` is the value of ``varying / tolerance`` at which the limit is just met.
+    """
+
+    name: str
+    criterion: Criterion
+    varying: Any
+    large: bool
+    met: float
+
+
+def split_sides(criteria: list[Criterion]) -> list[Side]:
+    """Find which limits want their variable part small, and which want it large."""
+    reader, sides = Reader(), []
+    for criterion in criteria:
+        for name, sign, limit in named_sides(criterion):
+            body = criterion.body(sign)
+            if sign > 0 and _is_all_positive(body):  # the usual case, which needs no reading
+                sides.append(Side(name, criterion, body, False, limit / criterion.tolerance))
+                continue
+            terms = dict(reader.read(criterion.name, body))
+            constant = terms.pop((), 0.0)
+            large = any(sign * coefficient < 0 for coefficient in terms.values())
+            way = -sign if large else sign
+            met = way * (sign * limit - constant) / criterion.tolerance
+            sides.append(Side(name, criterion, way * (body - constant), large, met))
+    return sides
+
+
+def is_plainly_linear(expression: Any) -> bool:
+    """Whether Pyomo's own type for an expression says that it is linear."""
+    if isinstance(expression, nodes.LinearExpression | nodes.MonomialTermExpression):
+        return True
+    if isinstance(expression, nodes.SumExpression):
+        return all(map(is_plainly_linear, expression.args))
+    return not (hasattr(expression, "is_expression_type") and expression.is_expression_type())
+
+
+def _is_all_positive(expression: Any) -> bool:
+    """Whether an expression is sums, products and powers with no negative number but exponents."""
+    waiting, seen = [expression], set()
+    while waiting:
+        node = waiting.pop()
+        if type(node) in (float, int):
+            if node < 0:
+                return False
+        elif isinstance(node, OPERATIONS):
+            if id(node) not in seen:
+                seen.add(id(node))
+                waiting += node.args[: 1 if isinstance(node, nodes.PowExpression) else None]
+        elif not hasattr(node, "is_expression_type"):
+            return False
+        elif node.is_named_expression_type():
+            waiting.append(node.expr)
+        elif node.is_expression_type() or (node.is_fixed() and not evaluate(node) >= 0):
+            return False
+    return True
+
+
+class Shortfalls:
+    """Minimise the weighted mean shortfall of the memberships from 1."""
+
+    def __init__(self, criteria: list[Criterion], total_weight: float) -> None:
+        sides = split_sides(criteria)
+        self.total_weight = total_weight
+        self.small = [side for side in sides if not side.large]
+        self.large = [side for side in sides if side.large and side.met > 0]
+        self.whole: Box = tuple((max(side.met - 1, 0.0), side.met) for side in self.large)
+
+    def formulation(
+        self, box: Box, touching: list[float] | None = None
+    ) -> tuple[Formulation, list[Any]]:
+        """The program on ``box`` and its ``r``: a bound, or an estimate exact at ``touching``."""
+        terms, rows, levels, offset = [], [], [], 0.0
+        for side in self.small:
+            share, tolerance = side.criterion.weight / self.total_weight, side.criterion.tolerance
+            s = helper(f"level of {side.name}", max(side.met, 0.0), side.met + 1)
+            rows.append(Row(side.name, side.varying - tolerance * s, None, 0.0, tolerance))
+            terms.append(share * s)
+            offset -= share * side.met
+        for i, side in enumerate(self.large):
+            share, tolerance = side.criterion.weight / self.total_weight, side.criterion.tolerance
+            r = helper(f"level of {side.name}", *box[i])
+            rows.append(Row(side.name, tolerance * r - side.varying, None, 0.0, tolerance))
+            a, b = (touching[i], touching[i]) if touching else box[i]
+            a = a or 1e-9 * b  # keeps r in the objective; the bound is off by no more than this
+            terms.append(share * a * b / r)
+            offset += share * (side.met - a - b)
+            levels.append(r)
+        formulation = Formulation(
+            sum(terms), rows, lambda value: 1 - offset - value, False, "shortfall"
+        )
+        return formulation, levels
+
+    def solve(self, run: Callable[[Formulation], Outcome], gap: float) -> Outcome:
+        """Branch on the intervals until the best point is within ``gap`` of the bound.
+
+        ``run`` gives outcomes whose objective and bound are satisfactions.
+        """
+        if not self.large:
+            return run(self.formulation(())[0])
+        order = count()
+        boxes = [(-1.0, next(order), self.whole)]
+        best, best_levels, best_value, unresolved = None, [], -math.inf, -math.inf
+        for _ in range(MOST_NODES):
+            if not boxes or -boxes[0][0] <= best_value + gap / 2:
+                break
+            ceiling, _, box = heapq.heappop(boxes)
+            formulation, variables = self.formulation(box)
+            outcome = run(formulation)
+            if box is self.whole and not outcome.has_point:
+                return outcome
+            if outcome.status != Status.OPTIMAL and outcome.status != Status.INFEASIBLE:
+                unresolved = max(unresolved, -ceiling)
+            if outcome.objective is None:
+                continue
+            levels = [outcome.values[r] for r in variables]
+            errors = [
+                side.criterion.weight / self.total_weight * (r - a) * (b - r) / r
+                for side, r, (a, b) in zip(self.large, levels, box, strict=True)
+            ]
+            if outcome.objective - sum(errors) > best_value:
+                best, best_levels, best_value = outcome, levels, outcome.objective - sum(errors)
+            if outcome.status == Status.OPTIMAL and outcome.bound is not None:
+                i = errors.index(max(errors))
+                a, b = box[i]
+                cut = min(max(levels[i], a + (b - a) / 5), b - (b - a) / 5)
+                for part in ((a, cut), (cut, b)):
+                    entry = (-outcome.bound, next(order), (*box[:i], part, *box[i + 1 :]))
+                    heapq.heappush(boxes, entry)
+        assert best is not None  # the first box had a point
+        bound = max(best_value, unresolved, -boxes[0][0] if boxes else -math.inf)
+        best, settled = self._descend(run, best, best_levels)
+        status = Status.LOCALLY_OPTIMAL if settled else Status.FEASIBLE
+        status = Status.OPTIMAL if bound <= best_value + gap else status
+        return replace(best, status=status, objective=best_value, bound=bound, duality=None)
+
+    def _descend(
+        self, run: Callable[[Formulation], Outcome], best: Outcome, levels: list[float]
+    ) -> tuple[Outcome, bool]:
+        """Replace each ``-r`` by the term that touches it from above, until the point rests."""
+        for _ in range(30):
+            formulation, variables = self.formulation(self.whole, levels)
+            outcome = run(formulation)
+            if outcome.status != Status.OPTIMAL:
+                break
+            before, levels, best = levels, [outcome.values[r] for r in variables], outcome
+            if max(abs(new - old) for new, old in zip(levels, before, strict=True)) < 1e-7:
+                return best, True
+        return best, False

@@ -1,0 +1,63 @@
+"""Read the point that is loaded in a model into a solution."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+
+from fuzzyopt.program.algorithm.payoff import Payoff
+from fuzzyopt.program.builtin.model import labels_of
+from fuzzyopt.program.components.goals import Goal
+from fuzzyopt.program.crisp_program import Program
+from fuzzyopt.program.operators.formulations import satisfaction
+from fuzzyopt.program.solution import Grade, Solution
+from fuzzyopt.solvers.outcome import Outcome
+from fuzzyopt.solvers.problem import active
+from fuzzyopt.solvers.verify.feasibility import evaluate
+
+
+def read_point(
+    solution: Solution, outcome: Outcome, model: Any, program: Program, payoff: Payoff | None
+) -> Solution:
+    """Add the decision, the objectives and, with a completed program, the memberships."""
+    variables = {v.name: v for v in model.component_data_objects(pyo.Var)}
+    values = {criterion.name: evaluate(criterion.expression) for criterion in program.criteria}
+    objectives = {goal.name: values[goal.name] for goal in program.goals}
+    if program.objective:
+        objectives[program.objective.name] = evaluate(program.objective.expression)
+    aims = (*active(model, Goal), *active(model, pyo.Objective))
+    goals = ComponentMap((aim, objectives[aim.name]) for aim in aims)
+    snapshot = ComponentMap((variable, variable.value) for variable in variables.values())
+    snapshot.update(outcome.values)
+    snapshot.update(goals)
+    for parameter in model.component_objects(pyo.Param):
+        if parameter.mutable:
+            members = parameter.sparse_values()
+            snapshot.update((member, pyo.value(member, exception=False)) for member in members)
+    found: dict[str, Any] = {
+        "decision": {name: v.value for name, v in variables.items() if v in outcome.values},
+        "objectives": objectives,
+        "values": {name: variable.value for name, variable in variables.items()},
+        "violation": outcome.violation,
+        "duality": outcome.duality,
+        "_snapshot": snapshot,
+    }
+    if case := solution.case:
+        results = case._results(model, goals)  # noqa: SLF001
+        found |= vars(results) | {"notes": (*solution.notes, *results.notes)}
+        found["_labels"] = tuple(labels_of(case).values())
+    if payoff and program.criteria:
+        grades = {}
+        for c in program.criteria:
+            value = values[c.name]
+            membership = max(c.degree(value), 0.0)
+            grades[c.name] = Grade(
+                value, c.lower, c.upper, c.tolerance, c.weight, membership, c.breakpoints
+            )
+        levels, weights = zip(*((g.membership, g.weight) for g in grades.values()), strict=True)
+        level = satisfaction(solution.settings.operator, levels, weights, solution.settings.gamma)
+        found |= {"grades": grades, "payoff": payoff.table, "satisfaction": level}
+    return replace(solution, **found)

@@ -1,0 +1,1 @@
+"""Read a Pyomo problem into sparse data, and classify its structure and convexity."""

@@ -1,0 +1,47 @@
+"""The linear parts of an algebra as sparse matrices, which every solver reads fastest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from fuzzyopt.solvers.canonical.form import Algebra, Terms, is_linear
+
+Bounds = tuple[np.ndarray, np.ndarray]
+
+
+def split_linear(expressions: Sequence[Terms], width: int) -> tuple[sparse.csr_array, list[Terms]]:
+    """The matrix of the linear terms, a row an expression, and what is left of each."""
+    rows, columns, values, rest = [], [], [], []
+    for i, terms in enumerate(expressions):
+        other = {}
+        for monomial, coefficient in terms.items():
+            if is_linear(monomial):
+                rows.append(i)
+                columns.append(monomial[0][0])
+                values.append(coefficient)
+            else:
+                other[monomial] = coefficient
+        rest.append(other)
+    return sparse.csr_array((values, (rows, columns)), shape=(len(expressions), width)), rest
+
+
+def variable_bounds(algebra: Algebra) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the upper bounds of the variables."""
+    variables = algebra.variables
+    return np.array([v.lower for v in variables]), np.array([v.upper for v in variables])
+
+
+def relation_bounds(algebra: Algebra) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the upper bounds of the relations."""
+    relations = algebra.relations
+    return np.array([r.lower for r in relations]), np.array([r.upper for r in relations])
+
+
+def linear_program(algebra: Algebra) -> tuple[np.ndarray, sparse.csr_array, Bounds, Bounds]:
+    """The linear terms of the objective and of the relations; the variables' bounds and theirs."""
+    linear, _ = split_linear(list(algebra.top_level()), len(algebra.variables))
+    cost = linear[[0]].toarray()[0]
+    return cost, linear[1:], variable_bounds(algebra), relation_bounds(algebra)

@@ -1,0 +1,317 @@
+"""Read Pyomo expressions into the algebra, with parameters at their present values."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pyomo.core.expr as nodes
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+
+from fuzzyopt.errors import InputError, UnsupportedModelError
+from fuzzyopt.solvers.canonical.bounds import DOMAINS, Span, least_value
+from fuzzyopt.solvers.canonical.form import (
+    FLOATS,
+    Algebra,
+    Compound,
+    Relation,
+    Terms,
+    Variable,
+    multiple,
+    times,
+    total,
+)
+from fuzzyopt.solvers.problem import Problem, Row
+from fuzzyopt.solvers.verify.feasibility import NEARLY_WHOLE
+
+# Pyomo gives these the same bounds as NonNegativeReals, so only the domain tells them apart.
+POSITIVE_DOMAINS = (pyo.PositiveReals, pyo.PositiveIntegers)
+
+
+class Reader:
+    """Reads many expressions over one list of variables and compounds."""
+
+    def __init__(
+        self,
+        fixed: ComponentMap | None = None,
+        start: ComponentMap | None = None,
+        described: dict[int, Any] | None = None,
+    ) -> None:
+        self.described = {} if described is None else described
+        self.fixed = fixed or ComponentMap()
+        self.start = start or ComponentMap()
+        self.components: list[Any] = []
+        self.variables: list[Variable] = []
+        self.compounds: list[Compound] = []
+        self.domains: dict[int, Span] = {}  # where a compound's argument must lie
+        self._index: dict[Any, int] = {}
+        self._named: dict[int, Terms] = {}  # variables and named expressions, once read
+        self._walker = self._new_walker()
+
+    def read(self, name: str, expression: Any) -> Terms:
+        """Read the expression of the component ``name``."""
+        try:
+            try:
+                terms = self._terms(expression)
+            except RecursionError:
+                terms = self._walker.walk_expression(expression)
+            _check_finite(terms)
+        except InputError as error:
+            raise type(error)(f"{name!r}: {error}") from None
+        except (ArithmeticError, ValueError) as error:
+            raise InputError(f"{name!r} cannot be evaluated with its data: {error}") from None
+        return terms
+
+    def relation(self, row: Row, source: int) -> Relation:
+        """Read a row, moving its constant to the bounds."""
+        terms = dict(self.read(row.name, row.body))
+        constant = terms.pop((), 0.0)
+        lower = -math.inf if row.lower is None else row.lower - constant
+        upper = math.inf if row.upper is None else row.upper - constant
+        if math.isnan(lower) or math.isnan(upper):
+            raise InputError(f"{row.name!r} has a bound that is NaN; check its data")
+        return Relation(row.name, terms, lower, upper, row.scale, source)
+
+    def algebra(self, problem: Problem) -> Algebra:
+        """Read a whole problem, as a minimisation."""
+        for variable in problem.variables:
+            self._visit(variable)
+        objective = self.read(problem.name, problem.objective)
+        relations = [self.relation(row, i) for i, row in enumerate(problem.rows)]
+        objective = multiple(objective, -1.0 if problem.maximize else 1.0)
+        return Algebra(self.variables, self.compounds, objective, relations, problem.name)
+
+    def _terms(self, node: Any) -> Terms:
+        """Plain recursion, with short cuts for the commonest nodes; the walker takes deep ones."""
+        kind = type(node)
+        if kind is float or kind is int:
+            return {(): float(node)} if node else {}
+        if known := self._named.get(id(node)):
+            return known
+        if kind is nodes.LinearExpression:
+            return self._linear(node.args)
+        if kind is nodes.SumExpression:
+            return total(map(self._terms, node.args))
+        if kind is nodes.MonomialTermExpression or kind is nodes.ProductExpression:
+            left, right = node.args
+            if type(left) is float and left:
+                return multiple(self._terms(right), left)
+            return self._product(self._terms(left), self._terms(right))
+        descend, terms = self._visit(node)
+        return self._combine(node, list(map(self._terms, node.args))) if descend else terms or {}
+
+    def _linear(self, parts: list[Any]) -> Terms:
+        """A sum that may be very long, with no dictionary made for each of its terms."""
+        result: Terms = {}
+        for part in parts:
+            factor = 1.0
+            if type(part) is nodes.MonomialTermExpression and type(part.arg(0)) in (float, int):
+                factor, part = part.args
+            for monomial, c in (self._named.get(id(part)) or self._terms(part)).items():
+                result[monomial] = result.get(monomial, 0.0) + factor * c
+        return {monomial: c for monomial, c in result.items() if c != 0}
+
+    def _visit(self, node: Any) -> tuple[bool, Terms | None]:
+        """Whether to descend into a node; if not, what it reads as."""
+        if not hasattr(node, "is_expression_type"):
+            return False, _constant(node)
+        if node.is_expression_type():
+            if id(node) in self._named:
+                return False, self._named[id(node)]
+            if node.is_named_expression_type() and node.expr is None:
+                raise InputError(f"the expression {node.name!r} is empty; give it a value")
+            if isinstance(node, nodes.Expr_ifExpression) and pyo.is_fixed(node.arg(0)):
+                branch = node.arg(1 if pyo.value(node.arg(0)) else 2)
+                return False, self._new_walker().walk_expression(branch)
+            if isinstance(node, nodes.Expr_ifExpression):
+                raise _jumps("Expr_if")
+            return True, None
+        if self.fixed and node.is_variable_type() and node in self.fixed:
+            return False, _constant(self.fixed[node])
+        if node.is_variable_type() and not node.fixed:
+            terms = self._named[id(node)] = {((self._variable(node), 1.0),): 1.0}
+            return False, terms
+        value = pyo.value(node, exception=False)
+        if value is None:
+            raise InputError(f"{node.name!r} has no value; give it one")
+        return False, _constant(value)
+
+    def _new_walker(self) -> Any:
+        return nodes.StreamBasedExpressionVisitor(
+            initializeWalker=self._visit,
+            beforeChild=lambda _parent, child, _position: self._visit(child),
+            exitNode=self._combine,
+        )
+
+    def _variable(self, component: Any) -> int:
+        if id(component) not in self._index:
+            self._index[id(component)] = len(self.variables)
+            self.components.append(component)
+            if id(component) not in self.described:  # holding the component keeps its id its own
+                self.described[id(component)] = component, _describe_variable(component)
+            start = self.start.get(component) if self.start else None
+            value = component.value if start is None else start
+            value = float(value) if value is not None and math.isfinite(value) else None
+            fields: Any = (*self.described[id(component)][1], value, start is not None)
+            self.variables.append(Variable(*fields))
+        return self._index[id(component)]
+
+    def _combine(self, node: Any, parts: list[Terms]) -> Terms:
+        if node.is_named_expression_type():
+            self._named[id(node)] = parts[0]
+            return parts[0]
+        if isinstance(node, nodes.SumExpression):
+            return total(parts)
+        if isinstance(node, nodes.ProductExpression):
+            return self._product(*parts)
+        if isinstance(node, nodes.NegationExpression):
+            return multiple(parts[0], -1.0)
+        if isinstance(node, nodes.DivisionExpression):
+            if not parts[1]:
+                raise ZeroDivisionError("division by zero")
+            return self._product(parts[0], self._power(parts[1], -1.0))
+        if isinstance(node, nodes.PowExpression):
+            base, exponent = parts
+            if _is_constant(exponent):
+                return self._power(base, exponent.get((), 0.0))
+            self._check_base(base, exponent)
+            return self._apply("exp", self._product(exponent, self._apply("log", base)))
+        if all(_is_constant(part) for part in parts) and pyo.is_fixed(node):
+            return _constant(pyo.value(node))
+        name = node.getname()
+        if isinstance(node, nodes.UnaryFunctionExpression) and name in (*FLOATS, "sqrt"):
+            return self._power(parts[0], 0.5) if name == "sqrt" else self._apply(name, parts[0])
+        raise _jumps(name)
+
+    def _check_base(self, base: Terms, exponent: Terms) -> None:
+        """``b ** e`` is read as ``exp(e * log(b))``, which has no place for ``(-2) ** 3``."""
+        algebra = Algebra(self.variables, self.compounds, {}, [])
+        varying = [self.variables[f] for f in algebra.factors_in([exponent]) if f >= 0]
+        if any(v.integer for v in varying) and least_value(replace(algebra, objective=base)) < 0:
+            raise UnsupportedModelError(
+                f"{algebra.describe(base)} is raised to a variable power, so it must not be "
+                "negative; bound it below by 0"
+            )
+
+    def _compound(self, function: str, argument: Terms, domain: Span | None = None) -> Terms:
+        _check_finite(argument)
+        key = (function, frozenset(argument.items()))
+        if key not in self._index:
+            self._index[key] = ~len(self.compounds)
+            self.compounds.append(Compound(function, argument))
+        if domain:
+            self.domains[self._index[key]] = domain
+        return {((self._index[key], 1.0),): 1.0}
+
+    def _apply(self, function: str, argument: Terms) -> Terms:
+        if _is_constant(argument):
+            return _constant(FLOATS[function](argument.get((), 0.0)))
+        return self._compound(function, argument, DOMAINS.get(function))
+
+    def _bracket(self, terms: Terms) -> Terms:
+        """The same expression as one term."""
+        if len(terms) == 1:
+            return terms
+        if all(coefficient < 0 for coefficient in terms.values()):
+            return multiple(self._compound("group", multiple(terms, -1.0)), -1.0)
+        return self._compound("group", terms)
+
+    def _product(self, left: Terms, right: Terms) -> Terms:
+        if len(left) > len(right):
+            left, right = right, left
+        if not left:
+            _check_finite(right)  # 0 * NaN must not vanish
+            return {}
+        # Multiplying sums out could take exponentially many terms.
+        if len(left) > 1 or any(factor < 0 for monomial in left for factor, _ in monomial):
+            left, right = self._bracket(left), self._bracket(right)
+        ((monomial, coefficient),) = left.items()
+        if not monomial:
+            return multiple(right, coefficient)
+        return {times(monomial, other): coefficient * c for other, c in right.items()}
+
+    def _power(self, base: Terms, power: float) -> Terms:
+        if _is_constant(base) or power == 0:
+            return _constant(math.pow(base.get((), 0.0), power))
+        if power == 1:
+            return base
+        if len(base) == 1:  # most often a power of one variable
+            ((monomial, coefficient),) = base.items()
+            (factor, exponent), *others = monomial
+            if not others and coefficient == 1 and factor >= 0 <= self.variables[factor].lower:
+                return {((factor, exponent * power),): 1.0}
+        if power.is_integer():
+            base = self._bracket(base)
+        elif not self._is_nonnegative_term(base):
+            # (x**2)**0.5 is not x, unless x cannot be negative.
+            base = self._compound("group", base, (0.0, math.inf))
+        ((monomial, coefficient),) = base.items()
+        return {times((), monomial, power): math.pow(coefficient, power)}
+
+    def _is_nonnegative_term(self, terms: Terms) -> bool:
+        """Whether an expression is one term, of which no factor can be negative."""
+
+        def nonnegative(terms: Terms) -> bool:
+            return all(c > 0 and all(factor(f) for f, _ in mono) for mono, c in terms.items())
+
+        def factor(index: int) -> bool:
+            if index >= 0:
+                return self.variables[index].lower >= 0
+            compound = self.compounds[~index]
+            return compound.function == "group" and nonnegative(compound.argument)
+
+        return len(terms) == 1 and nonnegative(terms)
+
+
+def _jumps(function: str) -> UnsupportedModelError:
+    return UnsupportedModelError(
+        f"{function!r} of a variable cannot be passed to a solver; state it with constraints, "
+        "and with integer variables if it jumps"
+    )
+
+
+def _constant(value: Any) -> Terms:
+    try:
+        return {(): float(value)} if value != 0 else {}
+    except TypeError:
+        raise InputError(
+            f"{value!r} is not a real number; declare a fuzzy number as a FuzzyParam"
+        ) from None
+
+
+def _is_constant(terms: Terms) -> bool:
+    return not any(terms)
+
+
+def _check_finite(terms: Terms) -> None:
+    if not all(map(math.isfinite, terms.values())):
+        raise InputError("a coefficient is NaN or infinite; check its data")
+
+
+def _describe_variable(component: Any) -> tuple[str, float, float, bool, bool]:
+    """Its name and bounds, and whether it is an integer and positive."""
+    try:
+        lower, upper = component.bounds
+    except ValueError as error:
+        raise InputError(f"variable {component.name!r} has no usable bound: {error}") from None
+    except TypeError:
+        raise InputError(
+            f"a bound of {component.name!r} is not a real number; state a fuzzy one as a "
+            "Constraint with a FuzzyParam"
+        ) from None
+    lower = -math.inf if lower is None else float(lower)
+    upper = math.inf if upper is None else float(upper)
+    integer = component.is_integer()
+    if not integer and not component.is_continuous():
+        raise UnsupportedModelError(
+            f"variable {component.name!r} has a domain with gaps; choose among its values with "
+            "binary variables"
+        )
+    if integer:
+        lower = float(math.ceil(lower - NEARLY_WHOLE)) if math.isfinite(lower) else lower
+        upper = float(math.floor(upper + NEARLY_WHOLE)) if math.isfinite(upper) else upper
+    domain = component.domain
+    positive = lower > 0 or any(domain is known for known in POSITIVE_DOMAINS)
+    return component.name, lower, upper, integer, positive

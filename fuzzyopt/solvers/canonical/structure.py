@@ -1,0 +1,67 @@
+"""Classify a problem, which decides the solvers that can take it and what they can prove."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from fuzzyopt.errors import UnsupportedModelError
+from fuzzyopt.solvers.canonical.form import Algebra, is_affine
+from fuzzyopt.solvers.canonical.posynomials import GeometricProgram, recognise
+
+
+class Kind(StrEnum):
+    """Problem classes. ``NLP`` and ``MINLP`` are those not known to be convex."""
+
+    LP = "LP"
+    GP = "GP"
+    CONVEX = "convex NLP"
+    NLP = "NLP"
+    MILP = "MILP"
+    CONVEX_MINLP = "convex MINLP"
+    MINLP = "MINLP"
+
+
+NOT_CONVEX = frozenset({Kind.NLP, Kind.MINLP})
+
+
+@dataclass(frozen=True)
+class Structure:
+    """An algebra with its class. ``faults`` say why it is in no easier class."""
+
+    kind: Kind
+    algebra: Algebra
+    geometric: GeometricProgram | None = None
+    faults: tuple[str, ...] = ()
+
+    def first_curve(self) -> str:
+        """Name the first term that is not linear."""
+        names = [self.algebra.name, *(relation.name for relation in self.algebra.relations)]
+        for name, terms in zip(names, self.algebra.top_level(), strict=True):
+            for monomial, coefficient in terms.items():
+                if not is_affine(term := {monomial: coefficient}):
+                    return f"in {name!r}, the term {self.algebra.describe(term)} is not linear"
+        return ""
+
+
+def classify(algebra: Algebra) -> Structure:
+    """Find the easiest class that an algebra belongs to."""
+    from fuzzyopt.solvers.canonical.convexity import (
+        convex_form,  # a solver's process needs only Kind
+    )
+
+    integers = [variable.name for variable in algebra.variables if variable.integer]
+    faults = [f"{integers[0]!r} is an integer variable"] if integers else []
+    if algebra.is_linear:
+        return Structure(Kind.MILP if integers else Kind.LP, algebra, faults=tuple(faults))
+    if not integers:
+        try:
+            return Structure(Kind.GP, algebra, recognise(algebra))
+        except UnsupportedModelError as fault:
+            faults.append(f"it is {fault}")
+    try:
+        convex = convex_form(algebra)
+    except UnsupportedModelError as fault:
+        faults.append(f"it is {fault}")
+        return Structure(Kind.MINLP if integers else Kind.NLP, algebra, faults=tuple(faults))
+    return Structure(Kind.CONVEX_MINLP if integers else Kind.CONVEX, convex, faults=tuple(faults))

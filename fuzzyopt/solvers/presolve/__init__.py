@@ -1,0 +1,1 @@
+"""Reformulations that are applied before a solver sees a problem."""

@@ -1,0 +1,78 @@
+"""Shrink a needlessly large constant that switches a row off, as in ``y <= 1e12 * z``.
+
+A solver takes ``z = 1e-9`` for 0, and such a constant turns that into a thousand units of ``y``.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+from fuzzyopt.solvers.canonical.bounds import Box, affine_span, implied_bounds
+from fuzzyopt.solvers.canonical.form import Algebra, Monomial, Relation, is_affine, multiple
+
+NEEDLESS = 1e3  # times what is needed
+
+
+def with_small_switches(algebra: Algebra) -> Algebra:
+    """The same feasible points, with each such constant at twice what it needs to be."""
+    binaries = algebra.binaries
+    suspects = {}
+    for i, row in enumerate(algebra.relations if binaries else ()):
+        largest = max(row.terms, key=lambda monomial: abs(row.terms[monomial]), default=())
+        wide = largest in binaries and abs(row.terms[largest]) > NEEDLESS * min(
+            map(abs, row.terms.values())
+        )
+        if wide and math.isinf(row.upper - row.lower) and is_affine(row.terms):
+            suspects[i] = largest
+    if not suspects:
+        return algebra
+    box, rows = implied_bounds(algebra), list(algebra.relations)
+    switched = defaultdict(list)
+    for i, switch in suspects.items():
+        switched[switch].append(rows[i])
+    for switch, own in switched.items():
+        _probe(own, switch, box)
+    for i, switch in suspects.items():
+        rows[i] = _shrunk(rows[i], switch, box)
+    return replace(algebra, relations=rows)
+
+
+def leaky_row(algebra: Algebra, tolerance: float) -> str | None:
+    """A row of a scaled algebra whose other terms could hide inside the integer tolerance."""
+    whole = {((j, 1.0),) for j, variable in enumerate(algebra.variables) if variable.integer}
+    for row in algebra.relations if whole else ():
+        switch = max((abs(c) for m, c in row.terms.items() if m in whole), default=0.0)
+        rest = max((abs(c) for m, c in row.terms.items() if m not in whole), default=math.inf)
+        if switch * tolerance > rest:
+            return row.name
+    return None
+
+
+def _probe(rows: list[Relation], switch: Monomial, box: Box) -> None:
+    """Tighten ``box`` to what the rows with one other variable allow, with the switch on or off."""
+    allowed: dict[int, Box] = {}
+    for row in (row for row in rows if len(row.terms) == 2):
+        (((j, _),), slope) = next(pair for pair in row.terms.items() if pair[0] != switch)
+        for state, ends in enumerate(allowed.setdefault(j, [list(box[j]), list(box[j])])):
+            shift = state * row.terms[switch]
+            low, high = sorted((limit - shift) / slope for limit in (row.lower, row.upper))
+            ends[:] = max(ends[0], low), min(ends[1], high)
+    for j, (off, on) in allowed.items():
+        box[j] = [min(off[0], on[0]), max(off[1], on[1])]
+
+
+def _shrunk(row: Relation, switch: Monomial, box: Box) -> Relation:
+    sign, limit = (1.0, row.upper) if math.isfinite(row.upper) else (-1.0, -row.lower)
+    rest = multiple(row.terms, sign)
+    constant = rest.pop(switch)
+    tight = limit - max(constant, 0.0)  # the limit on the rest while the row is switched on
+    most = affine_span(rest, box)[1]
+    needed = max(most - tight, abs(most), abs(tight))
+    if not 0 < NEEDLESS * needed < abs(constant):
+        return row
+    constant = math.copysign(2 * needed, constant)
+    limit = sign * (tight + max(constant, 0.0))
+    row = replace(row, terms={**row.terms, switch: sign * constant})
+    return replace(row, upper=limit) if sign > 0 else replace(row, lower=limit)

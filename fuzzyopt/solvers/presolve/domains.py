@@ -1,0 +1,100 @@
+"""The edges of the region where a model is defined: roots, logarithms and divisions.
+
+Solvers step over such an edge, or reason as if it were not there. So each is stated as a bound or
+a row, and no optimum is called global if the objective could fall without limit towards one.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from fuzzyopt.solvers.canonical.bounds import Span, Spans, implied_bounds
+from fuzzyopt.solvers.canonical.form import Algebra, Relation, Terms, is_affine, is_linear, total
+from fuzzyopt.solvers.canonical.substitution import rewritten
+
+FINITE = 1e9  # in place of a missing bound, so that only a pole makes an expression infinite
+POLES = {"log": [0.0], "log10": [0.0], "atanh": [-1.0, 1.0]}
+MOST_POLES = 20  # more than these are not examined one by one
+
+
+def kept_defined(algebra: Algebra, domains: Mapping[int, Span]) -> Algebra:
+    """Hold the arguments of some compounds to their domains, by bounds where that is possible."""
+    if not domains:
+        return algebra
+    spans, variables, rows = Spans(algebra), list(algebra.variables), []
+    for factor, (least, most) in domains.items():
+        argument = algebra.compounds[~factor].argument
+        low, high = spans(argument)
+        if least <= low and high <= most:
+            continue
+        name = f"the domain of {algebra.describe({((factor, 1.0),): 1.0})}"
+        limits = least if low < least else -math.inf, most if high > most else math.inf
+        row = rewritten(Relation(name, argument, *limits), {})
+        if len(row.terms) == 1 and is_affine(row.terms):
+            ((((j, _),), slope),) = row.terms.items()
+            low, high = sorted((row.lower / slope, row.upper / slope))
+            if abs(math.frexp(slope)[0]) != 0.5:  # the division may have rounded outwards
+                low, high = _inwards(low, 1), _inwards(high, -1)
+            low, high = max(low, variables[j].lower), min(high, variables[j].upper)
+            if low <= high and not variables[j].integer:
+                variables[j] = replace(variables[j], lower=low, upper=high)
+                continue
+        rows.append(row)
+    return replace(algebra, variables=variables, relations=[*algebra.relations, *rows])
+
+
+def _inwards(bound: float, way: int) -> float:
+    return bound + way * 4 * math.ulp(bound) if bound and math.isfinite(bound) else bound
+
+
+def has_poles(algebra: Algebra) -> bool:
+    """Whether the variables' bounds reach a division by 0 or a logarithm of 0."""
+    return not algebra.is_linear and any(_poles(algebra, algebra.top_level(), Spans(algebra)))
+
+
+def tempting_poles(algebra: Algebra) -> list[Terms]:
+    """The expressions at whose zeros the objective may fall without limit."""
+    if not has_poles(algebra):
+        return []
+    box = implied_bounds(algebra)
+    spans = Spans(algebra, [[min(max(end, -FINITE), FINITE) for end in ends] for ends in box])
+    tempting = [algebra.objective] if spans(algebra.objective)[0] == -math.inf else []
+    # A row counts if it is what holds back a free variable of the objective, as in t >= log(x).
+    free = {
+        m: c
+        for m, c in algebra.objective.items()
+        if is_linear(m) and math.isinf(box[m[0][0]][c < 0])
+    }
+    for row in algebra.relations if free else ():
+        low, high = spans(row.terms)
+        pushes = {c * free[m] < 0 for m, c in row.terms.items() if m in free}
+        if (True in pushes and low == -math.inf and row.upper < math.inf) or (
+            False in pushes and high == math.inf and row.lower > -math.inf
+        ):
+            tempting.append(row.terms)
+    return list({frozenset(p.items()): p for p in _poles(algebra, tempting, spans)}.values())
+
+
+def rows_without_poles(algebra: Algebra) -> list[Relation]:
+    """The relations that have no pole within the variables' bounds."""
+    spans = Spans(algebra)
+    return [row for row in algebra.relations if not any(_poles(algebra, [row.terms], spans))]
+
+
+def _poles(algebra: Algebra, expressions: Iterable[Terms], spans: Spans) -> Iterator[Terms]:
+    """What can be 0 inside some expressions and so make a term infinite, as a divisor can."""
+    expressions = list(expressions)
+    compounds = [algebra.compounds[~f] for f in sorted(algebra.factors_in(expressions)) if f < 0]
+    for terms in (*expressions, *(compound.argument for compound in compounds)):
+        for factor in (f for monomial in terms for f, power in monomial if power < 0):
+            if spans.factors[factor][0] <= 0 <= spans.factors[factor][1]:
+                yield {((factor, 1.0),): 1.0}
+    for compound in compounds:
+        low, high = (min(max(end, -FINITE), FINITE) for end in spans(compound.argument))
+        places = POLES.get(compound.function, [])
+        if compound.function == "tan":
+            first = math.ceil(low / math.pi - 0.5)
+            places = [(k + 0.5) * math.pi for k in range(first, first + MOST_POLES + 1)]
+        yield from (total([compound.argument, {(): -at}]) for at in places if low <= at <= high)

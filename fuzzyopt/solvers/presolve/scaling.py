@@ -1,0 +1,218 @@
+"""Take the units out of an algebra, so that a solver's tolerances mean the same in any units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
+from fuzzyopt.solvers.canonical.bounds import Spans
+from fuzzyopt.solvers.canonical.form import (
+    Algebra,
+    Compound,
+    Monomial,
+    Terms,
+    is_affine,
+    multiple,
+    total,
+)
+
+HOMOGENEOUS = ("group", "abs")  # f(s * x) = s * f(x)
+LOGARITHMS = ("log", "log10")  # at home with an argument of any size
+HUGE = 1e6
+OUT_OF_SIGHT = 1e9
+ORDINARY = 30.0  # an exponential within this factor of 1 is left as it is
+REACH = 140.0  # the largest exponent that is scaled out
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """An algebra whose variables, relations and objective were divided by these sizes."""
+
+    algebra: Algebra
+    variables: np.ndarray
+    relations: np.ndarray
+    objective: float
+
+
+def typical_sizes(
+    algebra: Algebra, *, doubt_caps: bool = True
+) -> tuple[np.ndarray, dict[int, float]]:
+    """Guess the sizes of the variables, and of exponentials, that make terms most alike.
+
+    This is Curtis and Reid's least-squares scaling of a matrix, carried over to powers. The
+    unknowns are the logarithms of the sizes of variables, compounds and expressions.
+    """
+    count, exponents = len(algebra.variables), _exponent_spans(algebra)
+    entries: list[tuple[int, int, float]] = []
+    wanted: list[float] = []
+
+    def ask(monomial: Monomial, coefficient: float, level: int | None, weight: float = 1) -> None:
+        row = len(wanted)
+        for f, a in monomial:
+            entries.append((row, f if f >= 0 else count + ~f, a * weight))
+        if level is not None:
+            entries.append((row, level, -weight))
+        wanted.append(-math.log2(abs(coefficient)) * weight)
+
+    level = count + len(algebra.compounds)
+    for j, compound in enumerate(algebra.compounds):
+        own = compound.function in HOMOGENEOUS
+        free = compound.function in LOGARITHMS
+        for monomial, coefficient in compound.argument.items():
+            ask(monomial, coefficient, count + j if own else level if free else None)
+        if j in exponents:
+            low, high = exponents[j]
+            ask(((~j, 1.0),), math.exp(-min(max(low, 0.0), high)), None, 0.05)
+        elif not own:
+            ask(((~j, 1.0),), 1.0, None)
+        level += free
+    for monomial, coefficient in algebra.objective.items():
+        if monomial:
+            ask(monomial, coefficient, level)
+    binaries = algebra.binaries
+    limits: list[tuple[int, int, float, bool]] = []
+    for relation in algebra.relations:
+        level += 1
+        # A binary's coefficient is often a big M, which says little about what it switches.
+        switched = relation.lower < relation.upper and not binaries.isdisjoint(relation.terms)
+        for monomial, coefficient in relation.terms.items():
+            ask(monomial, coefficient, level, 0.02 if switched and monomial in binaries else 1)
+        for bound in {relation.lower, relation.upper} - {0.0, math.inf, -math.inf}:
+            is_cap = bound == (relation.upper if bound > 0 else relation.lower)
+            is_cap = is_cap and relation.lower < relation.upper
+            limits.append((len(wanted), level, abs(bound), is_cap))
+            ask((), bound, level, 0.02 if switched else 1)
+    for j, variable in enumerate(algebra.variables):
+        # Bounds and starts are often round guesses, so they only settle what is otherwise open.
+        for hint in {variable.lower, variable.upper, variable.start or 0.0}:
+            if hint and math.isfinite(hint):
+                ask(((j, 1.0),), 1 / hint, None, 0.05)
+        if variable.integer:
+            ask(((j, 1.0),), 1.0, None, 0.5)
+    if not entries:
+        return np.ones(count), {}
+    table = np.fromiter(chain.from_iterable(entries), float, 3 * len(entries)).reshape(-1, 3).T
+    matrix = sparse.csr_array((table[2], table[:2].astype(int)), shape=(len(wanted), level + 1))
+    weights = np.ones(len(wanted))
+    sizes = _fitted(matrix, wanted, weights)
+    # A huge cap that dwarfs the other limits stands for "no limit", and says nothing of sizes.
+    least = min((b / sizes[own] for _, own, b, _ in limits if b > 1 / HUGE**2), default=1.0)
+    idle = [k for k, own, b, cap in limits if cap and b > HUGE * max(1.0, least * sizes[own])]
+    if idle and doubt_caps:
+        weights[idle] = 0.0
+        sizes = _fitted(matrix, wanted, weights)
+    ends = {j: np.exp(span) for j, span in exponents.items()}
+    # A variable is no larger than its bounds, whatever it is compared with.
+    reach = [max(-v.lower, v.upper) or math.inf for v in algebra.variables]
+    return np.minimum(sizes[:count], reach), {j: np.clip(sizes[count + j], *ends[j]) for j in ends}
+
+
+def _fitted(matrix: sparse.csr_array, wanted: list[float], weights: np.ndarray) -> np.ndarray:
+    matrix = sparse.diags_array(weights) @ matrix
+    norms = np.maximum(np.sqrt(matrix.multiply(matrix).sum(axis=0)), 1e-3)
+    balanced = matrix @ sparse.diags_array(1 / norms)
+    solution = lsqr(balanced, weights * wanted, atol=1e-9, iter_lim=200)[0]
+    return np.exp2(np.clip(solution / norms, -200, 200))
+
+
+def without_far_limits(algebra: Algebra) -> Algebra | None:
+    """A scaled algebra less the limits that would only upset a solver, if it has any."""
+
+    def opened(item: Any, reach: float) -> Any:
+        lower = -math.inf if item.lower < -reach else item.lower
+        upper = math.inf if item.upper > reach else item.upper
+        same = (lower, upper) == (item.lower, item.upper)
+        return item if same else replace(item, lower=lower, upper=upper)
+
+    variables = [v if v.integer else opened(v, OUT_OF_SIGHT) for v in algebra.variables]
+    rows = [
+        opened(r, OUT_OF_SIGHT * max([1, *map(abs, r.terms.values())])) for r in algebra.relations
+    ]
+    same = variables == algebra.variables and rows == algebra.relations
+    return None if same else replace(algebra, variables=variables, relations=rows)
+
+
+def _exponent_spans(algebra: Algebra) -> dict[int, np.ndarray]:
+    """For each exponential, the values that its argument can take."""
+    found = {j: c.argument for j, c in enumerate(algebra.compounds) if c.function == "exp"}
+    if not found:
+        return {}
+    spans = Spans(algebra)
+    return {j: np.clip(spans(argument), -REACH, REACH) for j, argument in found.items()}
+
+
+def never_zero(algebra: Algebra, terms: Terms) -> bool:
+    """Whether each term only tends to 0, so that a tiny value is meant and is not rounding."""
+
+    def fades(factor: int, power: float) -> bool:
+        return power < 0 or (factor < 0 and algebra.compounds[~factor].function == "exp")
+
+    def holds(monomial: Monomial) -> bool:
+        rest = [factor for factor, power in monomial if not fades(factor, power)]
+        steady = all(factor >= 0 and algebra.variables[factor].positive for factor in rest)
+        return steady and len(rest) < len(monomial)
+
+    return all(holds(monomial) for monomial in terms if monomial)
+
+
+def scale(
+    algebra: Algebra,
+    sizes: Iterable[float],
+    exponentials: Mapping[int, float],
+    objective: float | None = None,
+) -> Scaled:
+    """Measure each variable in its size, rounded to a power of two so that no digit is lost."""
+    units = [1.0 if v.integer else _round(s) for v, s in zip(algebra.variables, sizes, strict=True)]
+    unit_of = dict(enumerate(units))
+
+    def convert(terms: Terms) -> Terms:
+        return {m: c * math.prod([unit_of[f] ** a for f, a in m]) for m, c in terms.items()}
+
+    compounds = []
+    for j, compound in enumerate(algebra.compounds):
+        argument = convert(compound.argument)
+        unit_of[~j] = _middle(argument) if compound.function in HOMOGENEOUS else 1.0
+        if compound.function in HOMOGENEOUS and argument.get(()) and not is_affine(argument):
+            # In 1 - q**n the power may be all but gone, and the size is then that of the 1.
+            unit_of[~j] = max(unit_of[~j], _round(abs(argument[()])))
+        argument = multiple(argument, 1 / unit_of[~j])
+        if not 1 / ORDINARY < (size := exponentials.get(j, 1.0)) < ORDINARY:
+            unit_of[~j] = _round(min(max(size, math.exp(-REACH)), math.exp(REACH)))
+            argument = total([argument, {(): -math.log(unit_of[~j])}])
+        compounds.append(Compound(compound.function, argument))
+    relations, divisors, binaries = [], [], algebra.binaries
+    for relation in algebra.relations:
+        terms = convert(relation.terms)
+        size = _round(relation.scale) if relation.scale else _middle(terms)
+        if not relation.scale and (rest := {m: c for m, c in terms.items() if m not in binaries}):
+            size = min(size, _round(ORDINARY * _middle(rest)))
+        if not relation.scale and never_zero(algebra, terms):
+            limits = {abs(relation.lower), abs(relation.upper)} - {0.0, math.inf}
+            size = min(size, _round(ORDINARY * max(limits, default=size)))
+        divisors.append(size)
+        lower, upper = relation.lower / size, relation.upper / size
+        relations.append(
+            replace(relation, terms=multiple(terms, 1 / size), lower=lower, upper=upper)
+        )
+    cost = convert(algebra.objective)
+    objective = _round(objective) if objective else _middle(cost)
+    variables = [v.in_units(s) for v, s in zip(algebra.variables, units, strict=True)]
+    result = Algebra(variables, compounds, multiple(cost, 1 / objective), relations, algebra.name)
+    return Scaled(result, np.array(units), np.array(divisors), objective)
+
+
+def _round(size: float) -> float:
+    return float(2.0 ** round(math.log2(size)))
+
+
+def _middle(terms: Terms) -> float:
+    """The geometric mean of the coefficients of the variable terms."""
+    logs = [math.log2(abs(c)) for monomial, c in terms.items() if monomial and c]
+    return float(2.0 ** round(sum(logs) / len(logs))) if logs else 1.0

@@ -1,0 +1,137 @@
+"""Solve a geometric program on any adapter; the status rests on our own duality check."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from fuzzyopt.solvers.adapters import BUNDLED
+from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.canonical.form import FLOATS, Algebra, Emitter, times
+from fuzzyopt.solvers.canonical.log_form import LogProgram
+from fuzzyopt.solvers.canonical.posynomials import GeometricProgram, Posynomial
+from fuzzyopt.solvers.outcome import Answer, Controls, Duality, Status
+from fuzzyopt.solvers.routes.geometric.duality import FEASIBLE, Certificate, polish, unique_columns
+
+
+class GeometricRoute:
+    """One geometric program, from its logarithmic form back to the algebra's variables."""
+
+    def __init__(self, algebra: Algebra, program: GeometricProgram) -> None:
+        self.algebra = algebra
+        self.program = program
+        factors = [j for j in range(len(algebra.variables)) if j not in program.zeros]
+        self.column = {factor: i for i, factor in enumerate([*factors, *program.groups])}
+        # A bracketed sum, like the objective, is replaced by a variable that is no smaller.
+        self.rows = [Posynomial(algebra.name, program.objective or {(): 1.0}), *program.constraints]
+        for factor, terms in program.groups.items():
+            ratio = {times(monomial, ((factor, -1.0),)): c for monomial, c in terms.items()}
+            self.rows.append(Posynomial(algebra.describe({((factor, 1.0),): 1.0}), ratio))
+        self.form = self._log_form()
+
+    def _log_form(self) -> LogProgram:
+        terms = [(i, *term) for i, row in enumerate(self.rows) for term in row.terms.items()]
+        entries = [(k, self.column[f], a) for k, term in enumerate(terms) for f, a in term[1]]
+        entries += [(k, len(self.column), -1.0) for k in range(len(self.rows[0].terms))]
+        at_term, at_column, powers = zip(*entries, strict=True)
+        shape = (len(terms), len(self.column) + 1)
+        return LogProgram(
+            sparse.csr_array((powers, (at_term, at_column)), shape=shape),
+            np.log([coefficient for _, _, coefficient in terms]),
+            np.array([row for row, _, _ in terms]),
+            np.array([row.equal for row in self.rows]),
+        )
+
+    def solve(self, adapter: Adapter, controls: Controls) -> Answer:
+        if self.program.impossible:
+            message = f"no positive point meets {self.program.impossible!r}"
+            return Answer(Status.INFEASIBLE, message, proven=True)
+        known = {
+            self.column[j]: math.log(variable.start)
+            for j, variable in enumerate(self.algebra.variables)
+            if variable.warm and variable.start and j in self.column
+        }
+        origin = self.form.balance(known)
+        claim, proof = _run(self.form, origin, adapter, controls)
+        if proof and proof.proves(controls.gap):
+            finished = "" if claim.status == Status.OPTIMAL else "; Newton steps finished the proof"
+            return self.answer(Status.OPTIMAL, claim.message + finished, proof)
+        feasible = proof if proof and proof.violation <= FEASIBLE else None
+        own = controls.for_side_run()
+        for referee in (BUNDLED["ipopt"], BUNDLED["clarabel"]):
+            if feasible or controls.expired() or (claim.stopped and controls.options):
+                break
+            _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], referee, own)
+            if least and least.bound > FEASIBLE:
+                note = "the dual proves that no point with positive variables is feasible"
+                return Answer(Status.INFEASIBLE, claim.message, note=note, proven=True)
+            feasible = least if least and least.y[-1] + least.violation <= FEASIBLE else None
+        if feasible and self.form.recedes():
+            note = f"{self.algebra.name!r} improves for ever as a variable tends to 0 or infinity"
+            return Answer(Status.UNBOUNDED, claim.message, note=note, proven=True)
+        # The referee's point rules out "infeasible", but is no credit to a solver that had none.
+        if not feasible or (claim.point is None and claim.status in (Status.ERROR, Status.LIMIT)):
+            stopped = controls.expired() or claim.status == Status.LIMIT
+            return Answer(Status.LIMIT if stopped else Status.ERROR, claim.message)
+        note = "the solver stopped short of a proof that this point is the best"
+        return Answer(Status.FEASIBLE, claim.message, self._point(feasible), note=note)
+
+    def _point(self, proof: Certificate) -> list[float]:
+        values = np.exp(np.clip(proof.y, -700, 700))
+        count = len(self.algebra.variables)
+        return [float(values[self.column[j]]) if j in self.column else 0.0 for j in range(count)]
+
+    def answer(self, status: Status, message: str, proof: Certificate) -> Answer:
+        point = self._point(proof)
+        value = Emitter(self.algebra, point, FLOATS)
+        sense = -1.0 if self.program.inverted else 1.0
+        size = math.exp(sense * (proof.y[-1] + proof.rows[0])) * bool(self.program.objective)
+        duals = [0.0] * len(self.algebra.relations)
+        for row, multiplier in zip(self.rows, proof.multipliers, strict=True):
+            if row.relation is not None:
+                duals[row.relation] -= float(row.sign * multiplier * size / value(row.divisor))
+        columns = unique_columns(self.form, proof)
+        unique = [j for j, column in self.column.items() if j >= 0 and column in columns]
+        bound = self.program.constant + sense * size * math.exp(-sense * proof.gap)
+        return Answer(status, message, point, duals, bound, unique, self._duality(proof, sense))
+
+    def _duality(self, proof: Certificate, sense: float) -> Duality | None:
+        if not self.program.objective:
+            return None
+        form = self.form
+        shares = (proof.multipliers[form.owner] * proof.shares).tolist()
+        spans = pairwise([*form.first.tolist(), len(shares)])
+        names = [row.name for row in self.rows]
+        return Duality(
+            degree_of_difficulty=len(form.owner) - form.width,
+            weights={name: tuple(shares[a:b]) for name, (a, b) in zip(names, spans, strict=True)},
+            sensitivities=dict(zip(names[1:], proof.multipliers[1:].tolist(), strict=True)),
+            primal=math.exp(sense * (proof.y[-1] + proof.rows[0])),
+            dual=math.exp(sense * proof.lagrangian),
+            gap=float(proof.gap),
+        )
+
+
+def _run(
+    form: LogProgram, origin: np.ndarray, adapter: Adapter, controls: Controls
+) -> tuple[Answer, Certificate | None]:
+    """Solve around ``origin`` and, if that proves nothing, once more around the point reached."""
+    best = None
+    for _ in range(2):
+        claim = adapter.solve_geometric(form.centred(origin), controls)
+        if claim.point is None or not np.isfinite(claim.point).all():
+            break
+        if claim.status == Status.INFEASIBLE:  # there is no optimum nearby to step towards
+            break
+        origin = origin + claim.point
+        multipliers = None if claim.duals is None else np.nan_to_num(claim.duals)
+        with controls.timing("verify"), np.errstate(all="ignore"):
+            # A solver that was stopped on purpose is not overruled by further steps.
+            proof = polish(form, origin, multipliers, steps=0 if claim.stopped else 40)
+        best = proof if best is None or proof.error < best.error else best
+        if best.proves(min(controls.gap, 1e-10)) or claim.stopped or controls.expired():
+            break
+    return claim, best

@@ -1,0 +1,128 @@
+"""A job that takes the linear route where its problem has one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fuzzyopt.solvers import adapters
+from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
+from fuzzyopt.solvers.canonical.form import Algebra, is_affine
+from fuzzyopt.solvers.canonical.structure import Kind
+from fuzzyopt.solvers.dispatch import Job
+from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.presolve.dual_fixing import with_idle_fixed
+from fuzzyopt.solvers.problem import Problem
+from fuzzyopt.solvers.processes.worker import isolated
+from fuzzyopt.solvers.verify.feasibility import allowance
+
+if TYPE_CHECKING:
+    from fuzzyopt.solvers.routes.log_concave.form import Form
+
+MIXED = (Kind.MINLP, Kind.CONVEX_MINLP)
+LINEAR_SOLVERS = {"auto": "highs", "highs": "highs", "cbc": "cbc"}
+
+
+class Route(Adapter):
+    """The search by MILPs, under the name of the solver that solves them."""
+
+    accepts = proves = EVERY_KIND
+
+    def __init__(self, name: str, form: Form) -> None:
+        self.name, self.form = name, form
+
+    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+        from fuzzyopt.solvers.routes.log_concave.milp import solve_by
+        from fuzzyopt.solvers.routes.log_concave.search import search
+
+        start = None
+        if any(variable.warm for variable in algebra.variables):
+            start = np.array([v.clip(v.start or 0.0) for v in algebra.variables])
+        if self.name == "highs" and not controls.options:
+            return isolated(search, controls, self.form, start)
+        return search(controls, self.form, start, partial(solve_by, adapters.BUNDLED[self.name]))
+
+
+class ProductJob(Job):
+    """Any problem; only one with integer counts in its exponents is treated differently."""
+
+    def __init__(self, problem: Problem, controls: Controls) -> None:
+        super().__init__(problem, controls)
+        if self.kind in MIXED:
+            algebra = with_idle_fixed(self.structure.algebra)
+            self.structure = replace(self.structure, algebra=algebra)
+
+    @cached_property
+    def linear_solver(self) -> str | None:
+        """The solver for the MILPs, if the settings and the class of problem allow the route."""
+        solver = self.controls.solver
+        if self.kind not in MIXED or not isinstance(solver, str):
+            return None
+        return None if solver == "auto" and self.controls.options else LINEAR_SOLVERS.get(solver)
+
+    @cached_property
+    def route(self) -> Route | None:
+        if not self.linear_solver or self.conflict:
+            return None
+        from fuzzyopt.solvers.routes.log_concave.recognise import recognise
+
+        with self.controls.timing("translate"):
+            form = recognise(self.structure.algebra)
+        return Route(self.linear_solver, form) if form else None
+
+    def is_accepted(self) -> bool:
+        return self.route is not None or super().is_accepted()
+
+    def solve(self) -> Outcome:
+        route, algebra = self.route, self.structure.algebra
+        conflict = _overdrawn(algebra) if route else self.conflict
+        if conflict and self.linear_solver:
+            return Outcome(Status.INFEASIBLE, self.linear_solver, conflict, proven=True)
+        if route is None:
+            return super().solve()
+        answer = Answer(Status.LIMIT, "the time limit was reached")
+        if not self.controls.expired():
+            answer = route.solve(algebra, self.kind, self.controls)
+        with self.controls.timing("verify"):
+            outcome = self._checked(answer, route)
+        attempt = Attempt(outcome.solver, outcome.status, outcome.message)
+        if outcome.status == Status.ERROR and self.controls.solver == "auto":
+            outcome = super().solve()
+        outcome.attempts.insert(0, attempt)
+        return outcome
+
+    def _checked(self, answer: Answer, route: Route) -> Outcome:
+        """Check the point on the model, and the bound against the objective found there."""
+        closed = answer.status == Status.OPTIMAL
+        status = Status.FEASIBLE if closed else answer.status
+        outcome = self.judge(replace(answer, status=status, bound=None), route, None)
+        if outcome.objective is None or answer.bound is None:
+            return outcome
+        sense, gap = -1 if self.problem.maximize else 1, self.controls.gap
+        # A difference of logarithms is a ratio, and 1 - q has only the digits of a number near 1.
+        outcome.size = max(outcome.size, 1.0 if route.form.logs else abs(outcome.objective))
+        largest = max(map(abs, self.structure.algebra.objective.values()), default=1.0)
+        allowed = gap * outcome.size + min(gap, 1e-7) * largest
+        short = sense * outcome.objective - answer.bound
+        if short >= -allowed:
+            outcome.bound = outcome.objective - sense * max(short, 0.0)
+        if closed and abs(short) <= allowed:
+            outcome.status = Status.OPTIMAL
+        elif closed:
+            outcome.notes.append("the objective, recomputed, is not within the gap of the bound")
+        return outcome
+
+
+def _overdrawn(algebra: Algebra) -> str | None:
+    """Name a linear row that no values within the variables' bounds can keep."""
+    for row in algebra.relations:
+        if row.upper < math.inf and is_affine(row.terms):
+            terms = ((c, algebra.variables[monomial[0][0]]) for monomial, c in row.terms.items())
+            least = sum(c * (v.lower if c > 0 else v.upper) for c, v in terms)
+            if least - row.upper > allowance(row.upper, abs(least)):
+                return f"{row.name!r} needs at least {least:g}, and allows {row.upper:g}"
+    return None

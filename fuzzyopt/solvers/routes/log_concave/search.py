@@ -1,0 +1,202 @@
+"""Maximise a form with a proof: find a good point, narrow the box by LPs, close it by MILPs."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.routes.log_concave.bound_tightening import first_box, narrow
+from fuzzyopt.solvers.routes.log_concave.form import Form
+from fuzzyopt.solvers.routes.log_concave.lp import Result, Session
+from fuzzyopt.solvers.routes.log_concave.milp import solve_mixed
+from fuzzyopt.solvers.routes.log_concave.relaxation import Box, Marks, Relaxation
+
+CORE = 24  # the columns, nearest to paying for themselves, among which a first point is sought
+GROWTH = 6  # a box with this many times more open columns is worth a larger core first
+LARGE = 400  # open integer columns beyond which a box is split while its chords are loose
+MOST_CHORDS = 8  # to a product, before any are added where a MILP's point fell
+MOST_TANGENTS = 12
+AROUND = np.array([0.5, 0.7, 0.85, 0.95, 0.99, 1, 1.01, 1.05, 1.15, 1.4, 2])
+MESSAGES = {
+    Status.OPTIMAL: "Optimal",
+    Status.INFEASIBLE: "Infeasible",
+    Status.LIMIT: "the time limit was reached",
+    Status.FEASIBLE: "rounding errors kept the bound from closing",
+}
+
+
+def search(
+    controls: Controls,
+    form: Form,
+    start: np.ndarray | None,
+    mixed: Callable[..., Result] = solve_mixed,
+) -> Answer:
+    """Solve a form, from the variables' values in ``start`` if any. ``mixed`` solves the MILPs."""
+    return _Search(form, controls, mixed).run(start)
+
+
+class _Search:
+    """The best point so far, and the boxes that may still hold one better by more than the gap."""
+
+    def __init__(self, form: Form, controls: Controls, mixed: Callable[..., Result]) -> None:
+        self.form, self.controls, self.mixed = form, controls, mixed
+        self.best = -math.inf
+        self.point: np.ndarray | None = None
+        self.discarded = -math.inf  # a bound on all that was set aside
+        self.exponents: dict[int, list[float]] = defaultdict(list)
+        self.arguments: dict[int, list[float]] = defaultdict(list)
+        self.boxes = [first_box(form, controls)]
+        linear = Relaxation(form, self.boxes[0], Marks()).linear
+        used = linear.gain != 0
+        ends = np.where(linear.gain > 0, linear.lower, linear.upper)[used]
+        self.floor, self.unit = linear.offset + linear.gain[used] @ ends, linear.unit
+
+    def run(self, start: np.ndarray | None) -> Answer:
+        if start is not None:
+            self._consider(start)
+        status = Status.OPTIMAL
+        while self.boxes and status == Status.OPTIMAL:
+            self.boxes.sort(key=lambda box: box.bound)
+            box = self.boxes.pop()
+            if (status := self._explore(box)) != Status.OPTIMAL:
+                self.boxes.append(box)
+        if self.point is None and status != Status.LIMIT:
+            status = Status.INFEASIBLE if status == Status.OPTIMAL else Status.ERROR
+        bound = max(self.best, self.discarded, *(box.bound for box in self.boxes))
+        return Answer(
+            status,
+            MESSAGES.get(status, "a linear relaxation is unbounded, or could not be solved"),
+            self.point,
+            bound=-bound if math.isfinite(bound) else None,
+        )
+
+    def _gap(self, value: float) -> float:
+        """A share of the objective, or of its rise above the least it can be if that is less."""
+        size = 1.0 if self.form.logs else min(abs(value), value - self.floor)
+        share = max(0.8 * self.controls.gap, 0.99 * self.controls.gap - 2e-7)  # room for rounding
+        return float(max(share * size, 5e-10 * self.unit, 5e-16 * abs(value)))
+
+    @property
+    def cutoff(self) -> float:
+        """What a point must reach to be worth finding."""
+        return self.best if self.point is None else self.best + self._gap(self.best)
+
+    def _explore(self, box: Box) -> Status:
+        """``OPTIMAL`` once the box is closed, or split into others."""
+        form, core, tried = self.form, 0, set()
+        while box.bound > self.cutoff:
+            if self.controls.expired():
+                return Status.LIMIT
+            relaxation = Relaxation(form, box, Marks({}, self.arguments))
+            optimum = Session(relaxation.linear, self.controls).solve()
+            if optimum.status != Status.OPTIMAL:
+                return Status.OPTIMAL if optimum.status == Status.INFEASIBLE else optimum.status
+            box.bound = min(box.bound, optimum.bound)
+            if not core and box.bound > self.cutoff:
+                self._dive(box, optimum, core := CORE)
+            if box.bound <= self.cutoff:
+                break
+            self.discarded = max(self.discarded, self.cutoff)
+            if narrow(box, relaxation, optimum, self.cutoff, self.controls):
+                continue
+            if box.open_columns(form) > LARGE and self._split(box, relaxation, optimum.point):
+                return Status.OPTIMAL
+            if box.open_columns(form) > GROWTH * core:
+                self._dive(box, optimum, core := 2 * core)
+                continue
+            found = self._close(box)
+            if found.status == Status.INFEASIBLE:
+                return Status.OPTIMAL
+            if found.status != Status.OPTIMAL:
+                return found.status
+            # Each round makes the relaxation exact at its point, so none should come back.
+            if (key := found.point[: len(form.lower)].round(9).tobytes()) in tried:
+                rounding = min(self.controls.gap, 1e-7) * self.unit / 2
+                near = box.bound <= max(self.cutoff, self.best + rounding)
+                return self._discard(box) if near else Status.FEASIBLE
+            tried.add(key)
+        return self._discard(box)
+
+    def _discard(self, box: Box) -> Status:
+        self.discarded = max(self.discarded, box.bound)
+        return Status.OPTIMAL
+
+    def _close(self, box: Box) -> Result:
+        """Solve the box's MILP with several chords to a product, which bounds it."""
+        knots = {}
+        for g, product in enumerate(self.form.products):
+            # A chord of this width overstates the level by a quarter of the gap.
+            width = math.sqrt(2 * self.controls.gap * product.span)
+            chords = min(MOST_CHORDS, math.ceil((box.high[g] - box.low[g]) / width))
+            knots[g] = [*np.linspace(box.low[g], box.high[g], chords + 1), *self.exponents[g]]
+        linear, cutoff = (
+            Relaxation(self.form, box, Marks(knots, self.arguments)).linear,
+            self.cutoff,
+        )
+        found = self.mixed(linear, self.controls, cutoff, 0.75 * self._gap(box.bound))
+        box.bound = min(box.bound, max(found.bound, cutoff))
+        if found.point is not None:
+            for g, exponent in enumerate(self.form.exponents(found.point)):
+                self.exponents[g].append(exponent)
+            self._mark_arguments(found.point)
+            self._consider(self.form.variables(found.point))
+        return found
+
+    def _mark_arguments(self, point: np.ndarray) -> None:
+        for j in self.form.logs:
+            self.arguments[j].append(point[j])
+
+    def _consider(self, variables: np.ndarray) -> None:
+        """With the integers at these values every product is exact, and an LP finds the rest."""
+        form, x = self.form, self.form.columns(variables)
+        box = Box.around(form, *(np.where(form.integer, x, e) for e in (form.lower, form.upper)))
+        exact = Relaxation(form, box, Marks({}, self.arguments))
+        # A point that was found in time is judged even after it, and more leniently than a MILP.
+        lenient = {"primal_feasibility_tolerance": 5e-9}
+        result = Session(exact.linear, self.controls.within(1.0), options=lenient).solve()
+        if result.status == Status.OPTIMAL:
+            x, value = result.point, result.bound
+            for j, weight in form.logs.items():
+                value += weight * (math.log(max(x[j], form.lower[j])) - x[exact.logs[j]])
+            self._mark_arguments(x)
+            if value > self.best:
+                self.best, self.point = value, form.variables(x)
+
+    def _dive(self, box: Box, optimum: Result, core: int) -> None:
+        """Follow tangents to the best fractional point nearby, then round its closest calls."""
+        form = self.form
+        for _ in range(MOST_TANGENTS):
+            at = np.clip(form.exponents(optimum.point), box.low, box.high)
+            marks = Marks({}, {j: list(optimum.point[j] * AROUND) for j in form.logs})
+            linear = Relaxation(form, box, marks, touching=at).linear
+            optimum = Session(linear, self.controls).solve()
+            if optimum.status != Status.OPTIMAL:
+                return
+            if ((form.exponents(optimum.point) - at) ** 2 < self.controls.gap).all():
+                break
+        if optimum.bound <= self.cutoff:
+            return
+        prices = np.abs(optimum.prices) * linear.integer
+        settled = np.argsort(prices, kind="stable")[np.count_nonzero(prices == 0) + core :]
+        lower, upper = linear.lower.copy(), linear.upper.copy()
+        lower[settled] = upper[settled] = np.round(optimum.point[settled])
+        gap = self._gap(optimum.bound) / 2
+        found = self.mixed(linear.within(lower, upper), self.controls, self.cutoff, gap, 10 * core)
+        if found.point is not None:
+            self._consider(form.variables(found.point))
+
+    def _split(self, box: Box, relaxation: Relaxation, point: np.ndarray) -> bool:
+        """Halve the exponent whose chord overstates most, unless all are near enough."""
+        excess = relaxation.excess(point)
+        if not (excess > self.controls.gap / 4).any():
+            return False
+        g, left, right = int(excess.argmax()), box.copy(), box.copy()
+        margin = (box.high[g] - box.low[g]) / 5
+        at = np.clip(self.form.exponents(point)[g], box.low[g] + margin, box.high[g] - margin)
+        left.high[g] = right.low[g] = at
+        self.boxes += [left, right]
+        return True

@@ -1,0 +1,1 @@
+"""Check what a route returns. Only this package grants a status."""

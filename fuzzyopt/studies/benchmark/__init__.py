@@ -1,0 +1,1 @@
+"""Time the same models on several solvers."""

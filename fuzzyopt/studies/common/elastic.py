@@ -1,0 +1,230 @@
+"""Rows that know which limit they state, so that a limit can be left out or allowed to give."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from fuzzyopt.program.crisp_program import Program
+from fuzzyopt.program.operators.formulations import helper, named_sides
+from fuzzyopt.solvers.canonical.form import Algebra, Terms, is_affine
+from fuzzyopt.solvers.canonical.reader import Reader
+from fuzzyopt.solvers.canonical.structure import Kind
+from fuzzyopt.solvers.dispatch import Job
+from fuzzyopt.solvers.outcome import Controls, Outcome, Status
+from fuzzyopt.solvers.presolve.scaling import scale, typical_sizes
+from fuzzyopt.solvers.problem import Problem, Row, loaded
+from fuzzyopt.solvers.routes.log_concave import job_for
+from fuzzyopt.solvers.verify.feasibility import evaluate
+from fuzzyopt.studies.common.constraints import Movable, Side, sides
+
+ROUNDING = 1e-8  # of a limit's size: a smaller excess is none
+CLEAR = 1e-5  # and a larger one is beyond any solver's tolerance
+LEAST_PATIENCE = 5.0  # seconds for each further solve, with no time limit
+
+
+class Clock:
+    """Rations time, so that one hard solve does not take it from all the others."""
+
+    def __init__(self, controls: Controls) -> None:
+        self.controls = controls
+        self.patience = max(LEAST_PATIENCE, 10 * (time.perf_counter() - controls.started))
+
+    def ration(self) -> Controls:
+        left = self.controls.remaining()
+        return self.controls.within(self.patience if left is None else left / 2)
+
+    def expired(self) -> bool:
+        return self.controls.expired()
+
+
+def owners(program: Program, added: list[Row], hard: list[Row]) -> list[dict[int, Side]]:
+    """For each of an operator's rows and then the hard ones, the limit that each side states.
+
+    An operator turns a lower limit into the upper side of a row, and names the row after it.
+    """
+    named = {name: (c.name, sign) for c in program.criteria for name, sign, _ in named_sides(c)}
+    ranges = {criterion.name for criterion in program.criteria} - named.keys()
+    found = [
+        {sign: named.get(row.name, (row.name, sign)) for sign, _ in sides(row)}
+        if row.name in named or row.name in ranges
+        else {}
+        for row in added
+    ]
+    return found + [{sign: (row.name, sign) for sign, _ in sides(row)} for row in hard]
+
+
+def affordable(terms: int) -> int:
+    """How many further solves a study of a model with this many terms takes unasked."""
+    return min(max(60_000 // max(terms, 1), 12), 200)
+
+
+def fit_job(problem: Problem, controls: Controls) -> Job:
+    """The job for the chosen solver, or for a bundled one if that cannot take the problem."""
+    job = job_for(problem, controls)
+    if job.is_accepted():
+        return job
+    return job_for(problem, replace(controls, solver="auto", options={}))
+
+
+@dataclass(frozen=True)
+class Part:
+    """One side of a row, as ``sign * (body - constant) <= room``."""
+
+    row: Row
+    sign: int
+    owner: Side
+    constant: float
+    room: float
+    size: float
+    terms: Terms
+
+    def excess(self) -> float:
+        """By how much the loaded point oversteps it."""
+        return self.sign * (evaluate(self.row.body) - self.constant) - self.room
+
+
+@dataclass(frozen=True)
+class Give:
+    """How far limits had to give, and those whose duals show that they pressed on the others."""
+
+    outcome: Outcome
+    amounts: Mapping[Side, float] = field(default_factory=dict)
+    pressed: Collection[Side] = ()
+
+
+class Elastic:
+    """A program's hard rows, and the ``added`` ones that hold its goals and soft constraints."""
+
+    def __init__(self, movable: Movable, program: Program, added: list[Row]) -> None:
+        self.movable = movable
+        self.rows = added + program.rows
+        pairs = zip(self.rows, owners(program, added, program.rows), strict=True)
+        self.owners = [{} if row.name in movable.definitions else owner for row, owner in pairs]
+        reader = Reader()
+        relations = [
+            reader.relation(replace(row, scale=None), i) for i, row in enumerate(self.rows)
+        ]
+        self.algebra = Algebra(reader.variables, reader.compounds, {}, relations)
+        self.parts: dict[Side, list[Part]] = {}
+        for i, (row, relation) in enumerate(zip(self.rows, relations, strict=True)):
+            for sign, end in sides(row) if self.owners[i] else ():
+                room = relation.upper if sign > 0 else -relation.lower
+                size = abs(room) if 0 < abs(room) < math.inf else float(self._typical[i])
+                owner = self.owners[i][sign]
+                part = Part(row, sign, owner, end - sign * room, room, size, relation.terms)
+                self.parts.setdefault(owner, []).append(part)
+        self.sizes = {side: parts[0].size for side, parts in self.parts.items()}
+        self._size_of = {parts[0].row.name: parts[0].size for parts in self.parts.values()}
+
+    @cached_property
+    def _typical(self) -> Any:
+        """The size of each row's terms, which stands in for a limit of zero."""
+        return scale(self.algebra, *typical_sizes(self.algebra)).relations
+
+    def linear(self) -> list[Side]:
+        return [side for side in self.parts if is_affine(self.terms(side))]
+
+    def terms(self, side: Side) -> Terms:
+        return self.parts[side][0].terms
+
+    def _kept(self, kept: Collection[Side]) -> list[Row]:
+        rows = []
+        for row, owner in zip(self.rows, self.owners, strict=True):
+            gone = {"upper" if s > 0 else "lower": None for s in owner if owner[s] not in kept}
+            if not owner or len(gone) < len(owner):
+                rows.append(replace(row, **gone))  # type: ignore[arg-type]
+        return rows
+
+    def _job(self, objective: Any, rows: list[Row], controls: Controls) -> Job:
+        bounded = [row.body for row in rows if self.movable.is_bound(row)]
+        problem = Problem(objective, self.movable.bind(rows), name="loosening", variables=bounded)
+        return fit_job(problem, controls)
+
+    def any_point(self, kept: Collection[Side], controls: Controls) -> Give:
+        """Look for a point that meets some of the limits."""
+        rows = self._kept(set(kept))
+        job = self._job(0.0, rows, controls)
+        if job.kind in (Kind.CONVEX, Kind.GP):
+            # With nothing to minimise, an interior-point method is slow to give up.
+            giving = [side for side in kept if not is_affine(self.terms(side))]
+            if job.kind == Kind.GP:
+                giving = [s for s in kept if s[0] not in self.movable.bounded and self._room(s)]
+            give = self.least(giving, kept, controls, surely=True)
+            outcome, amounts = give.outcome, give.amounts
+            if outcome.status == Status.INFEASIBLE or (outcome.has_point and not amounts):
+                return give
+            clear = any(amount > CLEAR * self.sizes[side] for side, amount in amounts.items())
+            if outcome.status == Status.OPTIMAL and clear:
+                proof = Outcome(Status.INFEASIBLE, outcome.solver, outcome.message, proven=True)
+                return replace(give, outcome=proof)
+            job = self._job(0.0, rows, controls)
+        return Give(job.solve())
+
+    def _room(self, side: Side) -> bool:
+        return all(part.room for part in self.parts[side])
+
+    def least(
+        self,
+        giving: Collection[Side],
+        kept: Collection[Side],
+        controls: Controls,
+        *,
+        surely: bool = False,
+        paired: Collection[str] = (),
+    ) -> Give:
+        """By how much each of ``giving`` must give, if the sum of the shares is to be least.
+
+        A variable's bound does not give beyond zero. With ``surely``, no search is made that could
+        end at a local optimum. The two sides of a ``paired`` name give together, as one tolerance.
+        """
+        groups: dict[Side, list[Side]] = {}
+        for name, sign in giving:
+            both = [side for side in ((name, 1), (name, -1)) if side in self.parts]
+            members = both if name in paired else [(name, sign)]
+            groups[members[0]] = members
+        giving = [side for members in groups.values() for side in members]
+        firm = self._kept(set(kept).difference(giving))
+        for name, sign in giving:
+            part = self.parts[name, sign][0]
+            if name in self.movable.bounded and part.room <= 0:
+                firm.append(Row(name, part.row.body, *((None, 0.0) if sign > 0 else (0.0, None))))
+        parts = [[p for side in members for p in self.parts[side]] for members in groups.values()]
+        job = self._giving(parts, firm, controls, ratios=False)
+        if job.kind == Kind.NLP and all(map(self._room, giving)):
+            geometric = self._giving(parts, firm, controls, ratios=True)
+            job = geometric if geometric.kind == Kind.GP else job
+        if surely and job.kind == Kind.NLP:
+            return Give(Outcome(Status.ERROR, "", "not convex"))
+        outcome = job.solve()
+        if not outcome.has_point:
+            return Give(outcome)
+        with loaded(outcome.values):
+            pairs = zip(groups, parts, strict=True)
+            excess = {side: max(part.excess() for part in own) for side, own in pairs}
+        amounts = {side: e for side, e in excess.items() if e > ROUNDING * self.sizes[side]}
+        duals = [(job.problem.rows[i].name, abs(dual)) for i, dual in outcome.duals.items()]
+        names = {name for name, dual in duals if dual * self._size_of.get(name, 0.0) > 1e-7}
+        pressed = [side for side in kept if self.parts[side][0].row.name in names]
+        return Give(outcome, amounts, pressed)
+
+    def _giving(
+        self, limits: list[list[Part]], firm: list[Row], controls: Controls, *, ratios: bool
+    ) -> Job:
+        """With ``ratios`` a limit is multiplied, not added to, which keeps a posynomial one."""
+        rows, shares = [], []
+        for parts in limits:
+            share = helper(f"loosening of {parts[0].owner[0]}", float(ratios), math.inf)
+            shares.append(share)
+            for part in parts:
+                body, room = part.sign * (part.row.body - part.constant), part.room
+                if ratios:
+                    body, room = body - (room * share if room > 0 else room / share), 0.0
+                else:
+                    body = body - parts[0].size * share
+                rows.append(Row(part.row.name, body, None, room, part.row.scale))
+        return self._job(sum(shares), rows + firm, controls)

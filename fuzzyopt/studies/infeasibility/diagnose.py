@@ -1,0 +1,181 @@
+"""``diagnose``: why a model is infeasible, and the least loosening that mends it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from pyomo.core.expr import identify_variables
+
+from fuzzyopt.program.builtin.model import BuiltInModel
+from fuzzyopt.program.run import Run
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.solvers.outcome import Status
+from fuzzyopt.studies.common.constraints import BOUND, GOAL, SOFT, Limit, Movable
+from fuzzyopt.studies.common.elastic import Clock
+from fuzzyopt.studies.infeasibility.iis import Conflict, Verdict, judge
+from fuzzyopt.studies.infeasibility.relaxations import LEVEL, Loosening, Mend, Mender
+from fuzzyopt.text import Shown, Table, figure
+
+if TYPE_CHECKING:
+    import pandas
+
+MOST_ALONE = 6  # limits of a conflict that are each tried as the only one to give
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Diagnosis(Shown):
+    """Whether a model is feasible; if not, why not, and what would mend it.
+
+    Attributes
+    ----------
+    status
+        ``feasible`` or ``infeasible``; ``limit`` or ``error`` if that could not be settled.
+    proven
+        False where a local search merely found no point.
+    conflict
+        Limits that cannot all hold, whatever the others are. The model may have other conflicts.
+    minimal
+        Whether each of them was shown to be needed for the conflict.
+    mends
+        Alternatives, the least first. Each lists loosenings that together make the model feasible.
+    notes
+        What qualifies these findings.
+    settings, case
+        The settings that were used, and the built-in model if one was given.
+    """
+
+    status: Status
+    proven: bool
+    conflict: Sequence[Limit] = ()
+    minimal: bool = False
+    mends: Sequence[Sequence[Loosening]] = ()
+    notes: Sequence[str] = ()
+    settings: Settings = field(default_factory=Settings)
+    case: BuiltInModel | None = None
+
+    @property
+    def feasible(self) -> bool | None:
+        """``None`` if it is not known."""
+        return {Status.FEASIBLE: True, Status.INFEASIBLE: False}.get(self.status)
+
+    def to_frame(self) -> pandas.DataFrame:
+        """One row for each loosening, with the number of the mend that it is part of."""
+        return Table(["mend", "name", "kind", "field", "old", "new"], self._changes()).to_frame()
+
+    def _changes(self) -> list[tuple[Any, ...]]:
+        return [(n, *astuple(c)) for n, mend in enumerate(self.mends, start=1) for c in mend]
+
+    def _parts(self) -> Iterator[str | Table]:
+        if self.feasible is None:
+            yield f"It is not known whether the model is feasible ({self.status})."
+        elif self.feasible:
+            yield "The model is feasible: a point meets every constraint and tolerance."
+        elif not self.conflict:
+            yield "No point meets the model's own definitions, whatever its limits are."
+        else:
+            count = len(self.conflict)
+            which = "This limit cannot hold" if count == 1 else f"These {count} limits conflict"
+            yield (
+                f"The model is infeasible. {which}:"
+                if self.proven
+                else "A local search found no feasible point, but one may exist. It failed on:"
+            )
+            rows = [
+                (c.name, c.kind, f"{c.relation} {figure(c.limit)}", c.tolerance)
+                for c in self.conflict
+            ]
+            yield Table(["limit", "kind", "wanted", "tolerance"], rows, labels=2)
+        if self.mends:
+            several = len(self.mends) > 1
+            yield "Any one of these mends it, the least first:" if several else "This mends it:"
+            lines = [(n, name, *rest) for n, name, _, *rest in self._changes()]
+            yield Table(["mend", "limit", "change", "from", "to"], lines, labels=3)
+        if self.notes:
+            yield "\n".join(f"note  {figure(note)}" for note in self.notes)
+
+
+def diagnose(model: Any, **settings: Any) -> Diagnosis:
+    """Find a small set of limits in conflict, and the least loosenings that mend the model.
+
+    The least loosening minimises ``sum(amount_i / |limit_i|)``, where a goal's or soft
+    constraint's limit includes its tolerance. Each limit of the conflict is also tried alone. A
+    mend is only given once the loosened model has been solved. The model is left as it was.
+
+    Parameters
+    ----------
+    model
+        A Pyomo model or a built-in model.
+    **settings
+        Those of ``solve``. ``time_limit`` is for all the solves together; what was found by then
+        is returned.
+    """
+    run = Run(model, **settings)
+    used: Settings = run.settings  # type: ignore[assignment, unused-ignore]
+    movable = Movable(run.model, run.program)
+    verdict = judge(movable, movable.program, used, run.controls)
+    outcome = verdict.outcome
+    feasible = Diagnosis(status=Status.FEASIBLE, proven=True, settings=used, case=run.case)
+    if outcome.has_point:
+        return replace(feasible, notes=tuple(outcome.notes))
+    if not verdict.infeasible:
+        notes = (f"{outcome.solver}: {outcome.message}", *outcome.notes)
+        return replace(feasible, status=outcome.status, proven=False, notes=notes)
+
+    clock = Clock(run.controls)
+    conflict, mender = Conflict(verdict, clock), Mender(movable, used, verdict, clock)
+    conflict.narrow_to(verdict.elastic.linear())  # far quicker, if they alone conflict
+    joint = mender.together(conflict.sides)
+    if mender.not_needed:
+        note = f"{outcome.solver} searches locally, and missed the point at first; try other starts"
+        return replace(feasible, notes=(note,))
+    give = joint.give if joint else None
+    if give and give.pressed:
+        bounds = [side for side in conflict.sides if verdict.limits[side].kind == BOUND]
+        conflict.narrow_to([*give.pressed, *bounds])
+    conflict.shrink(give.amounts if give else ())
+    found = mender.alternatives(joint, conflict.sides, MOST_ALONE if conflict.minimal else 1)
+    limits = [verdict.limits[side] for side in conflict.sides]
+    level = used.min_satisfaction
+    if level and any(limit.kind in (GOAL, SOFT) for limit in limits):
+        limits.append(Limit(LEVEL, "setting", ">=", level, None))
+    return Diagnosis(
+        status=Status.INFEASIBLE,
+        proven=conflict.proven,
+        conflict=tuple(limits),
+        minimal=conflict.minimal,
+        mends=tuple(mend.changes for mend in found),
+        notes=(*run.program.notes, *_notes(run, verdict, conflict, joint, found)),
+        settings=used,
+        case=run.case,
+    )
+
+
+def _notes(
+    run: Run,
+    verdict: Verdict,
+    conflict: Conflict,
+    joint: Mend | None,
+    mends: list[Mend],
+) -> Iterator[str]:
+    late = run.controls.expired()
+    if not conflict.proven:
+        yield "the evidence is only local; try other starting values, or solver='scip' for a proof"
+    if not conflict.minimal:
+        why = "the time limit was reached" if late else "the search was cut short"
+        yield f"fewer limits may be enough for the conflict: {why}"
+    if not mends:
+        yield "no loosening was confirmed" + " within the time limit" * late
+    elif not (joint and joint.least):
+        yield "the mends work, but a smaller one may exist"
+    bodies = (part.row.body for side in conflict.sides for part in verdict.elastic.parts[side])
+    variables = {v.name: v for body in bodies for v in identify_variables(body)}
+    if fixed := [f"{name} = {figure(v.value)}" for name, v in variables.items() if v.fixed]:
+        yield f"fixed variables take part: {', '.join(fixed[:5])}" + ", ..." * (len(fixed) > 5)
+    if run.data:
+        yield "a fuzzy limit is shown at the value that was used; move all of it by the change"
+    if verdict.derived:
+        yield "the targets and tolerances that were left out come from the payoff table"
+    if any(change.field in ("tolerance", "worst") for mend in mends for change in mend.changes):
+        yield "a tolerance that is only just wide enough leaves a membership of 0; allow more"

@@ -1,0 +1,115 @@
+"""The search behind ``diagnose``: limits that cannot hold together, and how far they must give."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from fuzzyopt.program.algorithm.compromise import Compromise
+from fuzzyopt.program.algorithm.lexicographic import NoPointError
+from fuzzyopt.program.algorithm.payoff import complete
+from fuzzyopt.program.crisp_program import SLACK, Criterion, Program
+from fuzzyopt.program.operators.formulations import Formulation
+from fuzzyopt.program.settings import Settings
+from fuzzyopt.solvers.outcome import Controls, Outcome, Status
+from fuzzyopt.solvers.problem import Row
+from fuzzyopt.studies.common.constraints import Limit, Movable, Side
+from fuzzyopt.studies.common.elastic import Clock, Elastic, affordable
+
+
+def is_stated(criterion: Criterion) -> bool:
+    """Whether its last acceptable value is known without a payoff table."""
+    return bool(criterion.sides) and not math.isnan(criterion.tolerance)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a program's limits leave a point. ``derived`` if they include the payoff table's."""
+
+    outcome: Outcome
+    program: Program
+    elastic: Elastic
+    limits: Mapping[Side, Limit]
+    derived: bool = False
+
+    @property
+    def infeasible(self) -> bool:
+        return self.outcome.status == Status.INFEASIBLE
+
+
+def judge(movable: Movable, program: Program, settings: Settings, controls: Controls) -> Verdict:
+    """Try the limits as stated, and then with those that the payoff table adds."""
+    verdict = _verdict(movable, program, settings, controls)
+    open_goals = [goal for goal in program.goals if not is_stated(goal)]
+    # Left wholly to the table, every goal is within its tolerance at any row of the table.
+    free = all(not g.sides and math.isnan(g.tolerance) and g.worst is None for g in program.goals)
+    if not verdict.outcome.has_point or not open_goals or (free and not settings.min_satisfaction):
+        return verdict
+    try:
+        criteria = complete(movable.ready(program), controls).program.criteria
+    except NoPointError as stop:
+        if stop.outcome.status == Status.LIMIT:
+            return replace(verdict, outcome=stop.outcome)
+        verdict.outcome.notes += ["the payoff table could not be made", *stop.outcome.notes]
+        return verdict
+    completed = replace(program, criteria=criteria)
+    return replace(_verdict(movable, completed, settings, controls), derived=True)
+
+
+def _verdict(movable: Movable, program: Program, settings: Settings, controls: Controls) -> Verdict:
+    # A goal that is still open counts as fully met, up to any worst value of its own.
+    graded = [c if is_stated(c) else replace(c, tolerance=0.0) for c in program.criteria]
+    edges = [
+        replace(c.aimed_at(c.target if is_stated(c) else c.worst), tolerance=0.0)
+        for c in program.goals
+        if (c.tolerance == 0 if is_stated(c) else c.worst is not None)
+    ]
+    rows: list[Row] = [row for c in edges for row in c.within(SLACK * abs(c.target or 0.0))]
+    if graded:
+        search = Compromise(movable.ready(replace(program, criteria=graded)), settings, controls)
+        rows += search.at_least(settings.min_satisfaction or 0.0, Formulation(0.0, [])).rows
+    by_name = {c.name: c for c in program.criteria if is_stated(c)}
+    by_name |= {c.name: replace(c, tolerance=math.nan) for c in edges if c.name not in by_name}
+    known = replace(program, criteria=list(by_name.values()))
+    elastic = Elastic(movable, known, rows)
+    limits = {side: limit for side, limit in movable.limits(known).items() if side in elastic.parts}
+    return Verdict(elastic.any_point(limits, controls).outcome, known, elastic, limits)
+
+
+class Conflict:
+    """A set of limits that leaves no point, which shrinks as long as that stays true."""
+
+    def __init__(self, verdict: Verdict, clock: Clock) -> None:
+        self.elastic, self.clock = verdict.elastic, clock
+        self.sides = list(verdict.limits)
+        self.proven = verdict.outcome.proven
+        self.minimal = True
+        self.solves = affordable(self.elastic.algebra.size)
+
+    def narrow_to(self, kept: Iterable[Side]) -> bool | None:
+        """Keep only these if they still conflict; ``None`` if that could not be settled."""
+        kept = set(kept)
+        fewer = [side for side in self.sides if side in kept]
+        if len(fewer) == len(self.sides):
+            return True
+        if self.solves <= 0 or self.clock.expired():
+            return None
+        self.solves -= 1
+        outcome = self.elastic.any_point(fewer, self.clock.ration()).outcome
+        if outcome.status == Status.INFEASIBLE and (outcome.proven or not self.proven):
+            self.sides, self.proven = fewer, outcome.proven
+            return True
+        return False if outcome.has_point else None
+
+    def shrink(self, suspects: Iterable[Side] = ()) -> None:
+        """Drop limits by halves, the suspects last: ``k`` of ``n`` take ``2 k log n`` solves."""
+        suspects = set(suspects)
+        blocks = [[side for side in self.sides if (side in suspects) == last] for last in (1, 0)]
+        while blocks:
+            block = blocks.pop()
+            dropped = self.narrow_to(set(self.sides).difference(block))
+            if dropped is None and (len(block) == 1 or self.solves <= 0 or self.clock.expired()):
+                self.minimal = False
+            elif not dropped and len(block) > 1:
+                blocks += [block[: len(block) // 2], block[len(block) // 2 :]]

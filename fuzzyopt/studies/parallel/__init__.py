@@ -1,0 +1,1 @@
+"""Run the tasks of a study in child processes or on an executor."""

@@ -1,0 +1,1 @@
+"""Binding constraints and their shadow prices."""

@@ -1,0 +1,1 @@
+"""Solve one model over a range of alpha or of any input."""

@@ -1,0 +1,201 @@
+"""Start the geometric programs of a sweep from those of one level that was solved in full.
+
+Every level starts from that same level, not from its neighbour, so an answer does not depend on
+the order of the solves or on the worker that made it. It is accepted on the same proof of duality
+and the same check as a solver's; where the steps fall short of that, the solver takes over.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from fuzzyopt.program.algorithm.compromise import Compromise
+from fuzzyopt.program.algorithm.lexicographic import graded
+from fuzzyopt.program.run import Run
+from fuzzyopt.solvers.adapters import BUNDLED, PREFERRED
+from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.log_form import LogProgram
+from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.problem import Problem
+from fuzzyopt.solvers.routes.geometric.duality import Certificate, certify, polish
+from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
+from fuzzyopt.solvers.routes.log_concave.job import ProductJob
+from fuzzyopt.studies.sweep.parametric import Posed, pose
+
+MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
+STEPS = 40
+PROVEN = 1e-10  # the duality gap to reach; less than any that can be asked for
+MEMORY = 8  # earlier steps that each new one is corrected by
+EXACT = 1e-13  # the error in the optimality conditions that a solver's polished point has
+
+
+class Anchor:
+    """The optimum of each geometric program that one solve went through."""
+
+    def __init__(self, run: Run) -> None:
+        self.optima: dict[Hashable, _Optimum] = {}
+        self.room, self.learning = MOST_KEPT, True
+        self.met: Counter[Hashable] = Counter()
+        self.criteria, self.slots = run.program.criteria, getattr(run, "slots", [])
+        self.posed: Posed | None = None
+        self._lead(run)
+        with suppress(_NotGeometricError):
+            run.fuzzy()
+        self.learning = False
+
+    def guide(self, run: Run) -> None:
+        """Let the next solve of a run start from these optima."""
+        if self.optima:
+            self._lead(run)
+
+    def _lead(self, run: Run) -> None:
+        self.met.clear()
+        run.program = replace(run.program, jobs=partial(_Job, self), shortcut=self._first_phase)
+
+    def _first_phase(self, search: Compromise) -> Outcome | None:
+        """The first phase with nothing translated anew, where the level's program allows that."""
+        controls = search.controls
+        if search.criteria is not self.criteria or len(search.graded) < 2 or controls.expired():
+            return None
+        if self.learning:
+            self.posed = pose(search, self.slots) if self.slots else None
+            return None
+        if not self.posed or not (route := self.posed.now()):
+            return None
+        known = self.optima.get(self.key(route.form))
+        if known and (answer := known.answer(route, controls)):
+            with controls.timing("verify"):
+                outcome = self.posed.job.judge(answer, BUNDLED[PREFERRED["GP"][0]], None)
+            outcome.attempts = [Attempt(outcome.solver, outcome.status, outcome.message)]
+            if outcome.status == Status.OPTIMAL:
+                return graded(outcome, self.posed.formulation)
+        self.met.clear()
+        return None
+
+    def key(self, form: LogProgram) -> Hashable:
+        """The shape of a program, and how often this solve has met that shape before."""
+        parts = (form.exponents.indptr, form.exponents.indices, form.owner, form.equal)
+        shape = tuple(part.tobytes() for part in parts)
+        self.met[shape] += 1
+        return shape, self.met[shape]
+
+
+class _NotGeometricError(Exception):
+    """The model has nothing to learn from, so its solve is not worth finishing."""
+
+
+class _Job(ProductJob):
+    def __init__(self, anchor: Anchor, problem: Problem, controls: Controls) -> None:
+        super().__init__(problem, controls)
+        self.anchor, self.tried = anchor, False
+
+    def solve(self) -> Outcome:
+        if self.anchor.learning and not self.anchor.met and not self.structure.geometric:
+            raise _NotGeometricError
+        return super().solve()
+
+    def _attempt(
+        self, algebra: Algebra, adapter: Adapter, controls: Controls
+    ) -> tuple[Answer, Outcome]:
+        program, again, self.tried = self.structure.geometric, self.tried, True
+        if again or not program or not algebra.variables or controls.expired():
+            return super()._attempt(algebra, adapter, controls)
+        with controls.timing("translate"):
+            answer = _Route(self.anchor, algebra, program).solve(adapter, controls)
+        with controls.timing("verify"):
+            return answer, self.judge(answer, adapter, None)
+
+
+class _Route(GeometricRoute):
+    def __init__(self, anchor: Anchor, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.anchor, self.key = anchor, anchor.key(self.form)
+
+    def solve(self, adapter: Adapter, controls: Controls) -> Answer:
+        known = self.anchor.optima.get(self.key)
+        answer = known.answer(self, controls) if known and not self.program.impossible else None
+        return answer or super().solve(adapter, controls)
+
+    def answer(self, status: Status, message: str, proof: Certificate) -> Answer:
+        if self.anchor.learning and self.anchor.room > 0:
+            self.anchor.room -= len(self.form.owner)
+            self.anchor.optima[self.key] = _Optimum(self.form, proof)
+        return super().answer(status, message, proof)
+
+
+@dataclass
+class _Optimum:
+    """A solved program, whose optimality conditions are factorised once for all the levels."""
+
+    form: LogProgram
+    proof: Certificate
+
+    @cached_property
+    def binding(self) -> np.ndarray:
+        return np.flatnonzero(self.form.equal | (self.proof.multipliers > 1e-9))
+
+    @cached_property
+    def factors(self) -> Any:
+        form, proof = self.form, self.proof
+        weights = sparse.diags_array(proof.multipliers[form.owner] * proof.shares)
+        normals = form.jacobian(proof.shares)[self.binding]
+        # The Hessian of a row's logarithm has a dense part, -normal normal'. Along the binding
+        # normals the step is known, so that part is moved into the multipliers' step.
+        corner = form.exponents.T @ weights @ form.exponents + 1e-11 * sparse.eye_array(form.width)
+        try:
+            return splu(sparse.block_array([[corner, normals.T], [normals, None]], format="csc"))
+        except RuntimeError:  # singular
+            return None
+
+    def answer(self, route: GeometricRoute, controls: Controls) -> Answer | None:
+        """The proven optimum of a like program, if steps from here reach it."""
+        with controls.timing("solve"), np.errstate(all="ignore"):
+            proof = self.moved_to(route.form)
+            if proof and not proof.proves(PROVEN):  # a few other rows may bind here
+                proof = polish(route.form, proof.y, proof.multipliers, steps=8)
+        if not proof or not proof.proves(PROVEN):
+            return None
+        message = "Newton steps from its optimum at another value of the sweep"
+        return route.answer(Status.OPTIMAL, message, proof)
+
+    def moved_to(self, form: LogProgram) -> Certificate | None:
+        """The optimum of a program with other data, if the same rows bind there.
+
+        These are Newton steps with this optimum's derivatives, sped up by Anderson mixing.
+        """
+        if self.factors is None:
+            return None
+        width, binding, transposed = form.width, self.binding, form.exponents.T
+        multipliers, weights = np.zeros(len(form.equal)), self.proof.multipliers[binding]
+        point = np.r_[self.proof.y, weights]
+        targets: list[np.ndarray] = []
+        steps: list[np.ndarray] = []
+        for _ in range(STEPS):
+            multipliers[binding] = point[width:]
+            rows, shares = form.evaluate(point[:width])
+            gradient = form.cost + transposed @ (multipliers[form.owner] * shares)
+            error = np.abs(gradient).sum() + np.abs(rows[binding]).max()
+            if error < EXACT * max(1.0, np.abs(multipliers).sum()):
+                break
+            step = self.factors.solve(-np.concatenate([gradient, rows[binding]]))
+            if not np.abs(step[:width]).max() < 3:  # also if it is NaN
+                return None
+            step[width:] -= weights * rows[binding]
+            targets, steps = [*targets[-MEMORY:], point + step], [*steps[-MEMORY:], step]
+            point = targets[-1]
+            if len(steps) > 1 and np.isfinite(step).all():
+                mix = np.linalg.lstsq(np.diff(steps, axis=0).T, step, rcond=1e-10)[0]
+                point = point - mix @ np.diff(targets, axis=0)
+        else:
+            return None
+        return certify(form, point[:width], multipliers)
