@@ -3,11 +3,11 @@ from . import models as models
 from . import plots as plots
 from .errors import InputError as InputError
 from .errors import UnsupportedModelError as UnsupportedModelError
-from .files.cases import load_case as load_case
-from .files.report import report as report
-from .files.rows import read_rows as read_rows
-from .files.saving import load_result as load_result
-from .files.saving import save as save
+from .files.cases.loading import load_case as load_case
+from .files.report.page import report as report
+from .files.results.saving import load_result as load_result
+from .files.results.saving import save as save
+from .files.tables.rows import read_rows as read_rows
 from .numbers import FuzzyNumber as FuzzyNumber
 from .numbers import Interval as Interval
 from .numbers import Trapezoidal as Trapezoidal
@@ -19,10 +19,10 @@ from .numbers import extend as extend
 from .numbers import necessity as necessity
 from .numbers import possibility as possibility
 from .numbers import rank as rank
-from .program.components import Goal as Goal
-from .program.components import SoftConstraint as SoftConstraint
-from .program.export import to_cvxpy as to_cvxpy
-from .program.parameter import FuzzyParam as FuzzyParam
+from .program.components.goals import Goal as Goal
+from .program.components.goals import SoftConstraint as SoftConstraint
+from .program.components.parameter import FuzzyParam as FuzzyParam
+from .program.export.cvxpy_problem import to_cvxpy as to_cvxpy
 from .program.settings import Settings as Settings
 from .program.solution import Solution as Solution
 from .program.solution import SolveError as SolveError
@@ -30,15 +30,15 @@ from .program.solve import solve as solve
 from .solvers.outcome import Status as Status
 from .studies.batch import Batch as Batch
 from .studies.batch import solve_all as solve_all
-from .studies.benchmark import Benchmark as Benchmark
-from .studies.benchmark import benchmark as benchmark
+from .studies.benchmark.study import Benchmark as Benchmark
+from .studies.benchmark.study import benchmark as benchmark
 from .studies.compare import Comparison as Comparison
 from .studies.compare import compare as compare
-from .studies.diagnose import Diagnosis as Diagnosis
-from .studies.diagnose import diagnose as diagnose
-from .studies.sensitivity import Sensitivity as Sensitivity
-from .studies.sensitivity import sensitivity as sensitivity
-from .studies.sweep import Sweep as Sweep
-from .studies.sweep import sweep as sweep
+from .studies.infeasibility.diagnose import Diagnosis as Diagnosis
+from .studies.infeasibility.diagnose import diagnose as diagnose
+from .studies.sensitivity.study import Sensitivity as Sensitivity
+from .studies.sensitivity.study import sensitivity as sensitivity
+from .studies.sweep.study import Sweep as Sweep
+from .studies.sweep.study import sweep as sweep
 
 __version__: str

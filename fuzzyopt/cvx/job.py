@@ -45,7 +45,7 @@ class CvxpyJob:
     def __init__(self, bridge: CvxpyBridge, problem: Problem, controls: Controls) -> None:
         self.bridge, self.problem, self.controls = bridge, problem, controls
         reader = Reader()
-        self.algebra = reader.algebra(problem)
+        self.canonical = reader.canonical(problem)
         self.components = reader.components
         self.vectors = [cp.vec(source.expression, order="C") for source in bridge.sources]
         places = {
@@ -58,7 +58,7 @@ class CvxpyJob:
         self.places = [places[id(variable)] for variable in self.components]
         self.vectors.append(cp.Variable(len(self.helpers) or 1, "levels", pos=bridge.geometric))
         self.groups: list[tuple[Any, list[tuple[int, float]]]] = []  # each row, and its dual's unit
-        self.size = self._typical(self.algebra.objective)  # the solvers' tolerances are absolute
+        self.size = self._typical(self.canonical.objective)  # the solvers' tolerances are absolute
 
     @cached_property
     def kind(self) -> Kind:
@@ -125,7 +125,9 @@ class CvxpyJob:
 
     def _variable(self, factor: int) -> int:
         """The only function that an operator uses is the logarithm of a membership."""
-        return factor if factor >= 0 else next(iter(self.algebra.compounds[~factor].argument))[0][0]
+        return (
+            factor if factor >= 0 else next(iter(self.canonical.compounds[~factor].argument))[0][0]
+        )
 
     def _vector(self, terms: list[Term]) -> Any:
         """The sizes of like-shaped terms."""
@@ -151,7 +153,7 @@ class CvxpyJob:
         return {positive: reduce(add, parts) for positive, parts in sums.items()}
 
     def _objective(self) -> Any:
-        terms = {m: c / self.size for m, c in self.algebra.objective.items() if m}
+        terms = {m: c / self.size for m, c in self.canonical.objective.items() if m}
         if mean := self._as_mean(terms):
             return cp.Maximize(mean[0])
         sides = self._sides(terms)
@@ -188,7 +190,7 @@ class CvxpyJob:
         return mean, float(shares.sum())
 
     def _bounds(self) -> list[Any]:
-        variables = [self.algebra.variables[j] for j in self.helpers]
+        variables = [self.canonical.variables[j] for j in self.helpers]
         lower, upper = (
             np.array([v.lower for v in variables]),
             np.array([v.upper for v in variables]),
@@ -204,7 +206,7 @@ class CvxpyJob:
 
     def _rows(self) -> list[Any]:
         alike, constraints = defaultdict(list), []
-        for row in self.algebra.relations:
+        for row in self.canonical.relations:
             for sign, bound in ((1, row.upper), (-1, row.lower)):
                 if math.isinf(bound):
                     continue
@@ -236,7 +238,7 @@ class CvxpyJob:
             return outcome
         values = self._point()
         fault, violation = self._broken_hard_constraint()
-        sizes = {r.source: 10 * self._row_size(r) for r in self.algebra.relations}
+        sizes = {r.source: 10 * self._row_size(r) for r in self.canonical.relations}
         with loaded(values):
             result = check(self.problem, [], sizes)
         if fault := fault or result.fault:
@@ -275,7 +277,7 @@ class CvxpyJob:
         levels = self.vectors[-1].value
         for n, j in enumerate(self.helpers):
             level = 0.0 if levels is None else float(levels[n])
-            values[self.components[j]] = self.algebra.variables[j].clip(level)
+            values[self.components[j]] = self.canonical.variables[j].clip(level)
         return values
 
     def _broken_hard_constraint(self) -> tuple[str | None, float]:

@@ -22,7 +22,7 @@ SHOWN_LEVELS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 
 
 @dataclass(frozen=True)
-class Judge:
+class Evaluator:
     """Turns a fuzzy cost into the one value that is minimised.
 
     That is its rank value, by Yager's index unless the settings name another ranking. If they
@@ -93,7 +93,7 @@ def definition(relation: Any) -> Any:
 
 
 def add_choice(
-    block: Any, costs: Mapping[Any, Any], likely: Mapping[Any, float], judge: Judge
+    block: Any, costs: Mapping[Any, Any], likely: Mapping[Any, float], judge: Evaluator
 ) -> Any:
     """Put ``options``, the binaries ``chosen[option]`` and ``one_choice`` on a block.
 
@@ -146,7 +146,7 @@ def proven(values: ComponentMap, cost: float, message: str, solver: str = "enume
     )
 
 
-def cheapest(block: Any, costs: Mapping[Any, Any], judge: Judge) -> Outcome:
+def cheapest(block: Any, costs: Mapping[Any, Any], judge: Evaluator) -> Outcome:
     """The optimum of a choice, for ``_search``; the first of options that tie."""
     values = {key: judge(cost) for key, cost in costs.items()}
     best = min(values, key=values.__getitem__)
@@ -177,7 +177,7 @@ class Standings:
 
 def standings(
     costs: Mapping[Any, Any],
-    judge: Judge,
+    judge: Evaluator,
     best: Any,
     difference: Callable[[Any, Any], FuzzyNumber | float] | None = None,
 ) -> Standings:

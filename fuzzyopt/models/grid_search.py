@@ -11,7 +11,7 @@ from fuzzyopt.numbers.curves import Array
 POINTS = 9
 
 
-def zoom(
+def grid_search(
     function: Callable[[Array], Array], low: Array, high: Array, rounds: int, first: int = POINTS
 ) -> tuple[Array, Array]:
     """Return where each function is least between its ``low`` and ``high``, and its value there.

@@ -12,7 +12,7 @@ from fuzzyopt.numbers import as_fuzzy
 from fuzzyopt.numbers.fuzzy import breaks
 from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label, short
-from fuzzyopt.program.solution import Grade, Solution
+from fuzzyopt.program.solution import MembershipResult, Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,16 +74,16 @@ def memberships(
     return canvas.finish(ax, "share of the tolerance used", left_out=note)
 
 
-def _corners(grade: Grade) -> list[tuple[float, float]]:
+def _corners(grade: MembershipResult) -> list[tuple[float, float]]:
     """``(share of the tolerance, membership)`` along the slope."""
     return [(0.0, 1.0), *grade.breakpoints, (1.0, 0.0)]
 
 
-def _sides(grade: Grade) -> list[tuple[int, float]]:
+def _sides(grade: MembershipResult) -> list[tuple[int, float]]:
     return [(s, end) for s, end in ((-1, grade.lower), (1, grade.upper)) if end is not None]
 
 
-def _alone(ax: Axes, name: str, grade: Grade) -> Axes:
+def _alone(ax: Axes, name: str, grade: MembershipResult) -> Axes:
     points = []
     for sign, end in _sides(grade):
         points += [(end + sign * s * grade.tolerance, level) for s, level in _corners(grade)][
@@ -101,7 +101,7 @@ def _alone(ax: Axes, name: str, grade: Grade) -> Axes:
     return canvas.finish(ax, label(name), "membership")
 
 
-def _row(ax: Axes, base: float, grade: Grade) -> None:
+def _row(ax: Axes, base: float, grade: MembershipResult) -> None:
     sign, end = max(_sides(grade), key=lambda side: side[0] * (grade.value - side[1]))
     worst = end + sign * grade.tolerance
     used = sign * (grade.value - end) / grade.tolerance if grade.tolerance else 0.0

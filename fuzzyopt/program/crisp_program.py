@@ -24,7 +24,7 @@ def membership_lines(breakpoints: Any) -> tuple[tuple[float, float], ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Criterion:
+class FuzzyGoal:
     """A goal or soft constraint: fully met between ``lower`` and ``upper``.
 
     ``sense`` is +1 for a minimised goal, -1 for a maximised one and 0 for a soft constraint. Until
@@ -52,7 +52,7 @@ class Criterion:
     def target(self) -> float | None:
         return self.upper if self.sense > 0 else self.lower
 
-    def aimed_at(self, target: float | None) -> Criterion:
+    def aimed_at(self, target: float | None) -> FuzzyGoal:
         return replace(self, upper=target) if self.sense > 0 else replace(self, lower=target)
 
     @property
@@ -104,28 +104,28 @@ class Program:
     conflicts with nothing, and that a hard row holds at its target.
     """
 
-    criteria: list[Criterion]
+    all_goals: list[FuzzyGoal]
     rows: list[Row]
     variables: list[Any]
-    objective: Criterion | None = None
+    objective: FuzzyGoal | None = None
     notes: tuple[str, ...] = ()
     jobs: Callable[..., Any] | None = None  # in place of the solver layer, for a foreign model
     shortcut: Callable[..., Any] | None = None  # given the search: its first phase, or None
 
     @property
-    def goals(self) -> list[Criterion]:
-        return [criterion for criterion in self.criteria if criterion.sense]
+    def goals(self) -> list[FuzzyGoal]:
+        return [goal for goal in self.all_goals if goal.sense]
 
     @property
-    def soft(self) -> list[Criterion]:
-        return [criterion for criterion in self.criteria if not criterion.sense]
+    def soft(self) -> list[FuzzyGoal]:
+        return [goal for goal in self.all_goals if not goal.sense]
 
     @property
     def has_priorities(self) -> bool:
         """Whether the answer comes from several searches in turn."""
-        return len({criterion.priority for criterion in self.criteria}) > 1
+        return len({goal.priority for goal in self.all_goals}) > 1
 
     def crisp(self) -> Program:
         """The counterpart in which every soft constraint is hard."""
-        hardened = [row for criterion in self.soft for row in criterion.within(0.0)]
-        return replace(self, criteria=self.goals, rows=self.rows + hardened)
+        hardened = [row for goal in self.soft for row in goal.within(0.0)]
+        return replace(self, all_goals=self.goals, rows=self.rows + hardened)

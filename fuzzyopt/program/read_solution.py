@@ -13,18 +13,18 @@ from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.operators.formulations import satisfaction
-from fuzzyopt.program.solution import Grade, Solution
+from fuzzyopt.program.solution import MembershipResult, Solution
 from fuzzyopt.solvers.outcome import Outcome
 from fuzzyopt.solvers.problem import active
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
 
-def read_point(
+def read_solution(
     solution: Solution, outcome: Outcome, model: Any, program: Program, payoff: Payoff | None
 ) -> Solution:
     """Add the decision, the objectives and, with a completed program, the memberships."""
     variables = {v.name: v for v in model.component_data_objects(pyo.Var)}
-    values = {criterion.name: evaluate(criterion.expression) for criterion in program.criteria}
+    values = {fuzzy_goal.name: evaluate(fuzzy_goal.expression) for fuzzy_goal in program.all_goals}
     objectives = {goal.name: values[goal.name] for goal in program.goals}
     if program.objective:
         objectives[program.objective.name] = evaluate(program.objective.expression)
@@ -49,12 +49,12 @@ def read_point(
         results = case._results(model, goals)  # noqa: SLF001
         found |= vars(results) | {"notes": (*solution.notes, *results.notes)}
         found["_labels"] = tuple(labels_of(case).values())
-    if payoff and program.criteria:
+    if payoff and program.all_goals:
         grades = {}
-        for c in program.criteria:
+        for c in program.all_goals:
             value = values[c.name]
             membership = max(c.degree(value), 0.0)
-            grades[c.name] = Grade(
+            grades[c.name] = MembershipResult(
                 value, c.lower, c.upper, c.tolerance, c.weight, membership, c.breakpoints
             )
         levels, weights = zip(*((g.membership, g.weight) for g in grades.values()), strict=True)

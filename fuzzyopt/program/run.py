@@ -13,17 +13,17 @@ from typing import Any, ParamSpec, TypeVar
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.algorithm.compromise import Compromise
-from fuzzyopt.program.algorithm.lexicographic import NoPointError, Stages
+from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
 from fuzzyopt.program.algorithm.payoff import Payoff, complete
 from fuzzyopt.program.algorithm.priorities import by_priority, own_formulation, own_objective
 from fuzzyopt.program.bridge import ForeignModel
 from fuzzyopt.program.builtin.model import unpack
 from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.crisp_program import Program
-from fuzzyopt.program.defuzzify.defuzzifier import Stance, fuzzy_members, refuse_fuzzy_bounds
+from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier, fuzzy_members, refuse_fuzzy_bounds
 from fuzzyopt.program.defuzzify.reader import read_program
 from fuzzyopt.program.operators.formulations import Formulation, optimising
-from fuzzyopt.program.read_solution import read_point
+from fuzzyopt.program.read_solution import read_solution
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers import adapters
@@ -76,7 +76,7 @@ class Run:
         self.data = fuzzy_members(self.model)
         if self.data:
             refuse_fuzzy_bounds(self.model)
-        self.program = read_program(self.model, self.settings.stance())
+        self.program = read_program(self.model, self.settings.defuzzifier())
         self.program = replace(self.program, jobs=self.bridge.job if self.bridge else None)
         self._check_objective()
         self._payoffs: dict[str, Payoff | Outcome] = {}
@@ -104,7 +104,7 @@ class Run:
         else:
             hard = self._likely.crisp()
             aims = [optimising(goal) for goal in hard.goals] or [Formulation(0.0, [])]
-            outcome = Stages(hard, self.controls).run(aims[0])
+            outcome = Lexicographic(hard, self.controls).run(aims[0])
         if not operator and not program.soft and outcome.status == Status.INFEASIBLE:
             outcome = self._optimum(self._likely)  # a lone goal is not held to its tolerance
         case = self.case and most_likely(self.case)
@@ -121,14 +121,14 @@ class Run:
             formulation = own_formulation(program, settings, self.controls)
         elif program.has_priorities:
             raise InputError("priorities take one solve each, so use solve() on this model")
-        elif len(program.criteria) == 1 and not program.criteria[0].tolerance:
-            program, formulation = self.program, optimising(program.criteria[0])
+        elif len(program.all_goals) == 1 and not program.all_goals[0].tolerance:
+            program, formulation = self.program, optimising(program.all_goals[0])
         else:
             search = Compromise(program, settings, self.controls)
             formulation = (
                 search.geometric_formulation() if geometric else search.direct_formulation()
             )
-        return Stages(program, self.controls).problem(formulation)
+        return Lexicographic(program, self.controls).problem(formulation)
 
     def payoff(self, side: str = "fuzzy") -> Payoff | Outcome:
         """The completed program, or why there is none.
@@ -157,19 +157,21 @@ class Run:
 
     @cached_property
     def _likely(self) -> Program:
-        return read_program(self.model, Stance()) if self.data else self.program
+        return read_program(self.model, Defuzzifier()) if self.data else self.program
 
     def _optimum(self, program: Program) -> Outcome:
         best = self._own_search(program, self.case and most_likely(self.case))
-        return best or Stages(program, self.controls).run(optimising(program.goals[0]))
+        return best or Lexicographic(program, self.controls).run(optimising(program.goals[0]))
 
     def _own_search(self, program: Program, case: Any) -> Outcome | None:
         """A built-in model's own optimum of its lone goal, checked like a solver's."""
-        if not case or self.settings.solver != "auto" or len(program.criteria) != 1:
+        if not case or self.settings.solver != "auto" or len(program.all_goals) != 1:
             return None
         outcome: Outcome | None = case._search(self.model, self.controls)  # noqa: SLF001
         if outcome and outcome.has_point and outcome.objective is not None:
-            problem = Stages(program, self.controls).problem(optimising(program.criteria[0]))
+            problem = Lexicographic(program, self.controls).problem(
+                optimising(program.all_goals[0])
+            )
             with loaded(outcome.values):
                 result = check(
                     problem, list(outcome.values), dict.fromkeys(range(len(problem.rows)), 1.0)
@@ -181,7 +183,7 @@ class Run:
 
     def _check_objective(self) -> None:
         objective, level = self.program.objective, self.settings.min_satisfaction
-        if objective and self.program.criteria and level is None:
+        if objective and self.program.all_goals and level is None:
             raise InputError(
                 f"the model has fuzzy components and the Objective {objective.name!r}; declare it "
                 "as a Goal, or keep it and give min_satisfaction="
@@ -207,7 +209,7 @@ class Run:
                 else:
                     outcome = search.solve()
         except NoPointError as stop:
-            if stop.outcome.status == Status.INFEASIBLE and program.criteria:
+            if stop.outcome.status == Status.INFEASIBLE and program.all_goals:
                 stop.outcome.notes.append("the constraints and the tolerances leave no room")
             return stop.outcome
         # An answer is no surer than the targets that it was measured against.
@@ -231,7 +233,7 @@ class Run:
             solver=outcome.solver,
             message=outcome.message,
             notes=tuple(outcome.notes),
-            operator=settings.operator if self.program.criteria else None,
+            operator=settings.operator if self.program.all_goals else None,
             bound=outcome.bound,
             attempts=tuple(outcome.attempts),
             settings=settings,
@@ -241,7 +243,7 @@ class Run:
             graded = payoff if isinstance(payoff, Payoff) else None
             program = graded.program if graded else self._likely
             with loaded(outcome.values):
-                solution = read_point(solution, outcome, self.model, program, graded)
+                solution = read_solution(solution, outcome, self.model, program, graded)
         if self.bridge:
             solution = self.bridge.finish(solution, outcome, load)
         elif load:

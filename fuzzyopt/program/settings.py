@@ -9,7 +9,7 @@ from typing import Any
 from fuzzyopt.checks import choice, number
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import check_ranking
-from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES, PESSIMISTIC, Stance
+from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES, PESSIMISTIC, Defuzzifier
 from fuzzyopt.program.operators.formulations import ALL_OPERATORS, MAX_MIN
 from fuzzyopt.solvers.outcome import DEFAULT_GAP, Controls
 
@@ -66,9 +66,9 @@ class Settings:
         stated = self.cut_stated or "alpha" in given or "attitude" in given
         return replace(self, **given, cut_stated=stated)
 
-    def stance(self) -> Stance:
+    def defuzzifier(self) -> Defuzzifier:
         """How fuzzy data are taken."""
-        return Stance(self.alpha, self.attitude, self.ranking)
+        return Defuzzifier(self.alpha, self.attitude, self.ranking)
 
     def controls(self, verbose: bool = False) -> Controls:
         """Start the clock for one call."""

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Grade:
+class MembershipResult:
     """A goal or soft constraint at a point: fully met between ``lower`` and ``upper``."""
 
     value: float
@@ -98,7 +98,7 @@ class Solution(Shown):
     settings: Settings = field(default_factory=Settings)
     case: BuiltInModel | None = None
     values: Mapping[str, float | None] = field(default_factory=dict)
-    grades: Mapping[str, Grade] = field(default_factory=dict)
+    grades: Mapping[str, MembershipResult] = field(default_factory=dict)
     payoff: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     violation: float | None = None
     duality: Duality | None = None

@@ -28,7 +28,7 @@ def budget(
         return None
     if (left := controls.remaining()) is not None:
         return left / 2 if solver == "scip" or found else None
-    if found and structure.algebra.size > LARGEST_PROOF:
+    if found and structure.canonical.size > LARGEST_PROOF:
         return 0.0
     return max(PATIENCE - controls.searched.get(solver, 0.0), LEAST) if found else PATIENCE
 

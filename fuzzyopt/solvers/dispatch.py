@@ -12,19 +12,19 @@ from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers import auto as choice
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.canonical.form import Algebra, Variable
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Variable
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind, classify
 from fuzzyopt.solvers.canonical.substitution import started_at
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
 from fuzzyopt.solvers.presolve.absolute_values import without_abs
-from fuzzyopt.solvers.presolve.big_m import with_small_switches
+from fuzzyopt.solvers.presolve.big_m import tighten_big_m
 from fuzzyopt.solvers.presolve.domains import kept_defined
 from fuzzyopt.solvers.presolve.scaling import Scaled
 from fuzzyopt.solvers.problem import Problem, loaded
 from fuzzyopt.solvers.routes.general import GeneralRoute, term_sizes
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
-from fuzzyopt.solvers.routes.polish import POLE, reviewed
+from fuzzyopt.solvers.routes.polish import POLE, solve_and_polish
 from fuzzyopt.solvers.verify.feasibility import allowance, check
 
 VANISHED = 1e-8
@@ -38,7 +38,7 @@ class Job:
         self.controls = controls
         with controls.timing("translate"):
             self.reader = Reader(problem.fixed, problem.start, problem.described)
-            whole = self.reader.algebra(problem)
+            whole = self.reader.canonical(problem)
             self.constants = [r.source for r in whole.relations if not r.terms]
             self.conflict = self._plain_conflict(whole)
             rows = [
@@ -47,13 +47,13 @@ class Job:
                 if r.terms and (r.lower, r.upper) != (-math.inf, math.inf)
             ]
             whole = kept_defined(replace(whole, relations=rows), self.reader.domains)
-            algebra, self.used = whole.pruned()
+            canonical, self.used = whole.pruned()
             named = isinstance(controls.solver, str) and adapters.BUNDLED.get(controls.solver)
             binaries = Kind.MILP in named.accepts if named else controls.solver == "auto"
-            algebra, kept = without_abs(algebra, binaries=binaries).pruned()
+            canonical, kept = without_abs(canonical, binaries=binaries).pruned()
             # Variables of our own come last, and have no place here.
             self.used = [self.used[j] for j in kept if j < len(self.used)]
-            self.structure = classify(with_small_switches(algebra))
+            self.structure = classify(tighten_big_m(canonical))
 
     @property
     def kind(self) -> Kind:
@@ -73,12 +73,12 @@ class Job:
         except UnsupportedModelError:
             return False
 
-    def _plain_conflict(self, algebra: Algebra) -> str | None:
+    def _plain_conflict(self, canonical: CanonicalForm) -> str | None:
         """A contradiction that needs no solver, and that some solvers would reject as bad input."""
-        for variable in algebra.variables:
+        for variable in canonical.variables:
             if variable.lower > variable.upper or (variable.positive and variable.upper <= 0):
                 return f"no value of {variable.name!r} is within its bounds"
-        for relation, row in zip(algebra.relations, self.problem.rows, strict=True):
+        for relation, row in zip(canonical.relations, self.problem.rows, strict=True):
             if relation.lower > relation.upper or math.inf in (relation.lower, -relation.upper):
                 return f"no value of {relation.name!r} is within its bounds"
             for excess, bound in ((relation.lower, row.lower), (-relation.upper, row.upper)):
@@ -99,14 +99,14 @@ class Job:
         if self.conflict:
             return Outcome(Status.INFEASIBLE, candidates[0].name, self.conflict, proven=True)
         outcomes: list[Outcome] = []
-        algebra, sense = self.structure.algebra, -1 if self.problem.maximize else 1
+        canonical, sense = self.structure.canonical, -1 if self.problem.maximize else 1
         for adapter in candidates:
             seconds = choice.budget(adapter.name, self.structure, controls, outcomes)
             if auto and (seconds == 0 or self._is_repeat(adapter, outcomes)) and outcomes:
                 continue
             begun = time.perf_counter()
             rationed = controls.within(seconds) if auto and seconds else controls
-            answer, outcome = self._attempt(algebra, adapter, rationed)
+            answer, outcome = self._attempt(canonical, adapter, rationed)
             outcomes.append(outcome)
             if self._settles(outcomes, sense) or controls.expired():
                 break
@@ -114,7 +114,7 @@ class Job:
                 spent = controls.searched.get(adapter.name, 0.0) + time.perf_counter() - begun
                 controls.searched[adapter.name] = spent
             if outcome.has_point and choice.best(outcomes, sense, 0.0).values is outcome.values:
-                algebra = started_at(algebra, answer.point)
+                canonical = started_at(canonical, answer.point)
         best = choice.best(outcomes, sense, controls.gap)
         best.attempts = [Attempt(o.solver, o.status, o.message) for o in outcomes]
         unproven = best.status in (Status.LOCALLY_OPTIMAL, Status.FEASIBLE, Status.LIMIT)
@@ -125,19 +125,21 @@ class Job:
         return best
 
     def _attempt(
-        self, algebra: Algebra, adapter: Adapter, controls: Controls
+        self, canonical: CanonicalForm, adapter: Adapter, controls: Controls
     ) -> tuple[Answer, Outcome]:
         floors = None
         with controls.timing("translate"):
-            if not algebra.variables:
+            if not canonical.variables:
                 answer = Answer(Status.OPTIMAL, "nothing is left to decide", [])
             elif controls.expired():
                 answer = Answer(Status.LIMIT, "the time limit was reached")
             elif self.structure.geometric:
-                answer = GeometricRoute(algebra, self.structure.geometric).solve(adapter, controls)
+                answer = GeometricRoute(canonical, self.structure.geometric).solve(
+                    adapter, controls
+                )
             else:
-                route = GeneralRoute(algebra, self.kind)
-                answer, floors = reviewed(route, adapter, controls), route.floors
+                route = GeneralRoute(canonical, self.kind)
+                answer, floors = solve_and_polish(route, adapter, controls), route.floors
         with controls.timing("verify"):
             return answer, self.judge(answer, adapter, floors)
 
@@ -160,7 +162,7 @@ class Job:
         return last.status == Status.UNBOUNDED
 
     def judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:
-        algebra, sense = self.structure.algebra, -1 if self.problem.maximize else 1
+        canonical, sense = self.structure.canonical, -1 if self.problem.maximize else 1
         outcome = Outcome(answer.status, adapter.name, answer.message)
         outcome.notes += [answer.note] if answer.note else []
         outcome.bound = None if answer.bound is None else sense * answer.bound
@@ -180,9 +182,9 @@ class Job:
             point[j] = self.reader.variables[j].clip(float(value))
         values = ComponentMap(zip(self.reader.components, point, strict=True))
         values.update(self.problem.fixed)
-        largest = term_sizes(algebra, answer.point)
+        largest = term_sizes(canonical, answer.point)
         sizes = dict.fromkeys(self.constants, math.inf)  # settled by _plain_conflict
-        for i, row in enumerate(algebra.relations):
+        for i, row in enumerate(canonical.relations):
             sizes[row.source] = max(largest(row.terms), floors.relations[i] if floors else 0.0)
         with loaded(values):
             result = check(self.problem, self.reader.components, sizes)
@@ -196,12 +198,12 @@ class Job:
             result.objective,
             result.violation,
         )
-        outcome.size = max(largest(algebra.objective), 1e-2 * floors.objective if floors else 0.0)
+        outcome.size = max(largest(canonical.objective), 1e-2 * floors.objective if floors else 0.0)
         if answer.status != Status.OPTIMAL:
             outcome.status = Status.FEASIBLE
         elif not proven:
             outcome.status = Status.LOCALLY_OPTIMAL
-        elif outcome.bound is None and self.kind in NOT_CONVEX and algebra.variables:
+        elif outcome.bound is None and self.kind in NOT_CONVEX and canonical.variables:
             outcome.status = Status.FEASIBLE
         elif outcome.bound is None:
             outcome.bound = result.objective
@@ -217,7 +219,7 @@ class Job:
             outcome.bound = result.objective if outcome.status == Status.OPTIMAL else None
         if outcome.status != Status.FEASIBLE:
             if answer.duals is not None:
-                pairs = zip(algebra.relations, answer.duals, strict=True)
+                pairs = zip(canonical.relations, answer.duals, strict=True)
                 outcome.duals = {r.source: sense * d for r, d in pairs if r.source >= 0}
             outcome.unique = ComponentSet(
                 self.reader.components[self.used[j]] for j in answer.unique

@@ -147,13 +147,13 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
 def comparison_of(run: Run, operators: Sequence[str] | None) -> Comparison:
     """``compare`` on a model that is already read."""
     program, chosen = run.program, run.settings.operator
-    if not program.criteria and not run.data:
+    if not program.all_goals and not run.data:
         raise InputError(
             "there is nothing to compare: the model has no Goal, SoftConstraint or FuzzyParam"
         )
     if operators is None:
         # With one criterion every operator makes the same decision.
-        operators = [chosen, *OPERATORS] if len(program.criteria) > 1 else [chosen]
+        operators = [chosen, *OPERATORS] if len(program.all_goals) > 1 else [chosen]
     listed = [operators] if isinstance(operators, str) else operators
     names = list(dict.fromkeys(choice("operator", name, ALL_OPERATORS) for name in listed))
     if not names:

@@ -13,8 +13,8 @@ from pyomo.core.expr import replace_expressions
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.numbers import Interval, extend
 from fuzzyopt.program.components.goals import Goal, SoftConstraint, grading
-from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, OPTIMISTIC, PESSIMISTIC, Stance
-from fuzzyopt.program.defuzzify.monotonicity import fuzzy_data
+from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, OPTIMISTIC, PESSIMISTIC, Defuzzifier
+from fuzzyopt.program.defuzzify.monotonicity import fuzzy_parameters
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.problem import active
 from fuzzyopt.solvers.verify.feasibility import allowance, evaluate
@@ -53,17 +53,21 @@ def scenarios(model: Any, side: str, operator: str | None, settings: Settings) -
     by_cut = settings.alpha < 1 and settings.ranking is None and settings.attitude != JIMENEZ
     alpha, found = settings.alpha if by_cut else 0.0, []
     for data in (PESSIMISTIC, MOST_LIKELY, OPTIMISTIC):
-        stance = Stance(alpha, None if data == MOST_LIKELY else data, ranks=False, at_point=True)
+        defuzzifier = Defuzzifier(
+            alpha, None if data == MOST_LIKELY else data, ranks=False, at_point=True
+        )
         goals = {
-            aim.name: _extreme(stance, aim.name, aim.expr, 0.0, 1 if aim.is_minimizing() else -1)[0]
+            aim.name: _extreme(
+                defuzzifier, aim.name, aim.expr, 0.0, 1 if aim.is_minimizing() else -1
+            )[0]
             for aim in (*active(model, Goal), *active(model, pyo.Objective))
         }
-        found.append(Scenario(side, operator, data, alpha, goals, _breaches(model, stance)))
+        found.append(Scenario(side, operator, data, alpha, goals, _breaches(model, defuzzifier)))
     return found
 
 
-def _breaches(model: Any, stance: Stance) -> tuple[Breach, ...]:
-    limits = [(c, None) for c in active(model, pyo.Constraint) if fuzzy_data(c.expr)]
+def _breaches(model: Any, defuzzifier: Defuzzifier) -> tuple[Breach, ...]:
+    limits = [(c, None) for c in active(model, pyo.Constraint) if fuzzy_parameters(c.expr)]
     for component in model.component_objects(SoftConstraint, active=True):
         limits += [(member, numbers["tolerance"]) for member, numbers in grading(component)]
     found = []
@@ -71,26 +75,28 @@ def _breaches(model: Any, stance: Stance) -> tuple[Breach, ...]:
         lower, body, upper = constraint.to_bounded_expression()
         for sign, bound in ((1, upper), (-1, lower)):
             if bound is not None:
-                value, limit = _extreme(stance, constraint.name, body, bound, sign)
+                value, limit = _extreme(defuzzifier, constraint.name, body, bound, sign)
                 if not sign * (value - limit) <= 10 * allowance(limit, max(abs(value), 0.1)):
                     found.append(Breach(constraint.name, value, limit, tolerance))
     return tuple(found)
 
 
-def _extreme(stance: Stance, name: str, body: Any, bound: Any, sign: int) -> tuple[float, float]:
+def _extreme(
+    defuzzifier: Defuzzifier, name: str, body: Any, bound: Any, sign: int
+) -> tuple[float, float]:
     try:
-        value, limit = stance.limit(name, body, bound, sign)
+        value, limit = defuzzifier.limit(name, body, bound, sign)
     except UnsupportedModelError:
         limit = evaluate(bound)
-        return limit + _searched(stance, body - bound, sign), limit
+        return limit + _searched(defuzzifier, body - bound, sign), limit
     except InputError:  # undefined on these data
         return math.nan, evaluate(bound)
     return evaluate(value), evaluate(limit)
 
 
-def _searched(stance: Stance, expression: Any, sign: int) -> float:
+def _searched(defuzzifier: Defuzzifier, expression: Any, sign: int) -> float:
     """The extreme where no direction is proven: at a fixed decision it can be searched for."""
-    members = fuzzy_data(expression)
+    members = fuzzy_parameters(expression)
     if len(members) > MOST_SEARCHED:
         return math.nan
 
@@ -99,7 +105,7 @@ def _searched(stance: Stance, expression: Any, sign: int) -> float:
         return evaluate(replace_expressions(expression, pairs, remove_named_expressions=True))
 
     try:
-        low, high = extend(at, *(Interval(*stance.range_of(m)) for m in members)).support
+        low, high = extend(at, *(Interval(*defuzzifier.range_of(m)) for m in members)).support
     except InputError:
         return math.nan
-    return high if (sign > 0) == (stance.attitude == PESSIMISTIC) else low
+    return high if (sign > 0) == (defuzzifier.attitude == PESSIMISTIC) else low

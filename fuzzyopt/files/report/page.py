@@ -49,7 +49,7 @@ def report(
     path = target(path, (".html", ".htm"))
     run = Run(model, foreign=True, **settings)
     comparison, study = None, None
-    if run.program.criteria or run.data:
+    if run.program.all_goals or run.data:
         comparison = comparison_of(run, [run.settings.operator])
         (solution,) = comparison.fuzzy.values()
     else:

@@ -90,7 +90,7 @@ def page(run: Run, solution: Solution, comparison: Comparison | None, study: Any
 
 def _is_stated(run: Run, name: str) -> bool:
     return any(
-        c.name == name and (c.target is not None or not c.sense) for c in run.program.criteria
+        c.name == name and (c.target is not None or not c.sense) for c in run.program.all_goals
     )
 
 

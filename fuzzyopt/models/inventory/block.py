@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from fuzzyopt.models.choice import definition
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
-from fuzzyopt.models.inventory.evaluated import Judged, OfFuzzyCost
+from fuzzyopt.models.inventory.evaluated import Evaluated, OfFuzzyCost
 from fuzzyopt.models.inventory.failures import is_own
 from fuzzyopt.models.inventory.search import cycle_range, first_plan, shipments_range
 from fuzzyopt.numbers import Ranking
@@ -57,7 +57,7 @@ def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float
     cycle.value, shipments.value = first_plan(likely, min(limit, crisp_limit))
 
 
-def add_proven_bounds(block: Any, sides: Sequence[Judged]) -> None:
+def add_proven_bounds(block: Any, sides: Sequence[Evaluated]) -> None:
     """Leave out the plans that cost over twice what some plan does, for each way of judging.
 
     A global solver may never finish without these, as the failure terms cancel over a wide range.
@@ -75,7 +75,7 @@ def _is_zero(datum: Any) -> bool:
     return isinstance(datum, float) and datum == 0
 
 
-def judged_expression(judged: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
+def evaluated_expression(judged: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
     """The judged cost in Pyomo, on the data that ``judged`` has fixed for each end of a cut."""
     assert judged.fixed is not None
     weights = judged.weights

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.choice import Judge
-from fuzzyopt.models.grid_search import zoom
+from fuzzyopt.models.choice import Evaluator
+from fuzzyopt.models.grid_search import grid_search
 from fuzzyopt.models.inventory.cost import Cost, finite
 from fuzzyopt.models.inventory.extremes import extremes
 from fuzzyopt.models.inventory.failures import is_own
@@ -151,12 +151,12 @@ class OfFuzzyCost(_Searched):
         for _ in range(MOST_PASSES):
             data = self.data_at(cycles, m).each(lambda x: x[:, None] if np.ndim(x) else x)
             before = cycles
-            cycles, _ = zoom(partial(self._mean, data, m), short, long, rounds=9)
+            cycles, _ = grid_search(partial(self._mean, data, m), short, long, rounds=9)
             if not (moving := abs(cycles / before - 1) > 1e-4).any() or self.late():
                 break
         else:  # two sets of data take turns to be the dearest, and the optimum is where they meet
             exact = partial(self.values, shipments=m[moving])
-            cycles[moving], _ = zoom(exact, short[moving], long[moving], rounds=12)
+            cycles[moving], _ = grid_search(exact, short[moving], long[moving], rounds=12)
         return cycles, self.values(cycles, m[:, 0])
 
     @np.errstate(over="ignore", invalid="ignore")
@@ -193,7 +193,7 @@ class OfFuzzyCost(_Searched):
         return end(0), end(1)
 
 
-def _averaged_ends(judge: Judge, cost: Cost) -> tuple[Array, Array, Array]:
+def _averaged_ends(judge: Evaluator, cost: Cost) -> tuple[Array, Array, Array]:
     """The levels, sides and weights with which a judge averages the ends of a cost's cuts."""
     ranking, settings = judge.ranking, judge.settings
     if ranking is None:
@@ -219,10 +219,10 @@ def _averaged_ends(judge: Judge, cost: Cost) -> tuple[Array, Array, Array]:
     )
 
 
-Judged = OnRankedData | OfFuzzyCost
+Evaluated = OnRankedData | OfFuzzyCost
 
 
-def judged_by(judge: Judge, cost: Cost, defuzzify: str) -> Judged:
+def evaluated_by(judge: Evaluator, cost: Cost, defuzzify: str) -> Evaluated:
     """The cost as the settings judge it. An end of a cut is always that of the cost itself."""
     if not is_fuzzy(cost) or (defuzzify == "demand" and judge.ranking is not None):
         return OnRankedData(cost.each(judge))

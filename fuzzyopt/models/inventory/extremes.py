@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.models.grid_search import zoom
+from fuzzyopt.models.grid_search import grid_search
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.numbers.curves import Array
@@ -81,5 +81,5 @@ def _improve(cost: Cost, name: str, low: Array, high: Array, plans: Any, rows: A
     values = along(rows)(np.hstack([here, near, low[rows, None], high[rows, None]]))
     gains = values.min(axis=1) < values[:, 0] - 1e-13 * abs(values[:, 0])
     if len(rows := rows[gains]):
-        cost.data[name][rows], _ = zoom(along(rows), low[rows], high[rows], rounds=6)
+        cost.data[name][rows], _ = grid_search(along(rows), low[rows], high[rows], rounds=6)
     return rows

@@ -11,15 +11,15 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.models.choice import CostModel, Judge, proven
-from fuzzyopt.models.inventory.block import add_inventory, add_proven_bounds, judged_expression
+from fuzzyopt.models.choice import CostModel, Evaluator, proven
+from fuzzyopt.models.inventory.block import add_inventory, add_proven_bounds, evaluated_expression
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
 from fuzzyopt.models.inventory.evaluated import (
-    Judged,
+    Evaluated,
     OfFuzzyCost,
     OnRankedData,
+    evaluated_by,
     is_fuzzy,
-    judged_by,
 )
 from fuzzyopt.models.inventory.failures import MOST_IMPERFECT, Failures
 from fuzzyopt.models.inventory.report import over_spreads, report
@@ -42,7 +42,7 @@ DATA = (
 )
 FAILURE_DATA = ("rate", "weibull_shape", "weibull_scale")
 # For each block, the searches of the fuzzy model and of the crisp counterpart that shares it.
-_SEARCHES: WeakKeyDictionary[Any, dict[bool, Judged]] = WeakKeyDictionary()
+_SEARCHES: WeakKeyDictionary[Any, dict[bool, Evaluated]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,7 +135,7 @@ class Inventory(CostModel):
         """
         if self._linked():
             raise InputError("demand_spreads needs data that are numbers, not Pyomo expressions")
-        return over_spreads(self._cost(), Judge(self.settings), self.defuzzify, spreads)
+        return over_spreads(self._cost(), Evaluator(self.settings), self.defuzzify, spreads)
 
     def to_block(self) -> Any:
         self._check_block()
@@ -151,10 +151,10 @@ class Inventory(CostModel):
     def _linked(self) -> bool:
         return any(map(is_linked, self._cost().data.values()))
 
-    def _judged(self) -> Judged:
-        return judged_by(Judge(self.settings), self._cost(), self.defuzzify)
+    def _judged(self) -> Evaluated:
+        return evaluated_by(Evaluator(self.settings), self._cost(), self.defuzzify)
 
-    def _judged_on(self, block: Any, clock: Controls | None = None) -> Judged:
+    def _judged_on(self, block: Any, clock: Controls | None = None) -> Evaluated:
         """The same, kept so that a block and its solve rest on one search, finished or not."""
         kept, fuzzy = _SEARCHES.setdefault(block, {}), is_fuzzy(self._cost())
         if fuzzy not in kept:
@@ -163,7 +163,7 @@ class Inventory(CostModel):
         return kept[fuzzy]
 
     def _build(self, block: Any, clock: Controls | None = None) -> None:
-        cost, ranking = self._cost(), Judge(self.settings).ranking
+        cost, ranking = self._cost(), Evaluator(self.settings).ranking
         if self._linked() and is_fuzzy(cost) and (self.defuzzify == "cost" or ranking is None):
             raise InputError(
                 "the fuzzy cost itself cannot be judged while a host model decides some of its "
@@ -176,7 +176,7 @@ class Inventory(CostModel):
             if self.settings.solver != "auto":
                 self._check_block()
             fixed = judged.fixed_at_best()
-            block.cost.ranked = judged_expression(fixed, block.cycle_time, block.shipments)
+            block.cost.ranked = evaluated_expression(fixed, block.cycle_time, block.shipments)
 
     def _alone(self) -> Any:
         block, settings = pyo.ConcreteModel(type(self).__name__), self.settings
@@ -215,4 +215,4 @@ class Inventory(CostModel):
         plan = Plan(block.cycle_time.value, round(block.shipments.value), goals[block.cost])
         cost = self._cost().each(lambda datum: pyo.value(datum) if is_linked(datum) else datum)
         late = not self._linked() and self._judged_on(block).late()
-        return report(cost, Judge(self.settings), self.defuzzify, plan, brief=late)
+        return report(cost, Evaluator(self.settings), self.defuzzify, plan, brief=late)

@@ -10,9 +10,9 @@ import numpy as np
 
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.choice import SHOWN_LEVELS, Judge
+from fuzzyopt.models.choice import SHOWN_LEVELS, Evaluator
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost
-from fuzzyopt.models.inventory.evaluated import Judged, OnRankedData, is_fuzzy, judged_by
+from fuzzyopt.models.inventory.evaluated import Evaluated, OnRankedData, evaluated_by, is_fuzzy
 from fuzzyopt.models.inventory.extremes import extremes
 from fuzzyopt.models.inventory.failures import GROWTH, is_own
 from fuzzyopt.models.inventory.search import Plan, optimum
@@ -27,9 +27,9 @@ NEIGHBOURS = 6
 CURVE = np.geomspace(0.4, 2.5, 41)  # cycle times to plot, as multiples of the best
 
 
-def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan, *, brief: bool) -> Results:
+def report(cost: Cost, judge: Evaluator, defuzzify: str, plan: Plan, *, brief: bool) -> Results:
     """The results for a plan; if ``brief``, without the tables that take further searches."""
-    judged, cycle, shipments = judged_by(judge, cost, defuzzify), plan.cycle_time, plan.shipments
+    judged, cycle, shipments = evaluated_by(judge, cost, defuzzify), plan.cycle_time, plan.shipments
     parts = judged.means(lambda data: data.components(cycle, shipments), plan)
     figures = judged.means(
         lambda data: {
@@ -93,7 +93,10 @@ def report(cost: Cost, judge: Judge, defuzzify: str, plan: Plan, *, brief: bool)
 
 
 def over_spreads(
-    cost: Cost, judge: Judge, defuzzify: str, spreads: Iterable[tuple[float, float]] | None = None
+    cost: Cost,
+    judge: Evaluator,
+    defuzzify: str,
+    spreads: Iterable[tuple[float, float]] | None = None,
 ) -> Table:
     """The optimum with a triangular demand of each spread, and its change from the crisp one."""
     demand = most_likely(cost.data["demand"])
@@ -104,14 +107,14 @@ def over_spreads(
     crisp, rows = optimum(cost.each(most_likely)), []
     for below, above in _checked(spreads, demand, rate):
         triangle = Triangular(demand - below, demand, demand + above)
-        plan = judged_by(judge, cost.but(demand=triangle), defuzzify).best
+        plan = evaluated_by(judge, cost.but(demand=triangle), defuzzify).best
         changes = (round(change, 2) + 0.0 for change in _change(crisp, plan).values())
         rows.append((below, above, plan.shipments, plan.cycle_time, plan.annual_cost, *changes))
     headers = ["below", "above", "shipments", "cycle time", "annual cost"]
     return Table([*headers, "time change %", "cost change %"], rows, 0)
 
 
-def _check_series(judged: Judged, plan: Plan, failures: float) -> None:
+def _check_series(judged: Evaluated, plan: Plan, failures: float) -> None:
     """A series cut short is never too dear, so a plan is optimal if its own series had settled."""
     further = judged.means(
         lambda data: {"Z": data.failures_per_cycle(plan.cycle_time, 3 * GROWTH)}, plan
@@ -152,7 +155,7 @@ def _cuts(cost: Cost, plan: Plan) -> list[list[float]]:
     return np.column_stack([SHOWN_LEVELS, ends.reshape(-1, 2)]).tolist()
 
 
-def _curves(judged: Judged, near: list[Plan], cycle: float) -> list[dict[str, Any]]:
+def _curves(judged: Evaluated, near: list[Plan], cycle: float) -> list[dict[str, Any]]:
     cycles = np.unique(np.minimum(cycle * CURVE, judged.limit))
     values = judged.values(cycles, np.array([[plan.shipments] for plan in near]))
     return [
@@ -161,7 +164,7 @@ def _curves(judged: Judged, near: list[Plan], cycle: float) -> list[dict[str, An
     ]
 
 
-def _warnings(judged: Judged, plan: Plan) -> Iterator[str]:
+def _warnings(judged: Evaluated, plan: Plan) -> Iterator[str]:
     if plan.cycle_time >= judged.limit * (1 - 1e-5):
         yield (
             f"the cycle time is at its limit of {judged.limit:.4g} years, 2 * repair_cost / "

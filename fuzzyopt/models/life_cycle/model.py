@@ -14,7 +14,7 @@ from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.choice import (
     CostModel,
-    Judge,
+    Evaluator,
     add_choice,
     cheapest,
     chosen_option,
@@ -123,7 +123,7 @@ class LifeCycleCost(CostModel):
             plain = {k: x.support[0] for k, x in fuzzy.items() if is_crisp(x)}
             return fuzzy | plain, {name: number.most_likely for name, number in crisp.items()}
 
-        cost = add_choice(block, *data("annual_cost"), Judge(self.settings))
+        cost = add_choice(block, *data("annual_cost"), Evaluator(self.settings))
         outlay = of_chosen(block, "option_outlay", *data("outlay"))
         for each in self.alternatives:
             for name, datum in _linked(each).items():
@@ -141,12 +141,12 @@ class LifeCycleCost(CostModel):
         if any(map(_linked, self.alternatives)):
             return None
         costs = {name: costing.annual_cost for name, costing in self._costings.items()}
-        return cheapest(block, costs, Judge(self.settings))
+        return cheapest(block, costs, Evaluator(self.settings))
 
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
         case = self._at_host_values()
         costings, likely = case._costings, most_likely(case)._costings  # noqa: SLF001
-        return report(costings, likely, chosen_option(block), Judge(self.settings))
+        return report(costings, likely, chosen_option(block), Evaluator(self.settings))
 
 
 def _linked(alternative: Alternative) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from fuzzyopt.models.choice import Judge, cut_rows, standings
+from fuzzyopt.models.choice import Evaluator, cut_rows, standings
 from fuzzyopt.models.life_cycle.activities import Phase
 from fuzzyopt.models.life_cycle.costing import Costing
 from fuzzyopt.models.life_cycle.flows import LOW
@@ -21,7 +21,7 @@ FAR = 2  # a forecast this many times as long as its data earns a warning
 
 
 def report(
-    costings: Mapping[str, Costing], likely: Mapping[str, Costing], best: str, judge: Judge
+    costings: Mapping[str, Costing], likely: Mapping[str, Costing], best: str, judge: Evaluator
 ) -> Results:
     """``likely`` has the same alternatives on their most likely data."""
     costs = {name: costing.annual_cost for name, costing in costings.items()}

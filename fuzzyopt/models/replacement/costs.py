@@ -10,7 +10,7 @@ import numpy as np
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.finance import annuity, discount
-from fuzzyopt.models.grid_search import zoom
+from fuzzyopt.models.grid_search import grid_search
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy, corner_power, corner_product, corner_quotient
 from fuzzyopt.numbers.curves import Array, Ends, sample
 from fuzzyopt.numbers.fuzzy import breaks, from_curves
@@ -87,7 +87,7 @@ def exact(amounts: Sequence[Any], factors: Factors, interest: Any) -> FuzzyNumbe
         values = least(start[:, None] + (stop - start)[:, None] * TRIALS)
         found = values.min(axis=1)
         if (found < np.minimum(values[:, 0], values[:, -1]) - 1e-13 * abs(found)).any():
-            found = np.minimum(found, zoom(least, start, stop, rounds=8, first=33)[1])
+            found = np.minimum(found, grid_search(least, start, stop, rounds=8, first=33)[1])
         return found[: len(levels)], -found[len(levels) :]
 
     return from_curves(sample(cuts, breaks(rate, *numbers), accuracy=1e-10, spare=100))

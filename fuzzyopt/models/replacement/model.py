@@ -8,7 +8,14 @@ from typing import Any, Literal
 
 import pyomo.environ as pyo
 
-from fuzzyopt.models.choice import CostModel, Judge, add_choice, cheapest, chosen_option, of_chosen
+from fuzzyopt.models.choice import (
+    CostModel,
+    Evaluator,
+    add_choice,
+    cheapest,
+    chosen_option,
+    of_chosen,
+)
 from fuzzyopt.models.replacement.costs import Cycle
 from fuzzyopt.models.replacement.machines import Machine, Year
 from fuzzyopt.models.replacement.options import Options
@@ -107,7 +114,7 @@ class Replacement(CostModel):
                 if factor and is_linked(amount)
             )
 
-        judge = Judge(self.settings)
+        judge = Evaluator(self.settings)
         cost = add_choice(block, options.costs(), options.likely(Cycle.annual), judge)
         block.annual_cost = pyo.Expression(expr=cost + hosts(Cycle.annual))
         block.cost = self._goal(block.annual_cost)
@@ -131,8 +138,8 @@ class Replacement(CostModel):
     def _search(self, block: Any, controls: Controls) -> Outcome | None:
         if self._linked():
             return None
-        return cheapest(block, self._options().costs(), Judge(self.settings))
+        return cheapest(block, self._options().costs(), Evaluator(self.settings))
 
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
         options = self._options(pyo.value)
-        return report(options, Judge(self.settings), chosen_option(block), goals[block.cost])
+        return report(options, Evaluator(self.settings), chosen_option(block), goals[block.cost])

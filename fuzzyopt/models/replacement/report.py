@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from fuzzyopt.models.choice import Judge, Standings, corners, cut_rows, standings
+from fuzzyopt.models.choice import Evaluator, Standings, corners, cut_rows, standings
 from fuzzyopt.models.replacement.costs import Cycle, difference
 from fuzzyopt.models.replacement.options import Options, most_likely_of
 from fuzzyopt.numbers import possibility
@@ -23,7 +23,7 @@ HEADINGS = {
 }
 
 
-def report(options: Options, judge: Judge, best: Any, value: float) -> Results:
+def report(options: Options, judge: Evaluator, best: Any, value: float) -> Results:
     """The results for the option ``best``, whose goal has this value."""
     costs, cycles, machine = options.costs(), options.cycles, options.machine(best)
     order = standings(
@@ -81,7 +81,7 @@ def _working(options: Options) -> dict[Any, dict[str, Any]]:
     return working
 
 
-def _sentences(options: Options, judge: Judge, order: Standings, value: float) -> Iterator[str]:
+def _sentences(options: Options, judge: Evaluator, order: Standings, value: float) -> Iterator[str]:
     machine, year = options.machine(order.best), options.cycles[order.best].years
     action = "Replace" if machine is None else f"Buy {machine} and replace it"
     rule = f" ({judge.label})" if options.fuzzy else ""

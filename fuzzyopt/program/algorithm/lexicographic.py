@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo.common.collections import ComponentMap
 
-from fuzzyopt.program.crisp_program import Criterion, Program
+from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import Controls, Outcome
@@ -34,7 +34,7 @@ def graded(outcome: Outcome, formulation: Formulation) -> Outcome:
     return replace(outcome, objective=objective, bound=bound)
 
 
-class Stages:
+class Lexicographic:
     """The point so far, the rows that hold its gains, and the variables that are settled."""
 
     def __init__(self, program: Program, controls: Controls) -> None:
@@ -83,7 +83,7 @@ class Stages:
         """What the duals say the held rows' slack is worth to an outcome's objective."""
         return sum(abs(outcome.duals.get(i, 0)) * slack for i, (_, slack) in enumerate(self.held))
 
-    def widened(self, times: float, count: int) -> Stages:
+    def widened(self, times: float, count: int) -> Lexicographic:
         """A copy that holds only the first ``count`` rows, with so many ``times`` their slack."""
         wider = copy.copy(self)
         wider.held = []
@@ -100,6 +100,6 @@ class Stages:
         with loaded(self.point if point is None else point):
             return [evaluate(expression) for expression in expressions]
 
-    def is_open(self, criterion: Criterion) -> bool:
+    def is_open(self, goal: FuzzyGoal) -> bool:
         """Whether a later stage could still change a criterion."""
-        return any(variable not in self.settled for variable in criterion.variables)
+        return any(variable not in self.settled for variable in goal.variables)

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.program.algorithm.compromise import NEAR
-from fuzzyopt.program.algorithm.lexicographic import NoPointError, Stages
-from fuzzyopt.program.crisp_program import SLACK, Criterion, Program
+from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
+from fuzzyopt.program.crisp_program import SLACK, FuzzyGoal, Program
 from fuzzyopt.program.operators.formulations import Formulation, optimising
 from fuzzyopt.solvers.outcome import CONVERGED, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Row, loaded
@@ -93,37 +93,37 @@ def _tabulate(
                 "only with them stretched; state the goals' tolerances if that is too strict"
             )
 
-    criteria, rows = [], list(program.rows)
-    for criterion in program.criteria:
-        if criterion.name in stretched:
-            first = stretched[criterion.name].first
-            from_table = math.isnan(criterion.tolerance) and criterion.worst is None
-            criterion = _completed(criterion, first, payoff.table)
-            own = stretched[criterion.name]
-            if from_table and criterion.tolerance and _hangs_on_rounding(criterion, own, every):
-                raise _no_worst(criterion, first)
-            if criterion.tolerance == 0:
-                rows += criterion.within(SLACK * first.size)
-            elif criterion.at_ideal and first.status == Status.OPTIMAL and first.bound is not None:
+    all_goals, rows = [], list(program.rows)
+    for fuzzy_goal in program.all_goals:
+        if fuzzy_goal.name in stretched:
+            first = stretched[fuzzy_goal.name].first
+            from_table = math.isnan(fuzzy_goal.tolerance) and fuzzy_goal.worst is None
+            fuzzy_goal = _completed(fuzzy_goal, first, payoff.table)
+            own = stretched[fuzzy_goal.name]
+            if from_table and fuzzy_goal.tolerance and _hangs_on_rounding(fuzzy_goal, own, every):
+                raise _no_worst(fuzzy_goal, first)
+            if fuzzy_goal.tolerance == 0:
+                rows += fuzzy_goal.within(SLACK * first.size)
+            elif fuzzy_goal.at_ideal and first.status == Status.OPTIMAL and first.bound is not None:
                 assert first.objective is not None
-                allowed = max((gap or controls.gap) * criterion.tolerance, NO_RANGE * first.size)
+                allowed = max((gap or controls.gap) * fuzzy_goal.tolerance, NO_RANGE * first.size)
                 if abs(first.bound - first.objective) > 1.01 * allowed:
                     needed = allowed / max(abs(first.objective), first.size)
                     payoff.needed_gap = min(payoff.needed_gap, needed)
-        criteria.append(criterion)
-    payoff.program = replace(program, criteria=criteria, rows=rows)
+        all_goals.append(fuzzy_goal)
+    payoff.program = replace(program, all_goals=all_goals, rows=rows)
     for goal in _too_narrow(payoff.program.goals, stretched) if ranges_wanted else ():
         payoff.statuses.add(Status.FEASIBLE)
         payoff.notes.append(
             f"{goal.name!r} conflicts with another goal, but over a range too narrow beside its "
             "size to measure, so it counts as met; take its large constant part out"
         )
-    if len(criteria) == 1 or (ranges_wanted and not any(c.tolerance for c in criteria)):
+    if len(all_goals) == 1 or (ranges_wanted and not any(c.tolerance for c in all_goals)):
         payoff.ideal = next(iter(stretched.values())).last
     return payoff
 
 
-def _completed(goal: Criterion, first: Outcome, table: dict[str, dict[str, float]]) -> Criterion:
+def _completed(goal: FuzzyGoal, first: Outcome, table: dict[str, dict[str, float]]) -> FuzzyGoal:
     if goal.target is None:
         goal = replace(goal.aimed_at(table[goal.name][goal.name]), at_ideal=True)
     if not math.isnan(goal.tolerance):
@@ -142,7 +142,7 @@ def _completed(goal: Criterion, first: Outcome, table: dict[str, dict[str, float
     return replace(goal.aimed_at(sign * (limit + max(spread, 0.0))), tolerance=0.0)
 
 
-def _too_narrow(goals: list[Criterion], lines: dict[str, _Line]) -> Iterator[Criterion]:
+def _too_narrow(goals: list[FuzzyGoal], lines: dict[str, _Line]) -> Iterator[FuzzyGoal]:
     """The goals with no range that still keep the next goal of their line from its best."""
     for goal in goals if len(goals) > 1 else ():
         following = next(other for other in goals if other is not goal)
@@ -152,7 +152,7 @@ def _too_narrow(goals: list[Criterion], lines: dict[str, _Line]) -> Iterator[Cri
                 yield goal
 
 
-def _no_worst(goal: Criterion, outcome: Outcome) -> NoPointError:
+def _no_worst(goal: FuzzyGoal, outcome: Outcome) -> NoPointError:
     note = (
         f"the payoff table has no worst value for {goal.name!r}, since another goal at its best "
         "leaves no room for it; state the tolerance of every goal"
@@ -160,7 +160,7 @@ def _no_worst(goal: Criterion, outcome: Outcome) -> NoPointError:
     return NoPointError(Outcome(Status.ERROR, outcome.solver, outcome.message, notes=[note]))
 
 
-def _hangs_on_rounding(goal: Criterion, best: _Line, lines: list[_Line]) -> bool:
+def _hangs_on_rounding(goal: FuzzyGoal, best: _Line, lines: list[_Line]) -> bool:
     """Whether a goal's worst is finite only by rounding, as ``1 / x`` is with no room for x."""
     worst = max(lines, key=lambda line: goal.sense * line.values[goal.name])
     here, there = worst.last.values, best.last.values
@@ -170,47 +170,51 @@ def _hangs_on_rounding(goal: Criterion, best: _Line, lines: list[_Line]) -> bool
     return bool(abs(change) > 0.1 * goal.tolerance)
 
 
-def _optimum(stages: Stages, goal: Criterion, goals: int) -> Outcome:
+def _optimum(lexicographic: Lexicographic, goal: FuzzyGoal, goals: int) -> Outcome:
     """A goal's best. A search over integers leaves time for the compromise, once it has a point."""
-    controls, seconds = stages.controls, stages.controls.remaining()
-    if seconds and len(stages.program.criteria) > 1 and any(v.is_integer() for v in goal.variables):
+    controls, seconds = lexicographic.controls, lexicographic.controls.remaining()
+    if (
+        seconds
+        and len(lexicographic.program.all_goals) > 1
+        and any(v.is_integer() for v in goal.variables)
+    ):
         for parts in (goals**2 + 1, 3) if goals > 1 else (3,):
-            stages.controls = controls.at_most(seconds / parts)
-            outcome = stages.run(optimising(goal))
-            stages.controls = controls
-            if outcome.status != Status.LIMIT or stages.held:
+            lexicographic.controls = controls.at_most(seconds / parts)
+            outcome = lexicographic.run(optimising(goal))
+            lexicographic.controls = controls
+            if outcome.status != Status.LIMIT or lexicographic.held:
                 return outcome
-    return stages.run(optimising(goal))
+    return lexicographic.run(optimising(goal))
 
 
-def _with_less_slack(stages: Stages, goal: Criterion, outcome: Outcome) -> Outcome:
+def _with_less_slack(lexicographic: Lexicographic, goal: FuzzyGoal, outcome: Outcome) -> Outcome:
     """Solve again if the slack on an earlier goal with large terms was worth much to this one."""
-    gain = goal.sense * (stages.value(goal.expression) - (outcome.objective or 0.0))
-    if not NEAR * outcome.size < stages.bought(outcome) < gain / 3:
+    gain = goal.sense * (lexicographic.value(goal.expression) - (outcome.objective or 0.0))
+    if not NEAR * outcome.size < lexicographic.bought(outcome) < gain / 3:
         return outcome
-    narrower = stages.widened(1e-5, len(stages.held))
+    narrower = lexicographic.widened(1e-5, len(lexicographic.held))
     again = narrower.run(optimising(goal))
     if again.status != outcome.status:
         return outcome
-    stages.held = narrower.held
+    lexicographic.held = narrower.held
     return again
 
 
-def _cornered(stages: Stages, goal: Criterion, stalled: Outcome) -> Outcome:
+def _cornered(lexicographic: Lexicographic, goal: FuzzyGoal, stalled: Outcome) -> Outcome:
     """Stay at the point so far, where the earlier goals leave a solver too little room to work in.
 
     The point is the best if, given more room, a solver gains only what that room is worth.
     """
-    value = stages.value(goal.expression)
+    value = lexicographic.value(goal.expression)
     if not math.isfinite(value):
         return stalled
     here = Outcome(Status.FEASIBLE, stalled.solver, stalled.message)
-    here.values, here.objective, here.size = stages.point, value, abs(value) or stalled.size
-    everything = len(stages.held)
+    here.values, here.objective, here.size = lexicographic.point, value, abs(value) or stalled.size
+    everything = len(lexicographic.held)
     trials = dict.fromkeys([(1e2, everything), (1e4, everything), (1e4, 1)])
     # Integers give no duals, and a search over them that stalled would take as long again.
-    for trial in () if any(v.is_integer() for v in stages.program.variables) else trials:
-        wider = stages.widened(*trial)
+    for trial in () if any(v.is_integer() for v in lexicographic.program.variables) else trials:
+        wider = lexicographic.widened(*trial)
         probe = wider.run(optimising(goal))
         if probe.objective is not None and probe.status != Status.FEASIBLE:
             gain = goal.sense * (value - probe.objective)
@@ -223,20 +227,20 @@ def _cornered(stages: Stages, goal: Criterion, stalled: Outcome) -> Outcome:
 
 def _line(
     program: Program,
-    order: list[Criterion],
+    order: list[FuzzyGoal],
     controls: Controls,
     payoff: Payoff,
     best: Outcome | None,
 ) -> _Line:
     """Optimise each goal in turn, without giving up anything on those before it."""
-    stages, first = Stages(program, controls), None
+    lexicographic, first = Lexicographic(program, controls), None
     for goal in order:
-        if first and not stages.is_open(goal):
+        if first and not lexicographic.is_open(goal):
             continue
-        outcome = best or _optimum(stages, goal, len(order))
+        outcome = best or _optimum(lexicographic, goal, len(order))
         if outcome.status == Status.UNBOUNDED and goal.target is not None:
             # No more than the target is wanted of it.
-            outcome = stages.run(Formulation(0.0, goal.within(0.0), name=goal.name))
+            outcome = lexicographic.run(Formulation(0.0, goal.within(0.0), name=goal.name))
             if outcome.has_point:
                 outcome.objective = outcome.bound = goal.target
                 outcome.size = abs(goal.target) or 1.0
@@ -244,9 +248,9 @@ def _line(
                     f"{goal.name!r} could be bettered without limit; check its variables' domains"
                 )
         if first and outcome.status in CONVERGED:
-            outcome = _with_less_slack(stages, goal, outcome)
+            outcome = _with_less_slack(lexicographic, goal, outcome)
         elif first and outcome.status != Status.UNBOUNDED:
-            outcome = _cornered(stages, goal, outcome)
+            outcome = _cornered(lexicographic, goal, outcome)
         if outcome.objective is None:
             if outcome.status == Status.UNBOUNDED:
                 outcome.notes.append(
@@ -259,16 +263,20 @@ def _line(
         payoff.statuses.add(outcome.status)
         # In 1 - 1e-30 * x the terms are tiny, but the value has only the digits of its constant.
         outcome.size = max(outcome.size, 1e-6 * abs(outcome.objective))
-        gain = goal.sense * (stages.value(goal.expression) - outcome.objective) if first else None
-        stages.accept(outcome, gain)
+        gain = (
+            goal.sense * (lexicographic.value(goal.expression) - outcome.objective)
+            if first
+            else None
+        )
+        lexicographic.accept(outcome, gain)
         reached = goal.sense * max(
-            goal.sense * outcome.objective, goal.sense * stages.value(goal.expression)
+            goal.sense * outcome.objective, goal.sense * lexicographic.value(goal.expression)
         )
         slack = SLACK * outcome.size
         held = replace(goal.aimed_at(reached), tolerance=0.0).within(slack)
-        stages.held += [(row, slack) for row in held]
+        lexicographic.held += [(row, slack) for row in held]
         first = first or outcome
     assert first is not None
-    values = stages.values([goal.expression for goal in program.goals])
+    values = lexicographic.values([goal.expression for goal in program.goals])
     named = {goal.name: value for goal, value in zip(program.goals, values, strict=True)}
-    return _Line(named, first, replace(first, values=stages.point))
+    return _Line(named, first, replace(first, values=lexicographic.point))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from fuzzyopt.program.algorithm.compromise import NEAR, Compromise
-from fuzzyopt.program.algorithm.lexicographic import NoPointError, Stages
+from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
 from fuzzyopt.program.crisp_program import SLACK, Program
 from fuzzyopt.program.operators.formulations import GEOMETRIC_MEAN, Formulation, optimising
 from fuzzyopt.program.settings import Settings
@@ -17,14 +17,14 @@ def by_priority(program: Program, settings: Settings, controls: Controls) -> Out
     """Maximise the satisfaction of each priority in turn, keeping that of those before it."""
     rows = list(program.rows)
     outcomes: list[tuple[float, Outcome]] = []
-    for priority in sorted({criterion.priority for criterion in program.criteria}):
-        own = [c for c in program.criteria if c.priority == priority]
-        later = [c for c in program.criteria if c.priority > priority and c.tolerance]
+    for priority in sorted({goal.priority for goal in program.all_goals}):
+        own = [c for c in program.all_goals if c.priority == priority]
+        later = [c for c in program.all_goals if c.priority > priority and c.tolerance]
         tolerated = [row for c in later for row in c.within(c.tolerance)]
-        level = replace(program, criteria=own, rows=rows + tolerated)
+        level = replace(program, all_goals=own, rows=rows + tolerated)
         search = Compromise(level, settings, controls)
         if outcomes:
-            search.stages.point = outcomes[-1][1].values
+            search.lexicographic.point = outcomes[-1][1].values
         outcome = search.solve(break_ties=False)
         outcomes.append((priority, outcome))
         kept = 0.0 if search.vanished else max((outcome.objective or 0) - SLACK, 0.0)
@@ -41,7 +41,7 @@ def own_formulation(program: Program, settings: Settings, controls: Controls) ->
     """The model's own objective, with the rows that keep the least satisfaction."""
     assert program.objective is not None
     aim = optimising(program.objective)
-    if not program.criteria:
+    if not program.all_goals:
         return aim
     level, search = settings.min_satisfaction or 0.0, Compromise(program, settings, controls)
     formulation = search.at_least(level, aim)
@@ -55,7 +55,7 @@ def own_formulation(program: Program, settings: Settings, controls: Controls) ->
 
 def own_objective(program: Program, settings: Settings, controls: Controls) -> Outcome:
     """Optimise the model's own objective."""
-    outcome = Stages(program, controls).run(own_formulation(program, settings, controls))
+    outcome = Lexicographic(program, controls).run(own_formulation(program, settings, controls))
     if not outcome.has_point:
         raise NoPointError(outcome)
     return outcome

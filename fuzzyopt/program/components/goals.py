@@ -23,7 +23,7 @@ from fuzzyopt.checks import number, suggestion
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.components.arguments import is_indexed, pyomo_arguments
 from fuzzyopt.program.crisp_program import membership_lines
-from fuzzyopt.program.defuzzify.monotonicity import fuzzy_data
+from fuzzyopt.program.defuzzify.monotonicity import fuzzy_parameters
 
 _NUMBERS = ("target", "tolerance", "worst", "weight", "priority")
 
@@ -242,7 +242,7 @@ def _read(component: Any, field: str, source: Any, block: Any, index: Any) -> An
     if hasattr(value, "is_expression_type"):
         if not pyo.is_fixed(value):
             raise InputError(f"{field} must be data, but it depends on a variable")
-        if fuzzy_data(value):
+        if fuzzy_parameters(value):
             if field == "worst":
                 return value
             raise InputError(f"{field} must be crisp; move the FuzzyParam into the expression")

@@ -12,13 +12,13 @@ from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.numbers import rank
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.defuzzify.intervals import Range
-from fuzzyopt.program.defuzzify.monotonicity import Directions, fuzzy_data
+from fuzzyopt.program.defuzzify.monotonicity import Monotonicity, fuzzy_parameters
 
 PESSIMISTIC, OPTIMISTIC, JIMENEZ = ATTITUDES = ("pessimistic", "optimistic", "jimenez")
 
 
 @dataclass(frozen=True)
-class Stance:
+class Defuzzifier:
     """How fuzzy data are taken. Without an attitude, each is at its crisp value.
 
     With ``ranks`` off, a datum's own ranking is set aside. ``at_point`` looks for directions at
@@ -67,7 +67,7 @@ class Stance:
     def _made_crisp(
         self, name: str, body: Any, bound: Any, sign: int, caution: float
     ) -> tuple[Any, Any]:
-        in_body, in_bound = fuzzy_data(body), fuzzy_data(bound)
+        in_body, in_bound = fuzzy_parameters(body), fuzzy_parameters(bound)
         if not in_body and not in_bound:
             return body, bound
         members = {id(member): member for member in (*in_body, *in_bound)}
@@ -76,25 +76,25 @@ class Stance:
         wide = any(low < high for low, high in ranges.values()) and caution != 0.5
         spreads, powers = [], {}
         if wide:
-            directions = Directions(body - bound if in_bound else body, ranges, self.at_point)
-            signs = {k: s for k, s in directions.signs().items() if ranges[k][0] < ranges[k][1]}
+            monotonicity = Monotonicity(body - bound if in_bound else body, ranges, self.at_point)
+            signs = {k: s for k, s in monotonicity.signs().items() if ranges[k][0] < ranges[k][1]}
             for key, direction in signs.items():
                 if direction:
                     good, bad = ranges[key][:: sign * direction]
                     values[key] = (1 - caution) * good + caution * bad
             turning = {key for key, direction in signs.items() if not direction}
-            factors = directions.factors() if turning else {}
+            factors = monotonicity.factors() if turning else {}
             for key in (key for key in signs if key in turning):
-                if found := directions.power_of(key):
+                if found := monotonicity.power_of(key):
                     # Whatever the base, a power has its extremes at the ends of its exponent.
                     base = found[0].arg(0)
-                    if turning & set(map(id, fuzzy_data(base))) or turning & factors.keys():
+                    if turning & set(map(id, fuzzy_parameters(base))) or turning & factors.keys():
                         raise _turns(name, members[key])
                     low, high = (base**end for end in ranges[key])
                     way = sign * found[1] * (2 * caution - 1)
                     powers[id(found[0])] = (low + high) / 2 + way / 2 * abs(high - low)
                     continue
-                if key not in factors or turning & set(map(id, fuzzy_data(factors[key]))):
+                if key not in factors or turning & set(map(id, fuzzy_parameters(factors[key]))):
                     raise _turns(name, members[key])
                 # Over the cut, datum * g reaches middle * g +- radius * |g|.
                 radius = (ranges[key][1] - ranges[key][0]) / 2
@@ -125,7 +125,7 @@ def _turns(name: str, member: Any) -> UnsupportedModelError:
 def refuse_fuzzy_bounds(model: Any) -> None:
     """A bound takes no part in the reduction, so its datum would pass for crisp."""
     for variable in model.component_data_objects(pyo.Var):
-        for member in (*fuzzy_data(variable.lower), *fuzzy_data(variable.upper)):
+        for member in (*fuzzy_parameters(variable.lower), *fuzzy_parameters(variable.upper)):
             raise InputError(
                 f"the bound of {variable.name!r} holds the fuzzy parameter {member.name!r}; "
                 "state that bound as a Constraint"

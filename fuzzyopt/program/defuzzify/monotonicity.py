@@ -43,7 +43,7 @@ def _leaves(expression: Any) -> list[Any]:
     return found
 
 
-def fuzzy_data(expression: Any) -> list[Any]:
+def fuzzy_parameters(expression: Any) -> list[Any]:
     """The members of fuzzy parameters in an expression."""
     parameters = [leaf for leaf in _leaves(expression) if leaf.is_parameter_type()]
     return [p for p in parameters if isinstance(p.parent_component(), FuzzyParam)]
@@ -54,7 +54,7 @@ def free_variables(expression: Any) -> list[Any]:
     return [leaf for leaf in _leaves(expression) if leaf.is_variable_type() and not leaf.fixed]
 
 
-class Directions:
+class Monotonicity:
     """One expression, with each datum (by ``id``) somewhere in its range.
 
     With ``at_point`` the variables are at their present values instead of within their bounds.

@@ -22,14 +22,14 @@ class Crisp(pyo.Transformation):
     def _apply_to(self, model: Any, **settings: Any) -> None:
         # Imported here, since this module is loaded with the package.
         from fuzzyopt.program.components.goals import Goal, SoftConstraint
-        from fuzzyopt.program.defuzzify.monotonicity import fuzzy_data
+        from fuzzyopt.program.defuzzify.monotonicity import fuzzy_parameters
         from fuzzyopt.program.run import Run
         from fuzzyopt.solvers.problem import active
 
         run = Run(model, **settings)
         problem = run.first_phase(geometric=False)  # whatever can fail does so before any change
         constraints = active(model, pyo.Constraint)
-        fuzzy = [constraint for constraint in constraints if fuzzy_data(constraint.expr)]
+        fuzzy = [constraint for constraint in constraints if fuzzy_parameters(constraint.expr)]
         kept = {c.name for c in constraints} - {c.name for c in fuzzy}
         rows = [row for row in problem.rows if row.name not in kept]
 

@@ -17,7 +17,7 @@ from typing import Any
 
 import pyomo.core.expr as nodes
 
-from fuzzyopt.program.crisp_program import Criterion
+from fuzzyopt.program.crisp_program import FuzzyGoal
 from fuzzyopt.program.operators.formulations import Formulation, helper, named_sides
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.outcome import Outcome, Status
@@ -42,27 +42,27 @@ class Side:
     """
 
     name: str
-    criterion: Criterion
+    goal: FuzzyGoal
     varying: Any
     large: bool
     met: float
 
 
-def split_sides(criteria: list[Criterion]) -> list[Side]:
+def split_sides(goals: list[FuzzyGoal]) -> list[Side]:
     """Find which limits want their variable part small, and which want it large."""
     reader, sides = Reader(), []
-    for criterion in criteria:
-        for name, sign, limit in named_sides(criterion):
-            body = criterion.body(sign)
+    for goal in goals:
+        for name, sign, limit in named_sides(goal):
+            body = goal.body(sign)
             if sign > 0 and _is_all_positive(body):  # the usual case, which needs no reading
-                sides.append(Side(name, criterion, body, False, limit / criterion.tolerance))
+                sides.append(Side(name, goal, body, False, limit / goal.tolerance))
                 continue
-            terms = dict(reader.read(criterion.name, body))
+            terms = dict(reader.read(goal.name, body))
             constant = terms.pop((), 0.0)
             large = any(sign * coefficient < 0 for coefficient in terms.values())
             way = -sign if large else sign
-            met = way * (sign * limit - constant) / criterion.tolerance
-            sides.append(Side(name, criterion, way * (body - constant), large, met))
+            met = way * (sign * limit - constant) / goal.tolerance
+            sides.append(Side(name, goal, way * (body - constant), large, met))
     return sides
 
 
@@ -96,11 +96,11 @@ def _is_all_positive(expression: Any) -> bool:
     return True
 
 
-class Shortfalls:
+class Deviations:
     """Minimise the weighted mean shortfall of the memberships from 1."""
 
-    def __init__(self, criteria: list[Criterion], total_weight: float) -> None:
-        sides = split_sides(criteria)
+    def __init__(self, goals: list[FuzzyGoal], total_weight: float) -> None:
+        sides = split_sides(goals)
         self.total_weight = total_weight
         self.small = [side for side in sides if not side.large]
         self.large = [side for side in sides if side.large and side.met > 0]
@@ -112,13 +112,13 @@ class Shortfalls:
         """The program on ``box`` and its ``r``: a bound, or an estimate exact at ``touching``."""
         terms, rows, levels, offset = [], [], [], 0.0
         for side in self.small:
-            share, tolerance = side.criterion.weight / self.total_weight, side.criterion.tolerance
+            share, tolerance = side.goal.weight / self.total_weight, side.goal.tolerance
             s = helper(f"level of {side.name}", max(side.met, 0.0), side.met + 1)
             rows.append(Row(side.name, side.varying - tolerance * s, None, 0.0, tolerance))
             terms.append(share * s)
             offset -= share * side.met
         for i, side in enumerate(self.large):
-            share, tolerance = side.criterion.weight / self.total_weight, side.criterion.tolerance
+            share, tolerance = side.goal.weight / self.total_weight, side.goal.tolerance
             r = helper(f"level of {side.name}", *box[i])
             rows.append(Row(side.name, tolerance * r - side.varying, None, 0.0, tolerance))
             a, b = (touching[i], touching[i]) if touching else box[i]
@@ -155,7 +155,7 @@ class Shortfalls:
                 continue
             levels = [outcome.values[r] for r in variables]
             errors = [
-                side.criterion.weight / self.total_weight * (r - a) * (b - r) / r
+                side.goal.weight / self.total_weight * (r - a) * (b - r) / r
                 for side, r, (a, b) in zip(self.large, levels, box, strict=True)
             ]
             if outcome.objective - sum(errors) > best_value:

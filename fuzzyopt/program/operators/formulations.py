@@ -9,7 +9,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from fuzzyopt.program.crisp_program import Criterion
+from fuzzyopt.program.crisp_program import FuzzyGoal
 from fuzzyopt.solvers.problem import Row, paired_product
 
 MAX_MIN, ARITHMETIC_MEAN, GEOMETRIC_MEAN = OPERATORS = (
@@ -64,70 +64,68 @@ def helper(name: str, lower: float, upper: float) -> Any:
     return variable
 
 
-def _reaching(criterion: Criterion, membership: Any) -> list[Row]:
+def _reaching(goal: FuzzyGoal, membership: Any) -> list[Row]:
     """``f + membership * tolerance <= limit + tolerance``, a posynomial if ``f`` is one."""
-    tolerance = criterion.tolerance
+    tolerance = goal.tolerance
     return [
         Row(
             name,
-            sign * criterion.body(sign) + tolerance / slope * membership,
+            sign * goal.body(sign) + tolerance / slope * membership,
             None,
             limit + tolerance * height / slope,
             tolerance,
         )
-        for name, sign, limit in named_sides(criterion)
-        for height, slope in criterion.lines
+        for name, sign, limit in named_sides(goal)
+        for height, slope in goal.lines
     ]
 
 
-def named_sides(criterion: Criterion) -> list[tuple[str, int, float]]:
+def named_sides(goal: FuzzyGoal) -> list[tuple[str, int, float]]:
     """The criterion's sides, with names that tell two of them apart."""
-    suffix = {1: " (upper)", -1: " (lower)"} if len(criterion.sides) > 1 else {1: "", -1: ""}
-    return [(criterion.name + suffix[sign], sign, limit) for sign, limit in criterion.sides]
+    suffix = {1: " (upper)", -1: " (lower)"} if len(goal.sides) > 1 else {1: "", -1: ""}
+    return [(goal.name + suffix[sign], sign, limit) for sign, limit in goal.sides]
 
 
-def max_min(criteria: list[Criterion], heaviest: float, shift: float = 0.0) -> Formulation:
+def max_min(goals: list[FuzzyGoal], heaviest: float, shift: float = 0.0) -> Formulation:
     """Maximise the level that every membership, relative to its weight, reaches.
 
     The variable is the level plus ``shift``, which lets logarithms get to a level of zero.
     """
     level = helper("satisfaction", 0, 1 + shift)
-    rows = [row for c in criteria for row in _reaching(c, c.weight / heaviest * (level - shift))]
+    rows = [row for c in goals for row in _reaching(c, c.weight / heaviest * (level - shift))]
     return Formulation(
         level, rows, lambda value: value - shift, vanishing=() if shift else (level,)
     )
 
 
-def _memberships(criteria: list[Criterion]) -> tuple[list[Any], list[Row]]:
-    levels = [helper(f"membership of {criterion.name}", 0, 1) for criterion in criteria]
-    return levels, [row for c, mu in zip(criteria, levels, strict=True) for row in _reaching(c, mu)]
+def _memberships(goals: list[FuzzyGoal]) -> tuple[list[Any], list[Row]]:
+    levels = [helper(f"membership of {goal.name}", 0, 1) for goal in goals]
+    return levels, [row for c, mu in zip(goals, levels, strict=True) for row in _reaching(c, mu)]
 
 
-def optimising(goal: Criterion) -> Formulation:
+def optimising(goal: FuzzyGoal) -> Formulation:
     """One goal or objective, as far as it goes."""
     return Formulation(goal.expression, [], maximize=goal.sense < 0, name=goal.name)
 
 
-def arithmetic_mean(
-    criteria: list[Criterion], total_weight: float, gamma: float = 0.0
-) -> Formulation:
+def arithmetic_mean(goals: list[FuzzyGoal], total_weight: float, gamma: float = 0.0) -> Formulation:
     """Maximise the weighted mean, of which a share ``gamma`` gives way to the least membership.
 
     Weight not among ``criteria`` counts as fully met.
     """
-    levels, rows = _memberships(criteria)
-    lost = sum(c.weight / total_weight * (1 - mu) for c, mu in zip(criteria, levels, strict=True))
+    levels, rows = _memberships(goals)
+    lost = sum(c.weight / total_weight * (1 - mu) for c, mu in zip(goals, levels, strict=True))
     if not gamma:
         return Formulation(1 - lost, rows)
     least = helper("least membership", 0, 1)
-    rows += [row for criterion in criteria for row in _reaching(criterion, least)]
+    rows += [row for goal in goals for row in _reaching(goal, least)]
     return Formulation(gamma * least + (1 - gamma) * (1 - lost), rows)
 
 
-def geometric_mean(criteria: list[Criterion], total_weight: float, *, logs: bool) -> Formulation:
+def geometric_mean(goals: list[FuzzyGoal], total_weight: float, *, logs: bool) -> Formulation:
     """Maximise the weighted product: a monomial, or with ``logs`` a concave sum."""
-    levels, rows = _memberships(criteria)
-    pairs = [(mu, c.weight / total_weight) for c, mu in zip(criteria, levels, strict=True)]
+    levels, rows = _memberships(goals)
+    pairs = [(mu, c.weight / total_weight) for c, mu in zip(goals, levels, strict=True)]
     if logs:
         return Formulation(sum(share * pyo.log(mu) for mu, share in pairs), rows, math.exp)
     product = paired_product([mu**share for mu, share in pairs])

@@ -65,15 +65,15 @@ def find(solver: Any) -> Adapter:
         return BUNDLED[solver]
     import pyomo.environ as pyo
 
-    from fuzzyopt.solvers.adapters.external import Foreign
+    from fuzzyopt.solvers.adapters.external import ExternalSolver
 
     if isinstance(solver, str):
         # Only registered names: Pyomo would take any other for a program to run.
         if solver not in pyo.SolverFactory or solver.startswith(("fuzzyopt.", "_")):
             choice("solver", solver, ["auto", *NAMES])
-        adapter = Foreign.named(solver)
+        adapter = ExternalSolver.named(solver)
     else:
-        adapter = Foreign(solver)
+        adapter = ExternalSolver(solver)
     if not adapter.is_available():
         raise InputError(
             f"solver {adapter.name!r} is not installed where Pyomo can find it; "

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, EVERY_KIND, Adapter, solver_gaps
-from fuzzyopt.solvers.canonical.form import Algebra, Terms
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -54,21 +54,21 @@ class Apopt(Adapter):
     def version(self) -> str:
         return f"GEKKO {metadata.version(self.package)}"
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
         for name, value in controls.options.items():
             if name not in SETTINGS:
                 raise self.bad_option(name, SETTINGS)
             if not isinstance(value, Real) or not math.isfinite(value):
                 raise self.bad_option(name, why=f"{value!r} is not a number")
-        return isolated(self._search, controls, algebra, recovers=True)
+        return isolated(self._search, controls, canonical, recovers=True)
 
-    def _search(self, controls: Controls, algebra: Algebra) -> Answer:
+    def _search(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         """A run that is stopped by the clock loses its point, so make runs of growing length."""
-        if controls.time_limit is None or not algebra.has_integers or NODES in controls.options:
-            return self._run(controls, algebra, {})
+        if controls.time_limit is None or not canonical.has_integers or NODES in controls.options:
+            return self._run(controls, canonical, {})
         point, nodes = None, FIRST_RUN
         while True:
-            answer = self._run(controls, algebra, {NODES: nodes})
+            answer = self._run(controls, canonical, {NODES: nodes})
             if answer.point is not None and "best integer solution" in answer.message:
                 point = answer.point
             if not answer.stopped:
@@ -77,11 +77,11 @@ class Apopt(Adapter):
                 return replace(answer, point=point)
             nodes *= 4
 
-    def _run(self, controls: Controls, algebra: Algebra, limits: dict[str, int]) -> Answer:
+    def _run(self, controls: Controls, canonical: CanonicalForm, limits: dict[str, int]) -> Answer:
         from gekko import GEKKO
 
         model = GEKKO(remote=False)  # its folder is made inside the worker's, and goes with it
-        x = _write(model, algebra, next(starting_points(algebra)))
+        x = _write(model, canonical, next(starting_points(canonical)))
         model.options.SOLVER, model.options.IMODE = 1, 3
         model.options.RTOL = model.options.OTOL = 1e-9
         model.options.MAX_ITER = 500
@@ -102,7 +102,7 @@ class Apopt(Adapter):
         return answer
 
 
-def _write(model: Any, algebra: Algebra, start: np.ndarray) -> list[Any]:
+def _write(model: Any, canonical: CanonicalForm, start: np.ndarray) -> list[Any]:
     """State the problem as text; GEKKO's own operators nest brackets too deeply for long sums."""
     x = [
         model.Var(
@@ -111,7 +111,7 @@ def _write(model: Any, algebra: Algebra, start: np.ndarray) -> list[Any]:
             ub=float(v.upper) if math.isfinite(v.upper) else None,
             integer=v.integer,
         )
-        for v, value in zip(algebra.variables, start, strict=True)
+        for v, value in zip(canonical.variables, start, strict=True)
     ]
     names = {j: str(variable.name) for j, variable in enumerate(x)}
     serial = itertools.count()
@@ -129,15 +129,15 @@ def _write(model: Any, algebra: Algebra, start: np.ndarray) -> list[Any]:
             parts = [named("+".join(parts[i : i + TERMS_A_LINE])) for i in chunks]
         return "+".join(parts) or "0"
 
-    for j, compound in enumerate(algebra.compounds):
+    for j, compound in enumerate(canonical.compounds):
         form = SPELLED_OUT.get(compound.function, compound.function + "({0})")
         names[~j] = named(form.format(written(compound.argument)))
-    for row in algebra.relations:
+    for row in canonical.relations:
         body, equal = written(row.terms), row.lower == row.upper
         for sign, bound in [("=", row.upper)] if equal else [(">=", row.lower), ("<=", row.upper)]:
             if math.isfinite(bound):
                 model.Equation(f"{body}{sign}({float(bound)!r})")
-    model.Minimize(written(algebra.objective) if any(algebra.objective) else f"0*{names[0]}")
+    model.Minimize(written(canonical.objective) if any(canonical.objective) else f"0*{names[0]}")
     return x
 
 

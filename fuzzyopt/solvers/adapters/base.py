@@ -10,7 +10,7 @@ from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls
 from fuzzyopt.solvers.processes.worker import isolated
@@ -37,12 +37,12 @@ class Adapter(ABC):
     integer_tolerance = 1e-9  # how far from a whole number still passes for one
 
     @abstractmethod
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
         """Solve a scaled algebra."""
 
     def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
         """Solve a centred geometric program; the duals are the multipliers of its rows."""
-        answer = self.solve(program.algebra(), Kind.CONVEX, controls)
+        answer = self.solve(program.canonical(), Kind.CONVEX, controls)
         return replace(answer, duals=None if answer.duals is None else -answer.duals)
 
     def version(self) -> str:

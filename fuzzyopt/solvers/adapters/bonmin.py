@@ -11,7 +11,7 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
-from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -51,13 +51,13 @@ class Bonmin(Adapter):
     def version(self) -> str:
         return coin.bundled_version("bonmin")
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, algebra)
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
+        return isolated(self._run, controls, canonical)
 
-    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+    def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import casadi
 
-        program, bounds, derivatives = casadi_form.general(algebra)
+        program, bounds, derivatives = casadi_form.general(canonical)
         relative, absolute = solver_gaps(controls)
         settings: dict[str, Any] = {**SETTINGS, "nlp_log_level": int(controls.verbose)}
         settings |= {"allowable_fraction_gap": relative, "allowable_gap": absolute}
@@ -66,14 +66,14 @@ class Bonmin(Adapter):
         options = {
             **casadi_form.QUIET,
             **derivatives,
-            "discrete": [variable.integer for variable in algebra.variables],
+            "discrete": [variable.integer for variable in canonical.variables],
             "bonmin": {**settings, **controls.options},
         }
         try:
             solver = casadi.nlpsol("bonmin", "bonmin", program, options)
             # Bonmin would obey a bonmin.opt in the working folder.
             with controls.timing("solve"), contextlib.chdir(tempfile.gettempdir()):
-                result = solver(x0=next(starting_points(algebra)), **bounds)
+                result = solver(x0=next(starting_points(canonical)), **bounds)
         except RuntimeError as error:
             if controls.options and (fault := coin.option_fault(error)):
                 raise InputError(f"options: bonmin refuses them: {fault}") from None
@@ -87,7 +87,7 @@ class Bonmin(Adapter):
             answer.point = None
         if answer.status == Status.LIMIT:
             answer.bound = coin.logged_bound(log)
-        elif answer.status == Status.OPTIMAL and algebra.has_integers:
+        elif answer.status == Status.OPTIMAL and canonical.has_integers:
             gap = coin.logged_gap(log)
             answer.bound = value - (gap or 0.0)
         return answer

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from fuzzyopt.solvers.canonical.form import FUNCTIONS, Algebra, Emitter
+from fuzzyopt.solvers.canonical.form import FUNCTIONS, CanonicalForm, Emitter
 from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear, variable_bounds
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def matrix(values: Any) -> Any:
     return casadi.DM(pattern, values.data.tolist()) if values.nnz else casadi.DM(pattern)
 
 
-def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+def general(canonical: CanonicalForm) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
     """The program, its bounds and its derivatives, as ``casadi.nlpsol`` takes them.
 
     The rows are ``A x + B t(x)``, where ``t`` lists the nonlinear terms. Only ``t`` is
@@ -38,8 +38,8 @@ def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str,
     """
     import casadi
 
-    width = len(algebra.variables)
-    linear, rest = split_linear(list(algebra.top_level()), width)
+    width = len(canonical.variables)
+    linear, rest = split_linear(list(canonical.top_level()), width)
     monomials = {m: k for k, m in enumerate(dict.fromkeys(m for terms in rest for m in terms))}
     mixing = sparse.dok_array((len(rest), len(monomials)))
     for i, terms in enumerate(rest):
@@ -49,7 +49,7 @@ def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str,
     s, weights = casadi.SX.sym("x", width), casadi.SX.sym("w", len(monomials))
     library = {name: getattr(casadi, name) for name in (*FUNCTIONS, "power")}
     library |= {"abs": casadi.fabs, "sum": lambda parts: casadi.sum1(casadi.vertcat(0, *parts))}
-    emit = Emitter(algebra, casadi.vertsplit(s), library)
+    emit = Emitter(canonical, casadi.vertsplit(s), library)
     t = casadi.vertcat(casadi.SX(0, 1), *emit.each(dict.fromkeys(monomials, 1.0)))
     curvature = casadi.triu(casadi.hessian(casadi.dot(weights, t), s)[0])
 
@@ -67,7 +67,7 @@ def general(algebra: Algebra) -> tuple[dict[str, Any], dict[str, Any], dict[str,
         "jac_g": casadi.Function("jac_g", [x, none], [values[1:, 0], jacobian]),
         "hess_lag": casadi.Function("hess_lag", [x, none, sigma, duals], [hessian]),
     }
-    limits = (*variable_bounds(algebra), *relation_bounds(algebra))
+    limits = (*variable_bounds(canonical), *relation_bounds(canonical))
     program = {"x": x, "f": values[0], "g": values[1:, 0]}
     bounds = dict(zip(("lbx", "ubx", "lbg", "ubg"), limits, strict=True))
     return program, _with_freedom(bounds, width), derivatives

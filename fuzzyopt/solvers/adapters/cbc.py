@@ -10,7 +10,7 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
 from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, solver_gaps
-from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.matrices import linear_program
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -35,24 +35,24 @@ class Cbc(Adapter):
     def version(self) -> str:
         return coin.bundled_version("cbc")
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, algebra)
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
+        return isolated(self._run, controls, canonical)
 
-    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+    def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import casadi
 
-        cost, matrix, (lower, upper), (least, most) = linear_program(algebra)
+        cost, matrix, (lower, upper), (least, most) = linear_program(canonical)
         relative, absolute = solver_gaps(controls)
         settings: dict[str, Any] = {**SETTINGS, "ratioGap": relative, "allowableGap": absolute}
         # CasADi passes no constant, and a relative gap needs it: one more variable, fixed at 1.
-        cost = np.r_[cost, algebra.objective.get((), 0.0)]
+        cost = np.r_[cost, canonical.objective.get((), 0.0)]
         rows = casadi.horzcat(casadi_form.matrix(matrix), casadi.DM(matrix.shape[0], 1))
         if (seconds := controls.remaining()) is not None:
             settings["seconds"] = max(seconds, 1e-2)
         options = {
             # As text, since CasADi would round numbers to six digits.
             "cbc": {str(k): _text(k, v) for k, v in {**settings, **controls.options}.items()},
-            "discrete": [variable.integer for variable in algebra.variables] + [True],
+            "discrete": [variable.integer for variable in canonical.variables] + [True],
             "error_on_fail": False,
         }
         solver = casadi.conic("cbc", "cbc", {"a": rows.sparsity()}, options)
@@ -63,7 +63,7 @@ class Cbc(Adapter):
         self._check_options(log, controls)
         answer = _verdict(solver.stats(), log)
         answer.point = np.array(result["x"]).ravel()[:-1]
-        if answer.status == Status.OPTIMAL and algebra.has_integers:
+        if answer.status == Status.OPTIMAL and canonical.has_integers:
             value = float(result["cost"])
             gap = coin.logged_gap(log)
             answer.bound = value - (gap or 0.0)

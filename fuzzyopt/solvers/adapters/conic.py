@@ -13,7 +13,7 @@ import numpy as np
 
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
 from fuzzyopt.solvers.canonical.convexity import Curvature
-from fuzzyopt.solvers.canonical.form import Algebra, Compound, Terms, is_affine
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Compound, Terms, is_affine
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear, variable_bounds
 from fuzzyopt.solvers.canonical.structure import Kind
@@ -38,21 +38,21 @@ class ConicAdapter(Adapter):
     def check_options(self, options: Mapping[str, Any]) -> None:
         """Raise if the solver would not take the user's options."""
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
         self.check_options(controls.options)
-        return run_safely(self._general, controls, algebra.size, algebra)
+        return run_safely(self._general, controls, canonical.size, canonical)
 
     def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
         self.check_options(controls.options)
         return run_safely(self._geometric, controls, len(program.owner), program)
 
-    def _general(self, controls: Controls, algebra: Algebra) -> Answer:
+    def _general(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import cvxpy as cp
 
-        x = cp.Variable(len(algebra.variables), bounds=list(variable_bounds(algebra)))
-        writer = _Writer(algebra, x)
-        linear, rest = split_linear([relation.terms for relation in algebra.relations], x.size)
-        lower, upper = relation_bounds(algebra)
+        x = cp.Variable(len(canonical.variables), bounds=list(variable_bounds(canonical)))
+        writer = _Writer(canonical, x)
+        linear, rest = split_linear([relation.terms for relation in canonical.relations], x.size)
+        lower, upper = relation_bounds(canonical)
         straight, equal = np.array([not terms for terms in rest], dtype=bool), lower == upper
         constraints = []  # each with its rows, and the sign that turns its dual into a rate
         if (rows := np.flatnonzero(straight & equal)).size:
@@ -62,9 +62,9 @@ class ConicAdapter(Adapter):
             if (rows := np.flatnonzero(straight & limited)).size:
                 constraints.append((sign * linear[rows] @ x <= sign * bound[rows], rows, -sign))
             for i in np.flatnonzero(~straight & limited):
-                body = writer.expression(algebra.relations[i].terms)
+                body = writer.expression(canonical.relations[i].terms)
                 constraints.append((sign * body <= sign * bound[i], np.array([i]), -sign))
-        objective = cp.Minimize(writer.expression(algebra.objective))
+        objective = cp.Minimize(writer.expression(canonical.objective))
         return self._run(objective, x, constraints, len(rest), controls)
 
     def _geometric(self, controls: Controls, program: LogProgram) -> Answer:
@@ -124,9 +124,9 @@ class ConicAdapter(Adapter):
 class _Writer:
     """Writes the terms that ``convex_form`` accepts, in the way that CVXPY also accepts."""
 
-    def __init__(self, algebra: Algebra, x: Any) -> None:
-        self.algebra, self.x = algebra, x
-        self.rules = Curvature(algebra)
+    def __init__(self, canonical: CanonicalForm, x: Any) -> None:
+        self.canonical, self.x = canonical, x
+        self.rules = Curvature(canonical)
 
     def expression(self, terms: Terms) -> Any:
         import cvxpy as cp
@@ -137,7 +137,7 @@ class _Writer:
         alike = defaultdict(list)
         for ((index, power),), c in rest.items():
             alone = Compound("group", {((index, 1.0),): 1.0})
-            compound = self.algebra.compounds[~index] if index < 0 else alone
+            compound = self.canonical.compounds[~index] if index < 0 else alone
             if is_affine(compound.argument):
                 alike[compound.function, power].append((c, compound.argument))
             else:
@@ -152,14 +152,14 @@ class _Writer:
     def factor(self, index: int) -> Any:
         if index >= 0:
             return self.x[index]
-        compound = self.algebra.compounds[~index]
+        compound = self.canonical.compounds[~index]
         return _applied(compound.function, self.expression(compound.argument))
 
     def power(self, index: int, power: float) -> Any:
         import cvxpy as cp
 
         if power == 0.5 and self.rules.is_sum_of_squares(index):
-            squares = self.algebra.compounds[~index].argument.items()
+            squares = self.canonical.compounds[~index].argument.items()
             roots = [math.sqrt(c) * (self.factor(m[0][0]) if m else 1.0) for m, c in squares]
             return cp.norm2(cp.hstack(roots))
         return _raised(self.factor(index), power)

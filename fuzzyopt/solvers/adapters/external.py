@@ -12,7 +12,7 @@ from pyomo.common.log import LoggingIntercept
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, EVERY_KIND, LINEAR, Adapter
-from fuzzyopt.solvers.canonical.form import FUNCTIONS, Algebra, Emitter
+from fuzzyopt.solvers.canonical.form import FUNCTIONS, CanonicalForm, Emitter
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -37,7 +37,7 @@ GAP_OPTIONS = {
 }
 
 
-class Foreign(Adapter):
+class ExternalSolver(Adapter):
     """A Pyomo solver object. Nothing is known of it, so only convex optima are called global."""
 
     package, licence = "pyomo", "its own"
@@ -54,7 +54,7 @@ class Foreign(Adapter):
         self.modern = "exception_flag" not in inspect.signature(solver.available).parameters
 
     @classmethod
-    def named(cls, name: str) -> Foreign:
+    def named(cls, name: str) -> ExternalSolver:
         with LoggingIntercept(module="pyomo"):  # it warns of a missing executable; we raise
             adapter = cls(pyo.SolverFactory(name))
         adapter.name = name
@@ -68,10 +68,10 @@ class Foreign(Adapter):
     def version(self) -> str:
         return ".".join(map(str, self.solver.version() or ["unknown"]))
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        model, options = _model(algebra), dict(controls.options)
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
+        model, options = _model(canonical), dict(controls.options)
         family = next((key for key in GAP_OPTIONS if key in self.name.lower()), None)
-        if family and algebra.has_integers:
+        if family and canonical.has_integers:
             options = {GAP_OPTIONS[family]: controls.gap / 2, **options}
         try:
             with controls.timing("solve"), LoggingIntercept(module="pyomo"):
@@ -84,9 +84,9 @@ class Foreign(Adapter):
         answer = Answer(STATUS.get(condition, Status.ERROR), condition)
         if found:
             answer.point = np.array([x.value for x in model.x.values()], dtype=float)
-        if algebra.has_integers and isinstance(bound, float | int) and math.isfinite(bound):
+        if canonical.has_integers and isinstance(bound, float | int) and math.isfinite(bound):
             answer.bound = float(bound)
-        elif algebra.has_integers and answer.status == Status.OPTIMAL:
+        elif canonical.has_integers and answer.status == Status.OPTIMAL:
             answer.status, answer.note = Status.FEASIBLE, f"{self.name} reported no bound"
         return answer
 
@@ -121,21 +121,21 @@ class Foreign(Adapter):
         return results.termination_condition.name, results.objective_bound, found
 
 
-def _model(algebra: Algebra) -> Any:
+def _model(canonical: CanonicalForm) -> Any:
     """A Pyomo model of our own, so that the user's is untouched and its names stay at home."""
     model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(len(algebra.variables)))
-    start = next(starting_points(algebra))
-    for x, variable, value in zip(model.x.values(), algebra.variables, start, strict=True):
+    model.x = pyo.Var(range(len(canonical.variables)))
+    start = next(starting_points(canonical))
+    for x, variable, value in zip(model.x.values(), canonical.variables, start, strict=True):
         x.domain = pyo.Integers if variable.integer else pyo.Reals
         x.bounds = float(variable.lower), float(variable.upper)
         x.set_value(float(round(value) if variable.integer else value), skip_validation=True)
     library = {name: getattr(pyo, name) for name in FUNCTIONS}
     library |= {"abs": abs, "sum": pyo.quicksum, "power": _power}
-    emit = Emitter(algebra, list(model.x.values()), library)
-    model.objective = pyo.Objective(expr=emit(algebra.objective))
+    emit = Emitter(canonical, list(model.x.values()), library)
+    model.objective = pyo.Objective(expr=emit(canonical.objective))
     model.rows = pyo.ConstraintList()
-    for row in algebra.relations:
+    for row in canonical.relations:
         lower, upper = (float(b) if math.isfinite(b) else None for b in (row.lower, row.upper))
         model.rows.add(
             emit(row.terms) == lower if lower == upper else (lower, emit(row.terms), upper)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, run_safely, solver_gaps
-from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.matrices import linear_program
 from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
@@ -40,29 +40,29 @@ class Highs(Adapter):
     accepts = proves = LINEAR
     certifies = True
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
         if kind == Kind.MILP or controls.verbose:  # a notebook would not show C's own output
-            return isolated(self._run, controls, algebra, recovers=True)
-        return run_safely(self._run, controls, algebra.size, algebra)
+            return isolated(self._run, controls, canonical, recovers=True)
+        return run_safely(self._run, controls, canonical.size, canonical)
 
-    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+    def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import highspy
 
         highs = highspy.Highs()
         relative, absolute = solver_gaps(controls)
         settings: dict[str, Any] = {"output_flag": controls.verbose, **SETTINGS}
         settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
-        if len(algebra.variables) > WIDE * max(len(algebra.relations), 50):
+        if len(canonical.variables) > WIDE * max(len(canonical.relations), 50):
             # The search for parallel columns, and the simplex method, take quadratic time here.
             settings["presolve_rule_off"] = PARALLEL_COLUMNS
-            settings |= {} if algebra.has_integers else {"solver": "ipm"}
+            settings |= {} if canonical.has_integers else {"solver": "ipm"}
         for name, value in {**settings, **controls.options}.items():
             self._set(highs, name, value)
         if "threads" in controls.options:
             highs.resetGlobalScheduler(True)
-        if highs.passModel(_model(algebra)) == highspy.HighsStatus.kError:
+        if highs.passModel(_model(canonical)) == highspy.HighsStatus.kError:
             return Answer(Status.ERROR, "HiGHS refused the model: its numbers are too far apart")
-        if algebra.has_integers and (start := whole_start(algebra)) is not None:
+        if canonical.has_integers and (start := whole_start(canonical)) is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if (seconds := controls.remaining()) is not None:
             own = highs.getOptionValue("time_limit")[1]
@@ -73,7 +73,7 @@ class Highs(Adapter):
         answer = Answer(STATUS.get(code.name, Status.ERROR), highs.modelStatusToString(code))
         if solution.value_valid:
             answer.point = np.array(solution.col_value)
-        if algebra.has_integers:
+        if canonical.has_integers:
             answer.bound = info.mip_dual_bound
         elif solution.dual_valid:
             answer.duals = np.array(solution.row_dual)
@@ -89,17 +89,17 @@ class Highs(Adapter):
             raise self.bad_option(name, why=f"{value!r} is not one of its values")
 
 
-def _model(algebra: Algebra) -> Any:
+def _model(canonical: CanonicalForm) -> Any:
     import highspy
 
-    cost, matrix, (lower, upper), (least, most) = linear_program(algebra)
+    cost, matrix, (lower, upper), (least, most) = linear_program(canonical)
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.offset_ = cost, algebra.objective.get((), 0.0)
+    lp.col_cost_, lp.offset_ = cost, canonical.objective.get((), 0.0)
     lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = lower, upper, least, most
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
     lp.a_matrix_.value_ = matrix.data
-    if algebra.has_integers:
-        lp.integrality_ = [highspy.HighsVarType(int(v.integer)) for v in algebra.variables]
+    if canonical.has_integers:
+        lp.integrality_ = [highspy.HighsVarType(int(v.integer)) for v in canonical.variables]
     return lp

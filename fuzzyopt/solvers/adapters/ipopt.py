@@ -11,7 +11,7 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
-from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import Kind
@@ -61,16 +61,16 @@ class Ipopt(Adapter):
     def version(self) -> str:
         return coin.bundled_version("ipopt")
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        return run_safely(self._general, controls, algebra.size, algebra, kind)
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
+        return run_safely(self._general, controls, canonical.size, canonical, kind)
 
     def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
         return run_safely(self._geometric, controls, len(program.owner), program)
 
-    def _general(self, controls: Controls, algebra: Algebra, kind: Kind) -> Answer:
-        program, bounds, derivatives = casadi_form.general(algebra)
+    def _general(self, controls: Controls, canonical: CanonicalForm, kind: Kind) -> Answer:
+        program, bounds, derivatives = casadi_form.general(canonical)
         first = None
-        for start in islice(starting_points(algebra), self.starts):
+        for start in islice(starting_points(canonical), self.starts):
             answer = self._run(program, bounds | {"x0": start}, derivatives, controls)
             settled = answer.status == Status.INFEASIBLE and kind in self.proves
             if settled or answer.status not in (Status.INFEASIBLE, Status.ERROR):

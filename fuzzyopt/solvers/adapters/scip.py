@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
-from fuzzyopt.solvers.canonical.form import FLOATS, Algebra, Emitter, Terms, is_affine
+from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, Terms, is_affine
 from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -40,18 +40,18 @@ class Scip(Adapter):
         own = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
         return f"{own} (PySCIPOpt {metadata.version(self.package)})"
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, algebra, recovers=True)
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
+        return isolated(self._run, controls, canonical, recovers=True)
 
-    def _run(self, controls: Controls, algebra: Algebra) -> Answer:
+    def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import pyscipopt
 
         scip = pyscipopt.Model()
         scip.hideOutput(not controls.verbose)
         relative, absolute = solver_gaps(controls)
         settings = {"limits/gap": relative, "limits/absgap": absolute}
-        settings["numerics/feastol"] = 1e-9 if algebra.is_linear else 1e-8
-        if has_poles(algebra):
+        settings["numerics/feastol"] = 1e-9 if canonical.is_linear else 1e-8
+        if has_poles(canonical):
             # These would move x to its bound in log(x) <= 1, and then report "infeasible".
             settings["misc/allowstrongdualreds"] = settings["misc/allowweakdualreds"] = False
         for name, value in {**settings, **controls.options}.items():
@@ -61,8 +61,8 @@ class Scip(Adapter):
                 raise self.bad_option(name, scip.getParams()) from None
             except (ValueError, TypeError, OverflowError):
                 raise self.bad_option(name, why=f"{value!r} is not one of its values") from None
-        writer = _Writer(scip, algebra)
-        if (start := whole_start(algebra)) is not None:
+        writer = _Writer(scip, canonical)
+        if (start := whole_start(canonical)) is not None:
             writer.suggest(start)
         if (seconds := controls.remaining()) is not None:
             scip.setParam("limits/time", min(seconds, scip.getParam("limits/time")))
@@ -86,20 +86,20 @@ class Scip(Adapter):
 class _Writer:
     """Builds the model. SCIP's objective must be linear, and it lacks some functions."""
 
-    def __init__(self, scip: Any, algebra: Algebra) -> None:
+    def __init__(self, scip: Any, canonical: CanonicalForm) -> None:
         import pyscipopt
 
-        self.scip, self.algebra = scip, algebra
+        self.scip, self.canonical = scip, canonical
         self.x = [
             scip.addVar(vtype="I" if v.integer else "C", lb=_finite(v.lower), ub=_finite(v.upper))
-            for v in algebra.variables
+            for v in canonical.variables
         ]
-        self.emit = Emitter(algebra, self.x, self._library())
-        for row in algebra.relations:
+        self.emit = Emitter(canonical, self.x, self._library())
+        for row in canonical.relations:
             limits = _finite(row.lower), _finite(row.upper)
             scip.addCons(pyscipopt.ExprCons(self.emit(row.terms), *limits))
-        straight: Terms = {m: c for m, c in algebra.objective.items() if is_affine({m: c})}
-        self.curved = {m: c for m, c in algebra.objective.items() if m not in straight}
+        straight: Terms = {m: c for m, c in canonical.objective.items() if is_affine({m: c})}
+        self.curved = {m: c for m, c in canonical.objective.items() if m not in straight}
         objective = self.emit(straight)
         if self.curved:
             self.level = scip.addVar(lb=None)
@@ -114,7 +114,7 @@ class _Writer:
             self.scip.setSolVal(solution, x, value)
         if self.curved:
             try:
-                level = Emitter(self.algebra, start.tolist(), FLOATS)(self.curved)
+                level = Emitter(self.canonical, start.tolist(), FLOATS)(self.curved)
             except (ArithmeticError, ValueError):
                 return
             self.scip.setSolVal(solution, self.level, level)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from fuzzyopt.solvers.canonical.form import FLOATS, Algebra, Terms, is_affine, multiple
+from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Terms, is_affine, multiple
 
 Span = tuple[float, float]
 Box = list[list[float]]
@@ -22,10 +22,10 @@ LARGE = 1e100  # stands for a finite value that overflows, so that only a pole o
 class Spans:
     """Encloses expressions over the part of a box where they are defined."""
 
-    def __init__(self, algebra: Algebra, box: Box | None = None) -> None:
-        box = box or declared_bounds(algebra)
+    def __init__(self, canonical: CanonicalForm, box: Box | None = None) -> None:
+        box = box or declared_bounds(canonical)
         self.factors: dict[int, Span] = {j: (low, high) for j, (low, high) in enumerate(box)}
-        for j, compound in enumerate(algebra.compounds):
+        for j, compound in enumerate(canonical.compounds):
             self.factors[~j] = _function(compound.function, self(compound.argument))
 
     def __call__(self, terms: Terms) -> Span:
@@ -82,15 +82,15 @@ def _function(name: str, span: Span) -> Span:
     return min(ends), max(ends)
 
 
-def least_value(algebra: Algebra) -> float:
+def least_value(canonical: CanonicalForm) -> float:
     """A lower bound on the objective, from the variables' bounds alone."""
-    bare, _ = replace(algebra, relations=[]).pruned()
+    bare, _ = replace(canonical, relations=[]).pruned()
     return Spans(bare)(bare.objective)[0]
 
 
-def declared_bounds(algebra: Algebra) -> Box:
+def declared_bounds(canonical: CanonicalForm) -> Box:
     """The variables' own bounds."""
-    return [[variable.lower, variable.upper] for variable in algebra.variables]
+    return [[variable.lower, variable.upper] for variable in canonical.variables]
 
 
 def affine_span(terms: Terms, box: Box) -> Span:
@@ -99,10 +99,10 @@ def affine_span(terms: Terms, box: Box) -> Span:
     return sum(low for low, _ in ends), sum(high for _, high in ends)
 
 
-def implied_bounds(algebra: Algebra) -> Box:
+def implied_bounds(canonical: CanonicalForm) -> Box:
     """The variables' bounds, tightened by the linear rows."""
-    box = declared_bounds(algebra)
-    rows = [row for row in algebra.relations if is_affine(row.terms)]
+    box = declared_bounds(canonical)
+    rows = [row for row in canonical.relations if is_affine(row.terms)]
     mirrored = [replace(r, terms=multiple(r.terms, -1.0), upper=-r.lower) for r in rows]
     for row in [r for r in rows + mirrored if math.isfinite(r.upper)] * 3:
         least = {m: min(c * x for x in box[m[0][0]]) for m, c in row.terms.items()}

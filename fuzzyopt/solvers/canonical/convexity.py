@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.solvers.canonical.form import (
-    Algebra,
+    CanonicalForm,
     Compound,
     Monomial,
     Terms,
@@ -26,14 +26,14 @@ UP, DOWN = 1, -1  # convex, concave
 LARGEST_QUADRATIC = 2000  # variables in one coupled block; its eigenvalues are found densely
 
 
-def convex_form(algebra: Algebra) -> Algebra:
+def convex_form(canonical: CanonicalForm) -> CanonicalForm:
     """Return the algebra with every term convex where it must be, or raise naming one that is not.
 
     Quadratic forms are rewritten as sums of squares, so each term of the result has one factor.
     """
-    compounds = list(algebra.compounds)
-    algebra = replace(algebra, compounds=compounds)
-    rules = Curvature(algebra)
+    compounds = list(canonical.compounds)
+    canonical = replace(canonical, compounds=compounds)
+    rules = Curvature(canonical)
 
     def checked(name: str, terms: Terms, bends: list[int]) -> Terms:
         if len(bends) == 1 and not rules.holds(terms, bends[0]):
@@ -41,26 +41,26 @@ def convex_form(algebra: Algebra) -> Algebra:
         for bend in bends:
             for monomial, coefficient in terms.items():
                 if not rules.holds({monomial: coefficient}, bend):
-                    term = algebra.describe({monomial: coefficient})
+                    term = canonical.describe({monomial: coefficient})
                     need = "linear" if len(bends) > 1 else "convex" if bend == UP else "concave"
                     raise UnsupportedModelError(
                         f"not known to be convex: in {name!r}, the term {term} is not {need}"
                     )
         return terms
 
-    objective = checked(algebra.name, algebra.objective, [UP])
+    objective = checked(canonical.name, canonical.objective, [UP])
     relations = []
-    for row in algebra.relations:
+    for row in canonical.relations:
         bends = [UP] * math.isfinite(row.upper) + [DOWN] * math.isfinite(row.lower)
         relations.append(replace(row, terms=checked(row.name, row.terms, bends)))
-    return replace(algebra, objective=objective, relations=relations)
+    return replace(canonical, objective=objective, relations=relations)
 
 
 class Curvature:
     """Signs and curvature of expressions, given the variables' bounds."""
 
-    def __init__(self, algebra: Algebra) -> None:
-        self.algebra = algebra
+    def __init__(self, canonical: CanonicalForm) -> None:
+        self.canonical = canonical
         self._known: dict[tuple[int, int], bool] = {}
 
     def holds(self, terms: Terms, bend: int) -> bool:
@@ -92,7 +92,7 @@ class Curvature:
         if factor >= 0:
             return True
         if (factor, bend) not in self._known:
-            compound = self.algebra.compounds[~factor]
+            compound = self.canonical.compounds[~factor]
             bends = {"group": bend, "exp": UP, "log": DOWN, "log10": DOWN, "abs": UP}
             self._known[factor, bend] = bends.get(compound.function) == bend and (
                 is_affine(compound.argument)
@@ -103,20 +103,21 @@ class Curvature:
 
     def is_sum_of_squares(self, factor: int) -> bool:
         """Whether a factor is a sum of squares of affine terms, so that its root is a norm."""
-        if factor >= 0 or self.algebra.compounds[~factor].function != "group":
+        if factor >= 0 or self.canonical.compounds[~factor].function != "group":
             return False
         return all(
             c > 0
             and (
-                not m or (len(m) == 1 and m[0][1] == 2 and _affine(m[0][0], self.algebra.compounds))
+                not m
+                or (len(m) == 1 and m[0][1] == 2 and _affine(m[0][0], self.canonical.compounds))
             )
-            for m, c in self.algebra.compounds[~factor].argument.items()
+            for m, c in self.canonical.compounds[~factor].argument.items()
         )
 
     def nonnegative(self, factor: int) -> bool:
         if factor >= 0:
-            return self.algebra.variables[factor].lower >= 0
-        compound = self.algebra.compounds[~factor]
+            return self.canonical.variables[factor].lower >= 0
+        compound = self.canonical.compounds[~factor]
         if compound.function != "group":
             return compound.function in ("exp", "abs")
         least = 0.0
@@ -124,7 +125,7 @@ class Curvature:
             if not monomial:
                 least += c
             elif is_linear(monomial):
-                variable = self.algebra.variables[monomial[0][0]]
+                variable = self.canonical.variables[monomial[0][0]]
                 least += c * (variable.lower if c > 0 else variable.upper)
             elif c < 0 or not all(a % 2 != 1 or self.nonnegative(f) for f, a in monomial):
                 return False

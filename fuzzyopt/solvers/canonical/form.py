@@ -68,7 +68,7 @@ class Relation:
 
 
 @dataclass(frozen=True)
-class Algebra:
+class CanonicalForm:
     """Minimise ``objective`` subject to ``relations``. A compound uses only earlier ones."""
 
     variables: list[Variable]
@@ -112,7 +112,7 @@ class Algebra:
             waiting += [self.compounds[~factor].argument for factor in new if factor < 0]
         return found
 
-    def pruned(self) -> tuple[Algebra, list[int]]:
+    def pruned(self) -> tuple[CanonicalForm, list[int]]:
         """Drop unused variables and compounds; also return the old indices of those kept."""
         used = self.factors_in(self.top_level())
         kept = sorted(factor for factor in used if factor >= 0)
@@ -126,14 +126,14 @@ class Algebra:
             return {tuple((index[f], a) for f, a in mono): c for mono, c in terms.items()}
 
         compounds = [self.compounds[j] for j in inner]
-        algebra = Algebra(
+        canonical = CanonicalForm(
             [self.variables[j] for j in kept],
             [Compound(c.function, renumber(c.argument)) for c in compounds],
             renumber(self.objective),
             [replace(relation, terms=renumber(relation.terms)) for relation in self.relations],
             self.name,
         )
-        return algebra, kept
+        return canonical, kept
 
     def describe(self, terms: Terms, depth: int = 0) -> str:
         """Write an expression in the user's names, shortened for an error message."""
@@ -195,12 +195,15 @@ class Emitter:
     """
 
     def __init__(
-        self, algebra: Algebra, variables: Sequence[Any], library: Mapping[str, Callable[..., Any]]
+        self,
+        canonical: CanonicalForm,
+        variables: Sequence[Any],
+        library: Mapping[str, Callable[..., Any]],
     ) -> None:
         self.variables = variables
         self.library = library
         self.compounds: list[Any] = []
-        for compound in algebra.compounds:
+        for compound in canonical.compounds:
             inside = self(compound.argument)
             plain = compound.function == "group"
             self.compounds.append(inside if plain else library[compound.function](inside))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from fuzzyopt.solvers.canonical.form import Algebra, Compound, Relation, Terms, Variable
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Compound, Relation, Terms, Variable
 
 REACH = 40.0  # from the origin, in logarithms; a global solver needs bounds to branch on
 
@@ -99,7 +99,7 @@ class LogProgram:
             np.zeros(owner[-1] + 1, dtype=bool),
         )
 
-    def algebra(self) -> Algebra:
+    def canonical(self) -> CanonicalForm:
         """The same program for a solver of general problems, with the origin as its start."""
         compounds: list[Compound] = []
         relations = []
@@ -124,7 +124,7 @@ class LogProgram:
                     room -= math.exp(min(self.offsets[k], 1.0))
             relations.append(Relation("", terms, -math.inf, room))
         variables = [Variable("", -REACH, REACH, start=0.0, warm=True)] * self.width
-        return Algebra(variables, compounds, {((self.width - 1, 1.0),): 1.0}, relations)
+        return CanonicalForm(variables, compounds, {((self.width - 1, 1.0),): 1.0}, relations)
 
     def recedes(self) -> bool:
         """Whether some direction lowers the objective for ever and raises no term."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from fuzzyopt.solvers.canonical.form import Algebra, Terms, is_linear
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms, is_linear
 
 Bounds = tuple[np.ndarray, np.ndarray]
 
@@ -28,20 +28,20 @@ def split_linear(expressions: Sequence[Terms], width: int) -> tuple[sparse.csr_a
     return sparse.csr_array((values, (rows, columns)), shape=(len(expressions), width)), rest
 
 
-def variable_bounds(algebra: Algebra) -> tuple[np.ndarray, np.ndarray]:
+def variable_bounds(canonical: CanonicalForm) -> tuple[np.ndarray, np.ndarray]:
     """The lower and the upper bounds of the variables."""
-    variables = algebra.variables
+    variables = canonical.variables
     return np.array([v.lower for v in variables]), np.array([v.upper for v in variables])
 
 
-def relation_bounds(algebra: Algebra) -> tuple[np.ndarray, np.ndarray]:
+def relation_bounds(canonical: CanonicalForm) -> tuple[np.ndarray, np.ndarray]:
     """The lower and the upper bounds of the relations."""
-    relations = algebra.relations
+    relations = canonical.relations
     return np.array([r.lower for r in relations]), np.array([r.upper for r in relations])
 
 
-def linear_program(algebra: Algebra) -> tuple[np.ndarray, sparse.csr_array, Bounds, Bounds]:
+def linear_program(canonical: CanonicalForm) -> tuple[np.ndarray, sparse.csr_array, Bounds, Bounds]:
     """The linear terms of the objective and of the relations; the variables' bounds and theirs."""
-    linear, _ = split_linear(list(algebra.top_level()), len(algebra.variables))
+    linear, _ = split_linear(list(canonical.top_level()), len(canonical.variables))
     cost = linear[[0]].toarray()[0]
-    return cost, linear[1:], variable_bounds(algebra), relation_bounds(algebra)
+    return cost, linear[1:], variable_bounds(canonical), relation_bounds(canonical)

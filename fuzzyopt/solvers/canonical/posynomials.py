@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.canonical.form import Algebra, Monomial, Terms, multiple, times
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Terms, multiple, times
 
 
 @dataclass(frozen=True)
@@ -44,18 +44,18 @@ class GeometricProgram:
     impossible: str | None
 
 
-def recognise(algebra: Algebra) -> GeometricProgram:
+def recognise(canonical: CanonicalForm) -> GeometricProgram:
     """Return the geometric program in an algebra, or raise ``UnsupportedModelError``."""
-    return _Recogniser(algebra).program()
+    return _Recogniser(canonical).program()
 
 
 class _Recogniser:
-    def __init__(self, algebra: Algebra) -> None:
-        self.algebra = algebra
+    def __init__(self, canonical: CanonicalForm) -> None:
+        self.canonical = canonical
         self.groups: dict[int, Terms] = {}
         self.impossible: str | None = None
-        self.plain = not algebra.compounds and all(
-            variable.lower >= 0 and not variable.integer for variable in algebra.variables
+        self.plain = not canonical.compounds and all(
+            variable.lower >= 0 and not variable.integer for variable in canonical.variables
         )
 
     def program(self) -> GeometricProgram:
@@ -72,7 +72,7 @@ class _Recogniser:
             surviving(objective),
             [row for row in constraints if row.terms] + self.bounds(zeros),
             {f: surviving(terms) for f, terms in self.groups.items() if f not in zeros},
-            self.algebra.objective.get((), 0.0),
+            self.canonical.objective.get((), 0.0),
             inverted,
             zeros,
             self.impossible,
@@ -81,12 +81,12 @@ class _Recogniser:
     def refuse(self, name: str, term: Terms, why: str) -> UnsupportedModelError:
         term = {monomial: abs(c) for monomial, c in term.items()}
         return UnsupportedModelError(
-            f"not a geometric program: in {name!r}, the term {self.algebra.describe(term)} {why}"
+            f"not a geometric program: in {name!r}, the term {self.canonical.describe(term)} {why}"
         )
 
     def objective(self) -> tuple[Terms, bool]:
-        name = self.algebra.name
-        terms = {monomial: c for monomial, c in self.algebra.objective.items() if monomial}
+        name = self.canonical.name
+        terms = {monomial: c for monomial, c in self.canonical.objective.items() if monomial}
         self.check_factors(name, terms)
         gains = [(monomial, -c) for monomial, c in terms.items() if c < 0]
         if gains and len(terms) > 1:
@@ -98,7 +98,7 @@ class _Recogniser:
 
     def relations(self) -> list[Posynomial]:
         found = []
-        for position, relation in enumerate(self.algebra.relations):
+        for position, relation in enumerate(self.canonical.relations):
             self.check_factors(relation.name, relation.terms)
             equal = relation.lower == relation.upper
             for sign, bound in ((1.0, relation.upper), (-1.0, relation.lower)):
@@ -134,7 +134,7 @@ class _Recogniser:
         """``small / large``, in which no sum may be left in a denominator."""
         ((divisor, size),) = large.items()
         result = {times(m, divisor, -1.0) if divisor else m: c / size for m, c in small.items()}
-        for monomial in result if self.algebra.compounds else ():
+        for monomial in result if self.canonical.compounds else ():
             for factor, power in monomial:
                 if factor < 0 and power < 0:
                     why = "is a sum that it pays to make large; only a single term may be"
@@ -145,16 +145,16 @@ class _Recogniser:
         """Every factor must be a continuous variable that is not negative, or a posynomial."""
         if self.plain:
             return
-        for factor in sorted(self.algebra.factors_in([terms]) - self.groups.keys()):
+        for factor in sorted(self.canonical.factors_in([terms]) - self.groups.keys()):
             alone: Terms = {((factor, 1.0),): 1.0}
             if factor >= 0:
-                variable = self.algebra.variables[factor]
+                variable = self.canonical.variables[factor]
                 if variable.integer:
                     raise self.refuse(name, alone, "is an integer variable")
                 if variable.lower < 0:
                     raise self.refuse(name, alone, "can be negative; give it domain=PositiveReals")
                 continue
-            compound = self.algebra.compounds[~factor]
+            compound = self.canonical.compounds[~factor]
             if compound.function != "group":
                 raise self.refuse(name, alone, "is not a product of powers of the variables")
             if min(compound.argument.values()) < 0:
@@ -166,8 +166,8 @@ class _Recogniser:
 
         Logarithms cannot reach zero, so every other factor must be known to be positive.
         """
-        unsure = {j for j, variable in enumerate(self.algebra.variables) if not variable.positive}
-        for terms in (*self.algebra.top_level(), *self.groups.values(), inverted_objective):
+        unsure = {j for j, variable in enumerate(self.canonical.variables) if not variable.positive}
+        for terms in (*self.canonical.top_level(), *self.groups.values(), inverted_objective):
             unsure -= {f for monomial in terms for f, power in monomial if power < 0}
         if not unsure:
             return unsure
@@ -187,7 +187,7 @@ class _Recogniser:
                     unsure.remove(factor)
                     fractions += waiting[factor]
         needed = [(row.name, row.terms if row.equal else row.divisor) for row in constraints]
-        for name, terms in [*needed, (self.algebra.name, inverted_objective)]:
+        for name, terms in [*needed, (self.canonical.name, inverted_objective)]:
             for factor in sorted({f for monomial in terms for f, _ in monomial} & unsure):
                 term: Terms = {((factor, 1.0),): 1.0}
                 raise self.refuse(name, term, "can be zero; use domain=PositiveReals")
@@ -195,7 +195,7 @@ class _Recogniser:
 
     def bounds(self, zeros: set[int]) -> list[Posynomial]:
         found = []
-        for j, variable in enumerate(self.algebra.variables):
+        for j, variable in enumerate(self.canonical.variables):
             if variable.lower > 0:
                 name = f"lower bound of {variable.name}"
                 found.append(Posynomial(name, {((j, -1.0),): variable.lower}))

@@ -14,7 +14,7 @@ from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers.canonical.bounds import DOMAINS, Span, least_value
 from fuzzyopt.solvers.canonical.form import (
     FLOATS,
-    Algebra,
+    CanonicalForm,
     Compound,
     Relation,
     Terms,
@@ -74,14 +74,14 @@ class Reader:
             raise InputError(f"{row.name!r} has a bound that is NaN; check its data")
         return Relation(row.name, terms, lower, upper, row.scale, source)
 
-    def algebra(self, problem: Problem) -> Algebra:
+    def canonical(self, problem: Problem) -> CanonicalForm:
         """Read a whole problem, as a minimisation."""
         for variable in problem.variables:
             self._visit(variable)
         objective = self.read(problem.name, problem.objective)
         relations = [self.relation(row, i) for i, row in enumerate(problem.rows)]
         objective = multiple(objective, -1.0 if problem.maximize else 1.0)
-        return Algebra(self.variables, self.compounds, objective, relations, problem.name)
+        return CanonicalForm(self.variables, self.compounds, objective, relations, problem.name)
 
     def _terms(self, node: Any) -> Terms:
         """Plain recursion, with short cuts for the commonest nodes; the walker takes deep ones."""
@@ -187,11 +187,11 @@ class Reader:
 
     def _check_base(self, base: Terms, exponent: Terms) -> None:
         """``b ** e`` is read as ``exp(e * log(b))``, which has no place for ``(-2) ** 3``."""
-        algebra = Algebra(self.variables, self.compounds, {}, [])
-        varying = [self.variables[f] for f in algebra.factors_in([exponent]) if f >= 0]
-        if any(v.integer for v in varying) and least_value(replace(algebra, objective=base)) < 0:
+        canonical = CanonicalForm(self.variables, self.compounds, {}, [])
+        varying = [self.variables[f] for f in canonical.factors_in([exponent]) if f >= 0]
+        if any(v.integer for v in varying) and least_value(replace(canonical, objective=base)) < 0:
             raise UnsupportedModelError(
-                f"{algebra.describe(base)} is raised to a variable power, so it must not be "
+                f"{canonical.describe(base)} is raised to a variable power, so it must not be "
                 "negative; bound it below by 0"
             )
 

@@ -7,19 +7,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fuzzyopt.solvers.canonical.form import FLOATS, Algebra, Emitter
+from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter
 from fuzzyopt.solvers.canonical.matrices import variable_bounds
 
 
-def starting_points(algebra: Algebra) -> Iterator[np.ndarray]:
+def starting_points(canonical: CanonicalForm) -> Iterator[np.ndarray]:
     """The user's start, completed; then others. All are inside the bounds and can be evaluated."""
-    lower, upper = variable_bounds(algebra)
+    lower, upper = variable_bounds(canonical)
     random = np.random.default_rng(0)
     margin = np.minimum(1e-3, (upper - lower) / 4)
     room = np.minimum(1.0, (upper - lower) / 2)
     typical = np.clip(np.ones(len(lower)), lower + room / 2, upper - room / 2)
-    given = np.array([math.nan if v.start is None else v.start for v in algebra.variables])
-    warm = np.array([v.warm for v in algebra.variables])
+    given = np.array([math.nan if v.start is None else v.start for v in canonical.variables])
+    warm = np.array([v.warm for v in canonical.variables])
 
     def proposals() -> Iterator[np.ndarray]:
         # A symmetric or stationary start could hold the solver on a saddle or a maximum.
@@ -33,24 +33,24 @@ def starting_points(algebra: Algebra) -> Iterator[np.ndarray]:
     found = False
     for proposal in proposals():
         point = np.clip(proposal, lower + margin * ~warm, upper - margin * ~warm)
-        if _defined(algebra, point):
+        if _defined(canonical, point):
             found = True
             yield point
     if not found:
         yield typical
 
 
-def whole_start(algebra: Algebra) -> np.ndarray | None:
+def whole_start(canonical: CanonicalForm) -> np.ndarray | None:
     """The given start, for a solver that takes it as a first incumbent; gaps are filled with 0."""
-    if all(variable.start is None for variable in algebra.variables):
+    if all(variable.start is None for variable in canonical.variables):
         return None
-    values = (round(v.start or 0) if v.integer else v.start or 0 for v in algebra.variables)
-    return np.array([v.clip(x) for v, x in zip(algebra.variables, values, strict=True)], float)
+    values = (round(v.start or 0) if v.integer else v.start or 0 for v in canonical.variables)
+    return np.array([v.clip(x) for v, x in zip(canonical.variables, values, strict=True)], float)
 
 
-def _defined(algebra: Algebra, point: np.ndarray) -> bool:
+def _defined(canonical: CanonicalForm, point: np.ndarray) -> bool:
     try:
-        value = Emitter(algebra, point.tolist(), FLOATS)
-        return all(math.isfinite(value(terms)) for terms in algebra.top_level())
+        value = Emitter(canonical, point.tolist(), FLOATS)
+        return all(math.isfinite(value(terms)) for terms in canonical.top_level())
     except (ArithmeticError, ValueError):
         return False

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.canonical.form import Algebra, is_affine
+from fuzzyopt.solvers.canonical.form import CanonicalForm, is_affine
 from fuzzyopt.solvers.canonical.posynomials import GeometricProgram, recognise
 
 
@@ -30,38 +30,38 @@ class Structure:
     """An algebra with its class. ``faults`` say why it is in no easier class."""
 
     kind: Kind
-    algebra: Algebra
+    canonical: CanonicalForm
     geometric: GeometricProgram | None = None
     faults: tuple[str, ...] = ()
 
     def first_curve(self) -> str:
         """Name the first term that is not linear."""
-        names = [self.algebra.name, *(relation.name for relation in self.algebra.relations)]
-        for name, terms in zip(names, self.algebra.top_level(), strict=True):
+        names = [self.canonical.name, *(relation.name for relation in self.canonical.relations)]
+        for name, terms in zip(names, self.canonical.top_level(), strict=True):
             for monomial, coefficient in terms.items():
                 if not is_affine(term := {monomial: coefficient}):
-                    return f"in {name!r}, the term {self.algebra.describe(term)} is not linear"
+                    return f"in {name!r}, the term {self.canonical.describe(term)} is not linear"
         return ""
 
 
-def classify(algebra: Algebra) -> Structure:
+def classify(canonical: CanonicalForm) -> Structure:
     """Find the easiest class that an algebra belongs to."""
     from fuzzyopt.solvers.canonical.convexity import (
         convex_form,  # a solver's process needs only Kind
     )
 
-    integers = [variable.name for variable in algebra.variables if variable.integer]
+    integers = [variable.name for variable in canonical.variables if variable.integer]
     faults = [f"{integers[0]!r} is an integer variable"] if integers else []
-    if algebra.is_linear:
-        return Structure(Kind.MILP if integers else Kind.LP, algebra, faults=tuple(faults))
+    if canonical.is_linear:
+        return Structure(Kind.MILP if integers else Kind.LP, canonical, faults=tuple(faults))
     if not integers:
         try:
-            return Structure(Kind.GP, algebra, recognise(algebra))
+            return Structure(Kind.GP, canonical, recognise(canonical))
         except UnsupportedModelError as fault:
             faults.append(f"it is {fault}")
     try:
-        convex = convex_form(algebra)
+        convex = convex_form(canonical)
     except UnsupportedModelError as fault:
         faults.append(f"it is {fault}")
-        return Structure(Kind.MINLP if integers else Kind.NLP, algebra, faults=tuple(faults))
+        return Structure(Kind.MINLP if integers else Kind.NLP, canonical, faults=tuple(faults))
     return Structure(Kind.CONVEX_MINLP if integers else Kind.CONVEX, convex, faults=tuple(faults))

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from fuzzyopt.solvers.canonical.form import (
     FLOATS,
-    Algebra,
+    CanonicalForm,
     Compound,
     Monomial,
     Relation,
@@ -48,32 +48,32 @@ def rewritten(relation: Relation, known: Mapping[int, Terms]) -> Relation:
     return replace(relation, terms=terms, lower=lower, upper=upper)
 
 
-def with_integers_held(algebra: Algebra, point: Sequence[float]) -> Algebra:
+def with_integers_held(canonical: CanonicalForm, point: Sequence[float]) -> CanonicalForm:
     """The continuous problem that is left; some relations may have no terms.
 
     Raises ``ArithmeticError`` or ``ValueError`` where the integers make a term undefined.
     """
-    pairs = enumerate(zip(algebra.variables, point, strict=True))
+    pairs = enumerate(zip(canonical.variables, point, strict=True))
     known: dict[int, Terms] = {j: {(): x} for j, (variable, x) in pairs if variable.integer}
     compounds = []
-    for j, compound in enumerate(algebra.compounds):
+    for j, compound in enumerate(canonical.compounds):
         argument = substitute(compound.argument, known)
         compounds.append(Compound(compound.function, argument))
         if not any(argument):
             known[~j] = {(): FLOATS.get(compound.function, float)(argument.get((), 0.0))}
         elif compound.function == "group" and len(argument) == 1:
             known[~j] = argument
-    relations = [rewritten(relation, known) for relation in algebra.relations]
-    objective = substitute(algebra.objective, known)
-    return replace(algebra, compounds=compounds, objective=objective, relations=relations)
+    relations = [rewritten(relation, known) for relation in canonical.relations]
+    objective = substitute(canonical.objective, known)
+    return replace(canonical, compounds=compounds, objective=objective, relations=relations)
 
 
-def started_at(algebra: Algebra, point: Sequence[float]) -> Algebra:
+def started_at(canonical: CanonicalForm, point: Sequence[float]) -> CanonicalForm:
     """The same algebra, with a start that is known to be near the answer."""
-    pairs = zip(algebra.variables, point, strict=True)
-    return replace(algebra, variables=[replace(v, start=x, warm=True) for v, x in pairs])
+    pairs = zip(canonical.variables, point, strict=True)
+    return replace(canonical, variables=[replace(v, start=x, warm=True) for v, x in pairs])
 
 
-def relaxed(algebra: Algebra) -> Algebra:
+def relaxed(canonical: CanonicalForm) -> CanonicalForm:
     """The same algebra with every variable continuous."""
-    return replace(algebra, variables=[replace(v, integer=False) for v in algebra.variables])
+    return replace(canonical, variables=[replace(v, integer=False) for v in canonical.variables])

@@ -13,7 +13,7 @@ from collections import defaultdict
 from fuzzyopt.solvers.canonical.bounds import affine_span, declared_bounds, implied_bounds
 from fuzzyopt.solvers.canonical.convexity import Curvature
 from fuzzyopt.solvers.canonical.form import (
-    Algebra,
+    CanonicalForm,
     Compound,
     Relation,
     Terms,
@@ -28,38 +28,38 @@ SMALL, LARGE = 1, -1  # what the problem would like an expression to be
 RISING = ("group", "exp", "log", "log10")
 
 
-def without_abs(algebra: Algebra, *, binaries: bool) -> Algebra:
+def without_abs(canonical: CanonicalForm, *, binaries: bool) -> CanonicalForm:
     """Lift what can be lifted; new variables and relations come after the old ones.
 
     Binaries are added only if they are allowed and make the whole problem linear.
     """
-    if all(compound.function != "abs" for compound in algebra.compounds):
-        return algebra
-    lifted = _Lifter(algebra, binaries).result()
-    return lifted if lifted.is_linear or not binaries else _Lifter(algebra, False).result()
+    if all(compound.function != "abs" for compound in canonical.compounds):
+        return canonical
+    lifted = _Lifter(canonical, binaries).result()
+    return lifted if lifted.is_linear or not binaries else _Lifter(canonical, False).result()
 
 
 class _Lifter:
-    def __init__(self, algebra: Algebra, binaries: bool) -> None:
-        self.algebra, self.binaries = algebra, binaries
-        self.rules = Curvature(algebra)
-        self.variables = list(algebra.variables)
+    def __init__(self, canonical: CanonicalForm, binaries: bool) -> None:
+        self.canonical, self.binaries = canonical, binaries
+        self.rules = Curvature(canonical)
+        self.variables = list(canonical.variables)
         self.rows: list[Relation] = []
-        self.declared = declared_bounds(algebra)
-        self.implied = implied_bounds(algebra) if binaries else [*self.declared]
+        self.declared = declared_bounds(canonical)
+        self.implied = implied_bounds(canonical) if binaries else [*self.declared]
 
-    def result(self) -> Algebra:
+    def result(self) -> CanonicalForm:
         wishes = self._wishes()
         known: dict[int, Terms] = {}
         compounds = []
-        for j, compound in enumerate(self.algebra.compounds):
+        for j, compound in enumerate(self.canonical.compounds):
             compound = Compound(compound.function, substitute(compound.argument, known))
             if compound.function == "abs" and (same := self._lift(j, compound.argument, wishes)):
                 compound, known[~j] = Compound("group", same), same
             compounds.append(compound)
-        relations = [rewritten(row, known) for row in (*self.algebra.relations, *self.rows)]
-        objective = substitute(self.algebra.objective, known)
-        return Algebra(self.variables, compounds, objective, relations, self.algebra.name)
+        relations = [rewritten(row, known) for row in (*self.canonical.relations, *self.rows)]
+        objective = substitute(self.canonical.objective, known)
+        return CanonicalForm(self.variables, compounds, objective, relations, self.canonical.name)
 
     def _wishes(self) -> dict[int, set[int]]:
         """For each factor, the ways in which the objective and the rows push it."""
@@ -73,11 +73,11 @@ class _Lifter:
                     steady = unsure <= {factor} and (power == 1 or self.rules.nonnegative(factor))
                     wishes[factor] |= {sign * way for way in ways} if steady else {SMALL, LARGE}
 
-        push(self.algebra.objective, {SMALL})
-        for row in self.algebra.relations:
+        push(self.canonical.objective, {SMALL})
+        for row in self.canonical.relations:
             limits = {SMALL: row.upper, LARGE: row.lower}
             push(row.terms, {way for way, limit in limits.items() if math.isfinite(limit)})
-        for j, compound in reversed(list(enumerate(self.algebra.compounds))):
+        for j, compound in reversed(list(enumerate(self.canonical.compounds))):
             ways = wishes[~j] if compound.function in RISING else {SMALL, LARGE}
             # A logarithm also needs its argument to stay above zero.
             bounded = compound.function.startswith("log") and not self._positive(compound.argument)
@@ -90,13 +90,13 @@ class _Lifter:
 
     def _lift(self, j: int, inside: Terms, wishes: dict[int, set[int]]) -> Terms | None:
         """An expression to stand for the compound ``j``, if there is one."""
-        original = self.algebra.compounds[j].argument
+        original = self.canonical.compounds[j].argument
         for sign in (1.0, -1.0):
             if self._positive({**multiple(original, sign), (): sign * original.get((), sign)}):
                 return multiple(inside, sign)
             if is_affine(inside) and affine_span(multiple(inside, sign), self.declared)[0] >= 0:
                 return multiple(inside, sign)
-        name = self.algebra.describe({((~j, 1.0),): 1.0})
+        name = self.canonical.describe({((~j, 1.0),): 1.0})
         if LARGE not in wishes[~j]:
             t = self._variable(name, math.inf)
             for sign in (1.0, -1.0):

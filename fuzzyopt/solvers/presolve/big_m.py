@@ -10,16 +10,16 @@ from collections import defaultdict
 from dataclasses import replace
 
 from fuzzyopt.solvers.canonical.bounds import Box, affine_span, implied_bounds
-from fuzzyopt.solvers.canonical.form import Algebra, Monomial, Relation, is_affine, multiple
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Relation, is_affine, multiple
 
 NEEDLESS = 1e3  # times what is needed
 
 
-def with_small_switches(algebra: Algebra) -> Algebra:
+def tighten_big_m(canonical: CanonicalForm) -> CanonicalForm:
     """The same feasible points, with each such constant at twice what it needs to be."""
-    binaries = algebra.binaries
+    binaries = canonical.binaries
     suspects = {}
-    for i, row in enumerate(algebra.relations if binaries else ()):
+    for i, row in enumerate(canonical.relations if binaries else ()):
         largest = max(row.terms, key=lambda monomial: abs(row.terms[monomial]), default=())
         wide = largest in binaries and abs(row.terms[largest]) > NEEDLESS * min(
             map(abs, row.terms.values())
@@ -27,8 +27,8 @@ def with_small_switches(algebra: Algebra) -> Algebra:
         if wide and math.isinf(row.upper - row.lower) and is_affine(row.terms):
             suspects[i] = largest
     if not suspects:
-        return algebra
-    box, rows = implied_bounds(algebra), list(algebra.relations)
+        return canonical
+    box, rows = implied_bounds(canonical), list(canonical.relations)
     switched = defaultdict(list)
     for i, switch in suspects.items():
         switched[switch].append(rows[i])
@@ -36,13 +36,13 @@ def with_small_switches(algebra: Algebra) -> Algebra:
         _probe(own, switch, box)
     for i, switch in suspects.items():
         rows[i] = _shrunk(rows[i], switch, box)
-    return replace(algebra, relations=rows)
+    return replace(canonical, relations=rows)
 
 
-def leaky_row(algebra: Algebra, tolerance: float) -> str | None:
+def leaky_row(canonical: CanonicalForm, tolerance: float) -> str | None:
     """A row of a scaled algebra whose other terms could hide inside the integer tolerance."""
-    whole = {((j, 1.0),) for j, variable in enumerate(algebra.variables) if variable.integer}
-    for row in algebra.relations if whole else ():
+    whole = {((j, 1.0),) for j, variable in enumerate(canonical.variables) if variable.integer}
+    for row in canonical.relations if whole else ():
         switch = max((abs(c) for m, c in row.terms.items() if m in whole), default=0.0)
         rest = max((abs(c) for m, c in row.terms.items() if m not in whole), default=math.inf)
         if switch * tolerance > rest:

@@ -11,7 +11,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from fuzzyopt.solvers.canonical.bounds import Span, Spans, implied_bounds
-from fuzzyopt.solvers.canonical.form import Algebra, Relation, Terms, is_affine, is_linear, total
+from fuzzyopt.solvers.canonical.form import (
+    CanonicalForm,
+    Relation,
+    Terms,
+    is_affine,
+    is_linear,
+    total,
+)
 from fuzzyopt.solvers.canonical.substitution import rewritten
 
 FINITE = 1e9  # in place of a missing bound, so that only a pole makes an expression infinite
@@ -19,17 +26,17 @@ POLES = {"log": [0.0], "log10": [0.0], "atanh": [-1.0, 1.0]}
 MOST_POLES = 20  # more than these are not examined one by one
 
 
-def kept_defined(algebra: Algebra, domains: Mapping[int, Span]) -> Algebra:
+def kept_defined(canonical: CanonicalForm, domains: Mapping[int, Span]) -> CanonicalForm:
     """Hold the arguments of some compounds to their domains, by bounds where that is possible."""
     if not domains:
-        return algebra
-    spans, variables, rows = Spans(algebra), list(algebra.variables), []
+        return canonical
+    spans, variables, rows = Spans(canonical), list(canonical.variables), []
     for factor, (least, most) in domains.items():
-        argument = algebra.compounds[~factor].argument
+        argument = canonical.compounds[~factor].argument
         low, high = spans(argument)
         if least <= low and high <= most:
             continue
-        name = f"the domain of {algebra.describe({((factor, 1.0),): 1.0})}"
+        name = f"the domain of {canonical.describe({((factor, 1.0),): 1.0})}"
         limits = least if low < least else -math.inf, most if high > most else math.inf
         row = rewritten(Relation(name, argument, *limits), {})
         if len(row.terms) == 1 and is_affine(row.terms):
@@ -42,51 +49,55 @@ def kept_defined(algebra: Algebra, domains: Mapping[int, Span]) -> Algebra:
                 variables[j] = replace(variables[j], lower=low, upper=high)
                 continue
         rows.append(row)
-    return replace(algebra, variables=variables, relations=[*algebra.relations, *rows])
+    return replace(canonical, variables=variables, relations=[*canonical.relations, *rows])
 
 
 def _inwards(bound: float, way: int) -> float:
     return bound + way * 4 * math.ulp(bound) if bound and math.isfinite(bound) else bound
 
 
-def has_poles(algebra: Algebra) -> bool:
+def has_poles(canonical: CanonicalForm) -> bool:
     """Whether the variables' bounds reach a division by 0 or a logarithm of 0."""
-    return not algebra.is_linear and any(_poles(algebra, algebra.top_level(), Spans(algebra)))
+    return not canonical.is_linear and any(
+        _poles(canonical, canonical.top_level(), Spans(canonical))
+    )
 
 
-def tempting_poles(algebra: Algebra) -> list[Terms]:
+def tempting_poles(canonical: CanonicalForm) -> list[Terms]:
     """The expressions at whose zeros the objective may fall without limit."""
-    if not has_poles(algebra):
+    if not has_poles(canonical):
         return []
-    box = implied_bounds(algebra)
-    spans = Spans(algebra, [[min(max(end, -FINITE), FINITE) for end in ends] for ends in box])
-    tempting = [algebra.objective] if spans(algebra.objective)[0] == -math.inf else []
+    box = implied_bounds(canonical)
+    spans = Spans(canonical, [[min(max(end, -FINITE), FINITE) for end in ends] for ends in box])
+    tempting = [canonical.objective] if spans(canonical.objective)[0] == -math.inf else []
     # A row counts if it is what holds back a free variable of the objective, as in t >= log(x).
     free = {
         m: c
-        for m, c in algebra.objective.items()
+        for m, c in canonical.objective.items()
         if is_linear(m) and math.isinf(box[m[0][0]][c < 0])
     }
-    for row in algebra.relations if free else ():
+    for row in canonical.relations if free else ():
         low, high = spans(row.terms)
         pushes = {c * free[m] < 0 for m, c in row.terms.items() if m in free}
         if (True in pushes and low == -math.inf and row.upper < math.inf) or (
             False in pushes and high == math.inf and row.lower > -math.inf
         ):
             tempting.append(row.terms)
-    return list({frozenset(p.items()): p for p in _poles(algebra, tempting, spans)}.values())
+    return list({frozenset(p.items()): p for p in _poles(canonical, tempting, spans)}.values())
 
 
-def rows_without_poles(algebra: Algebra) -> list[Relation]:
+def rows_without_poles(canonical: CanonicalForm) -> list[Relation]:
     """The relations that have no pole within the variables' bounds."""
-    spans = Spans(algebra)
-    return [row for row in algebra.relations if not any(_poles(algebra, [row.terms], spans))]
+    spans = Spans(canonical)
+    return [row for row in canonical.relations if not any(_poles(canonical, [row.terms], spans))]
 
 
-def _poles(algebra: Algebra, expressions: Iterable[Terms], spans: Spans) -> Iterator[Terms]:
+def _poles(canonical: CanonicalForm, expressions: Iterable[Terms], spans: Spans) -> Iterator[Terms]:
     """What can be 0 inside some expressions and so make a term infinite, as a divisor can."""
     expressions = list(expressions)
-    compounds = [algebra.compounds[~f] for f in sorted(algebra.factors_in(expressions)) if f < 0]
+    compounds = [
+        canonical.compounds[~f] for f in sorted(canonical.factors_in(expressions)) if f < 0
+    ]
     for terms in (*expressions, *(compound.argument for compound in compounds)):
         for factor in (f for monomial in terms for f, power in monomial if power < 0):
             if spans.factors[factor][0] <= 0 <= spans.factors[factor][1]:

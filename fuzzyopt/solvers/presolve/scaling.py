@@ -14,7 +14,7 @@ from scipy.sparse.linalg import lsqr
 
 from fuzzyopt.solvers.canonical.bounds import Spans
 from fuzzyopt.solvers.canonical.form import (
-    Algebra,
+    CanonicalForm,
     Compound,
     Monomial,
     Terms,
@@ -35,21 +35,21 @@ REACH = 140.0  # the largest exponent that is scaled out
 class Scaled:
     """An algebra whose variables, relations and objective were divided by these sizes."""
 
-    algebra: Algebra
+    canonical: CanonicalForm
     variables: np.ndarray
     relations: np.ndarray
     objective: float
 
 
 def typical_sizes(
-    algebra: Algebra, *, doubt_caps: bool = True
+    canonical: CanonicalForm, *, doubt_caps: bool = True
 ) -> tuple[np.ndarray, dict[int, float]]:
     """Guess the sizes of the variables, and of exponentials, that make terms most alike.
 
     This is Curtis and Reid's least-squares scaling of a matrix, carried over to powers. The
     unknowns are the logarithms of the sizes of variables, compounds and expressions.
     """
-    count, exponents = len(algebra.variables), _exponent_spans(algebra)
+    count, exponents = len(canonical.variables), _exponent_spans(canonical)
     entries: list[tuple[int, int, float]] = []
     wanted: list[float] = []
 
@@ -61,8 +61,8 @@ def typical_sizes(
             entries.append((row, level, -weight))
         wanted.append(-math.log2(abs(coefficient)) * weight)
 
-    level = count + len(algebra.compounds)
-    for j, compound in enumerate(algebra.compounds):
+    level = count + len(canonical.compounds)
+    for j, compound in enumerate(canonical.compounds):
         own = compound.function in HOMOGENEOUS
         free = compound.function in LOGARITHMS
         for monomial, coefficient in compound.argument.items():
@@ -73,12 +73,12 @@ def typical_sizes(
         elif not own:
             ask(((~j, 1.0),), 1.0, None)
         level += free
-    for monomial, coefficient in algebra.objective.items():
+    for monomial, coefficient in canonical.objective.items():
         if monomial:
             ask(monomial, coefficient, level)
-    binaries = algebra.binaries
+    binaries = canonical.binaries
     limits: list[tuple[int, int, float, bool]] = []
-    for relation in algebra.relations:
+    for relation in canonical.relations:
         level += 1
         # A binary's coefficient is often a big M, which says little about what it switches.
         switched = relation.lower < relation.upper and not binaries.isdisjoint(relation.terms)
@@ -89,7 +89,7 @@ def typical_sizes(
             is_cap = is_cap and relation.lower < relation.upper
             limits.append((len(wanted), level, abs(bound), is_cap))
             ask((), bound, level, 0.02 if switched else 1)
-    for j, variable in enumerate(algebra.variables):
+    for j, variable in enumerate(canonical.variables):
         # Bounds and starts are often round guesses, so they only settle what is otherwise open.
         for hint in {variable.lower, variable.upper, variable.start or 0.0}:
             if hint and math.isfinite(hint):
@@ -110,7 +110,7 @@ def typical_sizes(
         sizes = _fitted(matrix, wanted, weights)
     ends = {j: np.exp(span) for j, span in exponents.items()}
     # A variable is no larger than its bounds, whatever it is compared with.
-    reach = [max(-v.lower, v.upper) or math.inf for v in algebra.variables]
+    reach = [max(-v.lower, v.upper) or math.inf for v in canonical.variables]
     return np.minimum(sizes[:count], reach), {j: np.clip(sizes[count + j], *ends[j]) for j in ends}
 
 
@@ -122,7 +122,7 @@ def _fitted(matrix: sparse.csr_array, wanted: list[float], weights: np.ndarray) 
     return np.exp2(np.clip(solution / norms, -200, 200))
 
 
-def without_far_limits(algebra: Algebra) -> Algebra | None:
+def without_far_limits(canonical: CanonicalForm) -> CanonicalForm | None:
     """A scaled algebra less the limits that would only upset a solver, if it has any."""
 
     def opened(item: Any, reach: float) -> Any:
@@ -131,52 +131,54 @@ def without_far_limits(algebra: Algebra) -> Algebra | None:
         same = (lower, upper) == (item.lower, item.upper)
         return item if same else replace(item, lower=lower, upper=upper)
 
-    variables = [v if v.integer else opened(v, OUT_OF_SIGHT) for v in algebra.variables]
+    variables = [v if v.integer else opened(v, OUT_OF_SIGHT) for v in canonical.variables]
     rows = [
-        opened(r, OUT_OF_SIGHT * max([1, *map(abs, r.terms.values())])) for r in algebra.relations
+        opened(r, OUT_OF_SIGHT * max([1, *map(abs, r.terms.values())])) for r in canonical.relations
     ]
-    same = variables == algebra.variables and rows == algebra.relations
-    return None if same else replace(algebra, variables=variables, relations=rows)
+    same = variables == canonical.variables and rows == canonical.relations
+    return None if same else replace(canonical, variables=variables, relations=rows)
 
 
-def _exponent_spans(algebra: Algebra) -> dict[int, np.ndarray]:
+def _exponent_spans(canonical: CanonicalForm) -> dict[int, np.ndarray]:
     """For each exponential, the values that its argument can take."""
-    found = {j: c.argument for j, c in enumerate(algebra.compounds) if c.function == "exp"}
+    found = {j: c.argument for j, c in enumerate(canonical.compounds) if c.function == "exp"}
     if not found:
         return {}
-    spans = Spans(algebra)
+    spans = Spans(canonical)
     return {j: np.clip(spans(argument), -REACH, REACH) for j, argument in found.items()}
 
 
-def never_zero(algebra: Algebra, terms: Terms) -> bool:
+def never_zero(canonical: CanonicalForm, terms: Terms) -> bool:
     """Whether each term only tends to 0, so that a tiny value is meant and is not rounding."""
 
     def fades(factor: int, power: float) -> bool:
-        return power < 0 or (factor < 0 and algebra.compounds[~factor].function == "exp")
+        return power < 0 or (factor < 0 and canonical.compounds[~factor].function == "exp")
 
     def holds(monomial: Monomial) -> bool:
         rest = [factor for factor, power in monomial if not fades(factor, power)]
-        steady = all(factor >= 0 and algebra.variables[factor].positive for factor in rest)
+        steady = all(factor >= 0 and canonical.variables[factor].positive for factor in rest)
         return steady and len(rest) < len(monomial)
 
     return all(holds(monomial) for monomial in terms if monomial)
 
 
 def scale(
-    algebra: Algebra,
+    canonical: CanonicalForm,
     sizes: Iterable[float],
     exponentials: Mapping[int, float],
     objective: float | None = None,
 ) -> Scaled:
     """Measure each variable in its size, rounded to a power of two so that no digit is lost."""
-    units = [1.0 if v.integer else _round(s) for v, s in zip(algebra.variables, sizes, strict=True)]
+    units = [
+        1.0 if v.integer else _round(s) for v, s in zip(canonical.variables, sizes, strict=True)
+    ]
     unit_of = dict(enumerate(units))
 
     def convert(terms: Terms) -> Terms:
         return {m: c * math.prod([unit_of[f] ** a for f, a in m]) for m, c in terms.items()}
 
     compounds = []
-    for j, compound in enumerate(algebra.compounds):
+    for j, compound in enumerate(canonical.compounds):
         argument = convert(compound.argument)
         unit_of[~j] = _middle(argument) if compound.function in HOMOGENEOUS else 1.0
         if compound.function in HOMOGENEOUS and argument.get(()) and not is_affine(argument):
@@ -187,13 +189,13 @@ def scale(
             unit_of[~j] = _round(min(max(size, math.exp(-REACH)), math.exp(REACH)))
             argument = total([argument, {(): -math.log(unit_of[~j])}])
         compounds.append(Compound(compound.function, argument))
-    relations, divisors, binaries = [], [], algebra.binaries
-    for relation in algebra.relations:
+    relations, divisors, binaries = [], [], canonical.binaries
+    for relation in canonical.relations:
         terms = convert(relation.terms)
         size = _round(relation.scale) if relation.scale else _middle(terms)
         if not relation.scale and (rest := {m: c for m, c in terms.items() if m not in binaries}):
             size = min(size, _round(ORDINARY * _middle(rest)))
-        if not relation.scale and never_zero(algebra, terms):
+        if not relation.scale and never_zero(canonical, terms):
             limits = {abs(relation.lower), abs(relation.upper)} - {0.0, math.inf}
             size = min(size, _round(ORDINARY * max(limits, default=size)))
         divisors.append(size)
@@ -201,10 +203,12 @@ def scale(
         relations.append(
             replace(relation, terms=multiple(terms, 1 / size), lower=lower, upper=upper)
         )
-    cost = convert(algebra.objective)
+    cost = convert(canonical.objective)
     objective = _round(objective) if objective else _middle(cost)
-    variables = [v.in_units(s) for v, s in zip(algebra.variables, units, strict=True)]
-    result = Algebra(variables, compounds, multiple(cost, 1 / objective), relations, algebra.name)
+    variables = [v.in_units(s) for v, s in zip(canonical.variables, units, strict=True)]
+    result = CanonicalForm(
+        variables, compounds, multiple(cost, 1 / objective), relations, canonical.name
+    )
     return Scaled(result, np.array(units), np.array(divisors), objective)
 
 

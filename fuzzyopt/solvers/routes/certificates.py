@@ -10,7 +10,7 @@ import numpy as np
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.canonical.bounds import least_value
-from fuzzyopt.solvers.canonical.form import Algebra, Relation, Terms, Variable, is_linear
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms, Variable, is_linear
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind
 from fuzzyopt.solvers.canonical.substitution import relaxed, rewritten
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -25,11 +25,11 @@ def counterexample(
     route: GeneralRoute, adapter: Adapter, controls: Controls, seconds: float
 ) -> list[float] | None:
     """A feasible point of a problem that a solver called infeasible, sought in another way."""
-    if route.algebra.is_linear:
+    if route.canonical.is_linear:
         referee = "scip" if adapter.name == "highs" else "highs"
     else:
-        referee = "scip" if route.algebra.has_integers else "ipopt"
-    bare = GeneralRoute(replace(route.algebra, objective={}), route.kind)
+        referee = "scip" if route.canonical.has_integers else "ipopt"
+    bare = GeneralRoute(replace(route.canonical, objective={}), route.kind)
     point = bare.solve(BUNDLED[referee], controls.at_most(seconds)).point
     # A point that leans on the tolerance refutes nothing.
     if point is None or not _is_near(route, point) or math.isinf(route.value(point)):
@@ -40,17 +40,17 @@ def counterexample(
 
 def reachable_pole(route: GeneralRoute, controls: Controls) -> str | None:
     """An expression that can near 0 and so send the objective down without limit, if any."""
-    poles = tempting_poles(route.algebra)
+    poles = tempting_poles(route.canonical)
     # A row that is itself undefined at a pole would rule it out, but not the approach to it.
-    sound = rows_without_poles(route.algebra) if poles else []
+    sound = rows_without_poles(route.canonical) if poles else []
     for count, base in enumerate(poles):
         if count < MOST_POLES:
             rows = [*sound, rewritten(Relation("", base, 0.0, 0.0), {})]
-            at_pole, _ = replace(route.algebra, objective={}, relations=rows).pruned()
+            at_pole, _ = replace(route.canonical, objective={}, relations=rows).pruned()
             answer = GeneralRoute(at_pole, route.kind).solve(BUNDLED["scip"], controls.at_most(3))
             if answer.status == Status.INFEASIBLE:
                 continue
-        return route.algebra.describe(base)
+        return route.canonical.describe(base)
     return None
 
 
@@ -63,24 +63,24 @@ def second_opinion(
     route: GeneralRoute, answer: Answer, adapter: Adapter, controls: Controls
 ) -> Answer:
     """A solver failed, or said infeasible or unbounded without a certificate: find out which."""
-    algebra, claim = route.algebra, answer.status
-    endless = _has_ray(algebra, controls)
+    canonical, claim = route.canonical, answer.status
+    endless = _has_ray(canonical, controls)
     if route.kind not in NOT_CONVEX and not endless:
-        referee = BUNDLED["highs" if algebra.is_linear else "clarabel"]
-        kind = Kind.LP if algebra.is_linear else Kind.CONVEX
-        loose = GeneralRoute(relaxed(algebra), kind).solve(referee, controls)
+        referee = BUNDLED["highs" if canonical.is_linear else "clarabel"]
+        kind = Kind.LP if canonical.is_linear else Kind.CONVEX
+        loose = GeneralRoute(relaxed(canonical), kind).solve(referee, controls)
         if loose.status == Status.INFEASIBLE and not route.holds(answer.point):
             note = f"{referee.name} proves that no point is feasible" * (claim != loose.status)
             return Answer(Status.INFEASIBLE, answer.message, note=note, proven=True)
-        endless = loose.status == Status.UNBOUNDED and not algebra.is_linear
+        endless = loose.status == Status.UNBOUNDED and not canonical.is_linear
         if loose.status == Status.OPTIMAL and claim in (Status.INFEASIBLE, Status.UNBOUNDED):
-            if not algebra.has_integers:
+            if not canonical.has_integers:
                 note = f"{adapter.name} called the problem {claim}, but {referee.name} solves it"
                 return replace(answer, status=Status.ERROR, bound=None, note=note)
-            if claim == Status.UNBOUNDED and not algebra.is_linear:
+            if claim == Status.UNBOUNDED and not canonical.is_linear:
                 found = _any_point(route, answer, adapter, controls)
                 return found if found.point is None else replace(found, status=Status.ERROR)
-    if claim == Status.UNBOUNDED and algebra.is_linear and not endless:
+    if claim == Status.UNBOUNDED and canonical.is_linear and not endless:
         note = "no direction improves the objective for ever; its numbers are too far apart"
         found = _any_point(route, answer, adapter, controls)
         return found if found.point is None else replace(found, status=Status.ERROR, note=note)
@@ -98,7 +98,9 @@ def second_opinion(
             note=note,
             status=Status.FEASIBLE,
         )
-    note = answer.note if claim == Status.UNBOUNDED else f"{algebra.name!r} improves without limit"
+    note = (
+        answer.note if claim == Status.UNBOUNDED else f"{canonical.name!r} improves without limit"
+    )
     if not (endless or note or adapter.certifies):
         note = f"{adapter.name} saw the objective improve as far as it could follow"
     return Answer(Status.UNBOUNDED, answer.message, note=note, proven=endless)
@@ -106,11 +108,11 @@ def second_opinion(
 
 def _levels_off(route: GeneralRoute, far: Answer, adapter: Adapter) -> bool:
     """Whether a solver took growing variables for an objective that falls for ever."""
-    if least_value(route.algebra) > -math.inf:
+    if least_value(route.canonical) > -math.inf:
         return True
-    if far.point is None or adapter.certifies or route.algebra.is_linear:
+    if far.point is None or adapter.certifies or route.canonical.is_linear:
         return False
-    constant = route.algebra.objective.get((), 0.0)
+    constant = route.canonical.objective.get((), 0.0)
     return route.value(far.point) - constant > -FALL * route.scaled.objective
 
 
@@ -118,9 +120,9 @@ def _any_point(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: 
     """A feasible point, without which nothing is unbounded; or why there is none."""
     if route.holds(answer.point) and _is_near(route, answer.point):
         return replace(answer, bound=None)
-    bare = GeneralRoute(replace(route.algebra, objective={}), route.kind)
-    referee = BUNDLED["highs" if route.algebra.is_linear else "scip"]
-    for solver in (referee,) if route.algebra.is_linear else (adapter, referee):
+    bare = GeneralRoute(replace(route.canonical, objective={}), route.kind)
+    referee = BUNDLED["highs" if route.canonical.is_linear else "scip"]
+    for solver in (referee,) if route.canonical.is_linear else (adapter, referee):
         found = bare.solve(solver, controls.at_most(SEARCH))
         if found.status == Status.INFEASIBLE and solver.certifies:
             return Answer(Status.INFEASIBLE, answer.message, proven=True)
@@ -130,10 +132,10 @@ def _any_point(route: GeneralRoute, answer: Answer, adapter: Adapter, controls: 
     return Answer(Status.LIMIT if found.stopped else Status.ERROR, answer.message, note=note)
 
 
-def _has_ray(algebra: Algebra, controls: Controls) -> bool:
+def _has_ray(canonical: CanonicalForm, controls: Controls) -> bool:
     """Whether the variables that appear only linearly can improve any feasible point for ever."""
-    curved = algebra.factors_in(
-        {m: c for m, c in terms.items() if not is_linear(m)} for terms in algebra.top_level()
+    curved = canonical.factors_in(
+        {m: c for m, c in terms.items() if not is_linear(m)} for terms in canonical.top_level()
     )
 
     def straight(terms: Terms) -> Terms:
@@ -142,13 +144,13 @@ def _has_ray(algebra: Algebra, controls: Controls) -> bool:
     def cone(bound: float) -> float:
         return 0.0 if math.isfinite(bound) else bound
 
-    if not (cost := straight(algebra.objective)):
+    if not (cost := straight(canonical.objective)):
         return False
     rows = [
         replace(row, terms=terms, lower=cone(row.lower), upper=cone(row.upper), scale=None)
-        for row in algebra.relations
+        for row in canonical.relations
         if (terms := straight(row.terms))
     ]
-    variables = [Variable(v.name, cone(v.lower), cone(v.upper)) for v in algebra.variables]
-    directions = GeneralRoute(Algebra(variables, [], cost, rows).pruned()[0], Kind.LP)
-    return directions.solve(BUNDLED["highs"], controls).status == Status.UNBOUNDED
+    variables = [Variable(v.name, cone(v.lower), cone(v.upper)) for v in canonical.variables]
+    monotonicity = GeneralRoute(CanonicalForm(variables, [], cost, rows).pruned()[0], Kind.LP)
+    return monotonicity.solve(BUNDLED["highs"], controls).status == Status.UNBOUNDED

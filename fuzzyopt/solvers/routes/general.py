@@ -12,7 +12,14 @@ import numpy as np
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.auto import PATIENCE
 from fuzzyopt.solvers.canonical.bounds import least_value
-from fuzzyopt.solvers.canonical.form import FLOATS, Algebra, Emitter, Relation, Terms, is_linear
+from fuzzyopt.solvers.canonical.form import (
+    FLOATS,
+    CanonicalForm,
+    Emitter,
+    Relation,
+    Terms,
+    is_linear,
+)
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.canonical.substitution import started_at
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -35,13 +42,13 @@ WHOLE = 1e-4  # further than this from a whole number, the solver ignored that i
 class GeneralRoute:
     """One problem, scaled for a solver and scaled back."""
 
-    def __init__(self, algebra: Algebra, kind: Kind) -> None:
-        self.algebra, self.kind = algebra, kind
-        self.sizes, exponentials = typical_sizes(algebra)
-        self.scaled = scale(algebra, self.sizes, exponentials)
+    def __init__(self, canonical: CanonicalForm, kind: Kind) -> None:
+        self.canonical, self.kind = canonical, kind
+        self.sizes, exponentials = typical_sizes(canonical)
+        self.scaled = scale(canonical, self.sizes, exponentials)
         # The size of each row, against which rounding is judged. A guess that was misled by some
         # huge number must not make a modest limit look like rounding.
-        limits = np.array([_nearest_limit(row) for row in algebra.relations])
+        limits = np.array([_nearest_limit(row) for row in canonical.relations])
         guessed = self.scaled.relations
         meant = limits > guessed * ROUNDING
         self.floors = replace(
@@ -49,7 +56,7 @@ class GeneralRoute:
         )
 
     def solve(self, adapter: Adapter, controls: Controls) -> Answer:
-        algebra, scaled = self.algebra, self.scaled
+        canonical, scaled = self.canonical, self.scaled
         earlier, begun = None, time.perf_counter()
         shrunk: dict[int, float] = {}
         for _ in range(PASSES):
@@ -57,15 +64,15 @@ class GeneralRoute:
             if answer.status != Status.OPTIMAL:
                 return self._unsettled(earlier, answer) if earlier else answer
             x = np.abs(answer.point)
-            terms = term_sizes(algebra, answer.point)
-            fading = never_zero(algebra, algebra.objective)
+            terms = term_sizes(canonical, answer.point)
+            fading = never_zero(canonical, canonical.objective)
             size = max(
-                terms(algebra.objective), self.scaled.objective / FAR ** (20 if fading else 2)
+                terms(canonical.objective), self.scaled.objective / FAR ** (20 if fading else 2)
             )
-            outgrown = (x > FAR * scaled.variables) & [not v.integer for v in algebra.variables]
-            drowned = any(algebra.objective) and size < scaled.objective / FAR
+            outgrown = (x > FAR * scaled.variables) & [not v.integer for v in canonical.variables]
+            drowned = any(canonical.objective) and size < scaled.objective / FAR
             drowned = drowned and (fading or not self.is_at_floor(answer.point))
-            mended_later = algebra.has_integers or self.kind in adapter.rough
+            mended_later = canonical.has_integers or self.kind in adapter.rough
             sound = mended_later or (self.holds(answer.point) and self._is_priced(answer, scaled))
             overlooked = self._overlooked(answer.point)
             sound = sound and not overlooked
@@ -84,10 +91,10 @@ class GeneralRoute:
             for j, most in shrunk.items():
                 sizes[j] = max(x[j], most)
             exponentials = self._exponentials(answer.point)
-            scaled = scale(started_at(algebra, answer.point), sizes, exponentials, size)
+            scaled = scale(started_at(canonical, answer.point), sizes, exponentials, size)
         if outgrown.any():
-            name = algebra.variables[int(np.argmax(outgrown))].name
-            note = f"{algebra.name!r} keeps improving as {name!r} grows"
+            name = canonical.variables[int(np.argmax(outgrown))].name
+            note = f"{canonical.name!r} keeps improving as {name!r} grows"
             return Answer(Status.UNBOUNDED, answer.message, answer.point, note=note)
         if sound and not drowned:
             return answer
@@ -100,31 +107,31 @@ class GeneralRoute:
         broken = np.greater(*self.excesses(point)) if faint.size else []
         return {
             monomial[0][0]: _nearest_limit(row) / abs(coefficient)
-            for row in (self.algebra.relations[i] for i in faint if broken[i])
+            for row in (self.canonical.relations[i] for i in faint if broken[i])
             for monomial, coefficient in row.terms.items()
-            if is_linear(monomial) and not self.algebra.variables[monomial[0][0]].integer
+            if is_linear(monomial) and not self.canonical.variables[monomial[0][0]].integer
         }
 
     def _exponentials(self, point: list[float]) -> dict[int, float]:
         try:
-            values = Emitter(self.algebra, point, FLOATS).compounds
+            values = Emitter(self.canonical, point, FLOATS).compounds
         except (ArithmeticError, ValueError):
             return {}
-        return {j: values[j] for j, c in enumerate(self.algebra.compounds) if c.function == "exp"}
+        return {j: values[j] for j, c in enumerate(self.canonical.compounds) if c.function == "exp"}
 
     def _is_priced(self, answer: Answer, scaled: Scaled) -> bool:
         """Whether only binding rows have a price, as at an optimum."""
-        if answer.duals is None or not self.algebra.relations:
+        if answer.duals is None or not self.canonical.relations:
             return True
-        value, lost = Emitter(self.algebra, answer.point, FLOATS), 0.0
+        value, lost = Emitter(self.canonical, answer.point, FLOATS), 0.0
         for row, dual, unit in zip(
-            self.algebra.relations, answer.duals, scaled.relations, strict=True
+            self.canonical.relations, answer.duals, scaled.relations, strict=True
         ):
             if dual:
                 level = value(row.terms)
                 slack = min(level - row.lower, row.upper - level, FAR * max(abs(level), unit))
                 lost += abs(dual) * max(slack, 0.0)
-        size = term_sizes(self.algebra, answer.point)(self.algebra.objective)
+        size = term_sizes(self.canonical, answer.point)(self.canonical.objective)
         return lost <= SLACK_COST * max(size, scaled.objective)
 
     def _unsettled(self, earlier: Answer, answer: Answer) -> Answer:
@@ -136,12 +143,12 @@ class GeneralRoute:
 
     def is_at_floor(self, point: list[float]) -> bool:
         """Whether the variables' bounds alone rule out a better point, as in an exact fit."""
-        return self.value(point) - least_value(self.algebra) <= self.scaled.objective / FAR**4
+        return self.value(point) - least_value(self.canonical) <= self.scaled.objective / FAR**4
 
     def value(self, point: list[float]) -> float:
         """The objective at a point; infinite where it is undefined."""
         try:
-            return float(Emitter(self.algebra, point, FLOATS)(self.algebra.objective))
+            return float(Emitter(self.canonical, point, FLOATS)(self.canonical.objective))
         except (ArithmeticError, ValueError):
             return math.inf
 
@@ -149,8 +156,8 @@ class GeneralRoute:
         """By how much a point breaks each row, and how much of that may be put down to rounding."""
         excess, allowed = np.full(len(self.scaled.relations), np.inf), self.scaled.relations * 0.0
         try:
-            value = Emitter(self.algebra, point, FLOATS)
-            for i, row in enumerate(self.algebra.relations):
+            value = Emitter(self.canonical, point, FLOATS)
+            for i, row in enumerate(self.canonical.relations):
                 parts = value.each(row.terms)
                 level, size = math.fsum(parts), max([self.floors.relations[i], *map(abs, parts)])
                 bound = min(max(level, row.lower), row.upper)
@@ -164,16 +171,18 @@ class GeneralRoute:
         return point is not None and bool(np.less_equal(*self.excesses(point)).all())
 
     def _run(self, scaled: Scaled, adapter: Adapter, controls: Controls) -> Answer:
-        near = without_far_limits(scaled.algebra)
-        answer = adapter.solve(near or scaled.algebra, self.kind, controls)
+        near = without_far_limits(scaled.canonical)
+        answer = adapter.solve(near or scaled.canonical, self.kind, controls)
         if near and answer.status in (Status.UNBOUNDED, Status.ERROR):  # those limits may bind
-            scaled = scale(self.algebra, *typical_sizes(self.algebra, doubt_caps=False))
-            answer = adapter.solve(scaled.algebra, self.kind, controls)
+            scaled = scale(self.canonical, *typical_sizes(self.canonical, doubt_caps=False))
+            answer = adapter.solve(scaled.canonical, self.kind, controls)
         if answer.point is None or not np.isfinite(answer.point).all():
             failed = answer.status == Status.OPTIMAL
             answer = replace(answer, point=None, status=Status.ERROR if failed else answer.status)
         else:
-            values = list(zip(self.algebra.variables, answer.point * scaled.variables, strict=True))
+            values = list(
+                zip(self.canonical.variables, answer.point * scaled.variables, strict=True)
+            )
             answer.point = [v.clip(float(round(x) if v.integer else x)) for v, x in values]
             for variable, x in values if answer.status == Status.OPTIMAL else ():
                 if variable.integer and abs(x - round(x)) > WHOLE:
@@ -191,10 +200,10 @@ def _nearest_limit(row: Relation) -> float:
     return math.inf if row.scale else min(abs(row.lower), abs(row.upper))
 
 
-def term_sizes(algebra: Algebra, point: list[float]) -> Callable[[Terms], float]:
+def term_sizes(canonical: CanonicalForm, point: list[float]) -> Callable[[Terms], float]:
     """A function that gives the largest variable term of an expression at a point."""
     try:
-        value = Emitter(algebra, point, FLOATS)
+        value = Emitter(canonical, point, FLOATS)
     except (ArithmeticError, ValueError):
         return lambda _terms: 0.0
 

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr import identify_variables, replace_expressions
 
-from fuzzyopt.program.crisp_program import Criterion, Program
+from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.solvers.problem import Row
 
 Side = tuple[str, int]  # a name, and +1 for its upper limit or -1 for its lower one
@@ -35,7 +35,7 @@ class Limit:
     tolerance: float | None
 
 
-def sides(item: Row | Criterion) -> list[tuple[int, float]]:
+def sides(item: Row | FuzzyGoal) -> list[tuple[int, float]]:
     """The sign and the value of each finite limit."""
     ends = ((1, item.upper), (-1, item.lower))
     return [(sign, end) for sign, end in ends if end is not None and sign * end < math.inf]
@@ -53,13 +53,13 @@ def loosened(
     program: Program, amounts: Mapping[Side, float], widths: Mapping[str, float] | None = None
 ) -> Program:
     """A program with some limits loosened, and some tolerances widened, by these amounts."""
-    criteria = [
+    goals = [
         replace(c, tolerance=c.tolerance + widths[c.name]) if widths and c.name in widths else c
-        for c in program.criteria
+        for c in program.all_goals
     ]
     return replace(
         program,
-        criteria=[moved(criterion, amounts) for criterion in criteria],
+        all_goals=[moved(goal, amounts) for goal in goals],
         rows=[moved(row, amounts) for row in program.rows],
     )
 
@@ -87,7 +87,7 @@ class Movable:
             if getattr(constraint, "definition", False)
             for member in constraint.values()
         }
-        aims = [*program.criteria, *filter(None, [program.objective])]
+        aims = [*program.all_goals, *filter(None, [program.objective])]
         found = ComponentSet(variable for aim in aims for variable in aim.variables)
         for row in program.rows:
             found.update(identify_variables(row.body, include_fixed=False))
@@ -113,17 +113,17 @@ class Movable:
                 return expression
             return replace_expressions(expression, self._twins, remove_named_expressions=True)
 
-        def aim(criterion: Criterion) -> Criterion:
+        def aim(goal: FuzzyGoal) -> FuzzyGoal:
             return replace(
-                criterion,
-                expression=swap(criterion.expression),
-                bodies={sign: swap(body) for sign, body in criterion.bodies.items()},
-                variables=[self.variables[variable] for variable in criterion.variables],
+                goal,
+                expression=swap(goal.expression),
+                bodies={sign: swap(body) for sign, body in goal.bodies.items()},
+                variables=[self.variables[variable] for variable in goal.variables],
             )
 
         return replace(
             program,
-            criteria=[aim(criterion) for criterion in program.criteria],
+            all_goals=[aim(goal) for goal in program.all_goals],
             rows=[replace(row, body=swap(row.body)) for row in program.rows] + self._bounds,
             variables=list(self.variables.values()),
             objective=program.objective and aim(program.objective),
@@ -159,7 +159,7 @@ class Movable:
     def limits(self, program: Program) -> dict[Side, Limit]:
         """Every limit, in the order declared: goals and soft constraints, then the hard ones."""
         found = {}
-        for c in program.criteria:
+        for c in program.all_goals:
             tolerance = None if math.isnan(c.tolerance) else c.tolerance
             for sign, end in sides(c):
                 kind = GOAL if c.sense else SOFT

@@ -11,7 +11,7 @@ from typing import Any
 
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.operators.formulations import helper, named_sides
-from fuzzyopt.solvers.canonical.form import Algebra, Terms, is_affine
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms, is_affine
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.dispatch import Job
@@ -47,8 +47,8 @@ def owners(program: Program, added: list[Row], hard: list[Row]) -> list[dict[int
 
     An operator turns a lower limit into the upper side of a row, and names the row after it.
     """
-    named = {name: (c.name, sign) for c in program.criteria for name, sign, _ in named_sides(c)}
-    ranges = {criterion.name for criterion in program.criteria} - named.keys()
+    named = {name: (c.name, sign) for c in program.all_goals for name, sign, _ in named_sides(c)}
+    ranges = {goal.name for goal in program.all_goals} - named.keys()
     found = [
         {sign: named.get(row.name, (row.name, sign)) for sign, _ in sides(row)}
         if row.name in named or row.name in ranges
@@ -109,7 +109,7 @@ class Elastic:
         relations = [
             reader.relation(replace(row, scale=None), i) for i, row in enumerate(self.rows)
         ]
-        self.algebra = Algebra(reader.variables, reader.compounds, {}, relations)
+        self.canonical = CanonicalForm(reader.variables, reader.compounds, {}, relations)
         self.parts: dict[Side, list[Part]] = {}
         for i, (row, relation) in enumerate(zip(self.rows, relations, strict=True)):
             for sign, end in sides(row) if self.owners[i] else ():
@@ -124,7 +124,7 @@ class Elastic:
     @cached_property
     def _typical(self) -> Any:
         """The size of each row's terms, which stands in for a limit of zero."""
-        return scale(self.algebra, *typical_sizes(self.algebra)).relations
+        return scale(self.canonical, *typical_sizes(self.canonical)).relations
 
     def linear(self) -> list[Side]:
         return [side for side in self.parts if is_affine(self.terms(side))]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fuzzyopt.program.crisp_program import Criterion, Program
+from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.solution import Solution
 
 SATISFACTION = "satisfaction"
@@ -27,7 +27,7 @@ def measure(program: Program, solution: Solution, *, traded: bool = False) -> Me
     A lone goal's satisfaction says little, as its target is often the best value found. With
     ``traded`` the goal is also taken where soft constraints keep it from its best.
     """
-    aim: Criterion | None = program.objective
+    aim: FuzzyGoal | None = program.objective
     if aim is None and len(program.goals) == 1 and (traded or not program.soft):
         (aim,) = program.goals
     if aim is None:

@@ -15,7 +15,7 @@ from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.common.constraints import BOUND, GOAL, SOFT, Limit, Movable
 from fuzzyopt.studies.common.elastic import Clock
 from fuzzyopt.studies.infeasibility.iis import Conflict, Verdict, judge
-from fuzzyopt.studies.infeasibility.relaxations import LEVEL, Loosening, Mend, Mender
+from fuzzyopt.studies.infeasibility.relaxations import LEVEL, Fix, Loosening, RelaxationFinder
 from fuzzyopt.text import Shown, Table, figure
 
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         return replace(feasible, status=outcome.status, proven=False, notes=notes)
 
     clock = Clock(run.controls)
-    conflict, mender = Conflict(verdict, clock), Mender(movable, used, verdict, clock)
+    conflict, mender = Conflict(verdict, clock), RelaxationFinder(movable, used, verdict, clock)
     conflict.narrow_to(verdict.elastic.linear())  # far quicker, if they alone conflict
     joint = mender.together(conflict.sides)
     if mender.not_needed:
@@ -156,8 +156,8 @@ def _notes(
     run: Run,
     verdict: Verdict,
     conflict: Conflict,
-    joint: Mend | None,
-    mends: list[Mend],
+    joint: Fix | None,
+    mends: list[Fix],
 ) -> Iterator[str]:
     late = run.controls.expired()
     if not conflict.proven:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import NoPointError
 from fuzzyopt.program.algorithm.payoff import complete
-from fuzzyopt.program.crisp_program import SLACK, Criterion, Program
+from fuzzyopt.program.crisp_program import SLACK, FuzzyGoal, Program
 from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
@@ -18,9 +18,9 @@ from fuzzyopt.studies.common.constraints import Limit, Movable, Side
 from fuzzyopt.studies.common.elastic import Clock, Elastic, affordable
 
 
-def is_stated(criterion: Criterion) -> bool:
+def is_stated(goal: FuzzyGoal) -> bool:
     """Whether its last acceptable value is known without a payoff table."""
-    return bool(criterion.sides) and not math.isnan(criterion.tolerance)
+    return bool(goal.sides) and not math.isnan(goal.tolerance)
 
 
 @dataclass(frozen=True)
@@ -47,19 +47,19 @@ def judge(movable: Movable, program: Program, settings: Settings, controls: Cont
     if not verdict.outcome.has_point or not open_goals or (free and not settings.min_satisfaction):
         return verdict
     try:
-        criteria = complete(movable.ready(program), controls).program.criteria
+        goals = complete(movable.ready(program), controls).program.all_goals
     except NoPointError as stop:
         if stop.outcome.status == Status.LIMIT:
             return replace(verdict, outcome=stop.outcome)
         verdict.outcome.notes += ["the payoff table could not be made", *stop.outcome.notes]
         return verdict
-    completed = replace(program, criteria=criteria)
+    completed = replace(program, all_goals=goals)
     return replace(_verdict(movable, completed, settings, controls), derived=True)
 
 
 def _verdict(movable: Movable, program: Program, settings: Settings, controls: Controls) -> Verdict:
     # A goal that is still open counts as fully met, up to any worst value of its own.
-    graded = [c if is_stated(c) else replace(c, tolerance=0.0) for c in program.criteria]
+    graded = [c if is_stated(c) else replace(c, tolerance=0.0) for c in program.all_goals]
     edges = [
         replace(c.aimed_at(c.target if is_stated(c) else c.worst), tolerance=0.0)
         for c in program.goals
@@ -67,11 +67,11 @@ def _verdict(movable: Movable, program: Program, settings: Settings, controls: C
     ]
     rows: list[Row] = [row for c in edges for row in c.within(SLACK * abs(c.target or 0.0))]
     if graded:
-        search = Compromise(movable.ready(replace(program, criteria=graded)), settings, controls)
+        search = Compromise(movable.ready(replace(program, all_goals=graded)), settings, controls)
         rows += search.at_least(settings.min_satisfaction or 0.0, Formulation(0.0, [])).rows
-    by_name = {c.name: c for c in program.criteria if is_stated(c)}
+    by_name = {c.name: c for c in program.all_goals if is_stated(c)}
     by_name |= {c.name: replace(c, tolerance=math.nan) for c in edges if c.name not in by_name}
-    known = replace(program, criteria=list(by_name.values()))
+    known = replace(program, all_goals=list(by_name.values()))
     elastic = Elastic(movable, known, rows)
     limits = {side: limit for side, limit in movable.limits(known).items() if side in elastic.parts}
     return Verdict(elastic.any_point(limits, controls).outcome, known, elastic, limits)
@@ -85,7 +85,7 @@ class Conflict:
         self.sides = list(verdict.limits)
         self.proven = verdict.outcome.proven
         self.minimal = True
-        self.solves = affordable(self.elastic.algebra.size)
+        self.solves = affordable(self.elastic.canonical.size)
 
     def narrow_to(self, kept: Iterable[Side]) -> bool | None:
         """Keep only these if they still conflict; ``None`` if that could not be settled."""

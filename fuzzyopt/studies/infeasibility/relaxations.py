@@ -10,7 +10,7 @@ from typing import Any
 from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import NoPointError
 from fuzzyopt.program.algorithm.payoff import complete
-from fuzzyopt.program.crisp_program import Criterion, Program
+from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators.formulations import GEOMETRIC_MEAN
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
@@ -40,7 +40,7 @@ class Loosening:
 
 
 @dataclass(frozen=True)
-class Mend:
+class Fix:
     """Loosenings to make together, the sum of their shares, and whether that is proven least."""
 
     changes: tuple[Loosening, ...]
@@ -49,7 +49,7 @@ class Mend:
     give: Give | None = None
 
 
-class Mender:
+class RelaxationFinder:
     """Turns the amounts by which limits must give into changes of the model's own numbers."""
 
     def __init__(self, movable: Movable, settings: Settings, verdict: Verdict, clock: Clock):
@@ -58,12 +58,12 @@ class Mender:
         self.scopes = [list(verdict.limits)]
         self.paired = set() if settings.min_satisfaction else {c.name for c in verdict.program.soft}
         self.hopeless: set[frozenset[Side]] = set()
-        algebra = verdict.elastic.algebra
-        linear = algebra.is_linear and settings.operator != GEOMETRIC_MEAN
-        exact = linear or all(variable.integer for variable in algebra.variables)
+        canonical = verdict.elastic.canonical
+        linear = canonical.is_linear and settings.operator != GEOMETRIC_MEAN
+        exact = linear or all(variable.integer for variable in canonical.variables)
         self.margins = MARGINS if exact else MARGINS[1:]
 
-    def together(self, suspects: list[Side]) -> Mend | None:
+    def together(self, suspects: list[Side]) -> Fix | None:
         """The least loosening of all, sought first among some limits that are known to conflict."""
         everything = list(self.verdict.limits)
         self.scopes = [suspects] * (len(suspects) < len(everything)) + [everything]
@@ -75,7 +75,7 @@ class Mender:
                     return mend
         return None
 
-    def alternatives(self, joint: Mend | None, conflict: list[Side], most: int) -> list[Mend]:
+    def alternatives(self, joint: Fix | None, conflict: list[Side], most: int) -> list[Fix]:
         """That mend, and those that ease one limit of a conflict; the least first."""
         mends, changed = [joint, self._lower_level()], _eased(joint)
         terms, giving = self.verdict.elastic.terms, self._giving(conflict)
@@ -84,10 +84,10 @@ class Mender:
             tries = (self._mend([side], scope) for scope in self.scopes if changed != {side})
             mends.append(next(filter(None, tries), None))
 
-        def rank(mend: Mend) -> tuple[bool, float]:
+        def rank(mend: Fix) -> tuple[bool, float]:
             return any(map(self._is_link, _eased(mend))), round(mend.share, 6)
 
-        found: dict[frozenset[tuple[str, str]], Mend] = {}
+        found: dict[frozenset[tuple[str, str]], Fix] = {}
         for mend in sorted(filter(None, mends), key=rank):
             fields = frozenset((change.name, change.field) for change in mend.changes)
             if not any(earlier <= fields for earlier in found):  # or it only adds to a lesser one
@@ -105,7 +105,7 @@ class Mender:
         equality = other is not None and other.limit == limit.limit
         return limit.kind == HARD and (equality or not self.verdict.elastic.parts[side][0].room)
 
-    def _mend(self, giving: Collection[Side], kept: Collection[Side]) -> Mend | None:
+    def _mend(self, giving: Collection[Side], kept: Collection[Side]) -> Fix | None:
         """The least loosening of ``giving`` under ``kept``, if it mends the whole model."""
         elastic, key = self.verdict.elastic, frozenset(giving)
         if key in self.hopeless or self.clock.expired():
@@ -119,10 +119,10 @@ class Mender:
         for margin in self.margins if amounts else ():
             if changes := self._checked(self._changes(self.verdict, amounts, margin), margin):
                 share = sum(amount / elastic.sizes[side] for side, amount in amounts.items())
-                return Mend(changes, share, outcome.status == Status.OPTIMAL, give)
+                return Fix(changes, share, outcome.status == Status.OPTIMAL, give)
         return None
 
-    def _lower_level(self) -> Mend | None:
+    def _lower_level(self) -> Fix | None:
         """Ask for no more satisfaction than can be had."""
         old, controls = self.settings.min_satisfaction, self.clock.ration()
         if not old:
@@ -138,14 +138,14 @@ class Mender:
             verdict = judge(self.movable, self.movable.program, settings, self.clock.ration())
             if verdict.outcome.has_point:
                 change = Loosening(LEVEL, "setting", "value", old, new)
-                return Mend((change,), 1 - new / old, best.status == Status.OPTIMAL)
+                return Fix((change,), 1 - new / old, best.status == Status.OPTIMAL)
         return None
 
     def _changes(
         self, verdict: Verdict, amounts: Mapping[Side, float], margin: float
     ) -> list[Loosening]:
-        criteria = {criterion.name: criterion for criterion in verdict.program.criteria}
-        stated = {criterion.name: criterion for criterion in self.movable.program.criteria}
+        goals = {goal.name: goal for goal in verdict.program.all_goals}
+        stated = {goal.name: goal for goal in self.movable.program.all_goals}
         changes = []
         for (name, sign), least in amounts.items():
             size = verdict.elastic.sizes[name, sign]
@@ -154,12 +154,12 @@ class Mender:
             limit = verdict.limits[name, sign]
             field, old, way = FIELDS[sign], limit.limit, sign
             if limit.kind not in (HARD, BOUND):
-                worst = criteria[name].worst
+                worst = goals[name].worst
                 if self.settings.min_satisfaction and limit.tolerance is not None:
                     # A wider tolerance adds little or nothing to a membership that is held high.
                     field = "target" if limit.kind == GOAL else field
                     if stated[name].worst is not None or not stated[name].sides:
-                        changes += _pinned(criteria[name], sign, amount)
+                        changes += _pinned(goals[name], sign, amount)
                 elif worst is not None:
                     field, old = "worst", worst
                 else:
@@ -203,11 +203,11 @@ class Mender:
         return True
 
 
-def _eased(mend: Mend | None) -> set[Side]:
+def _eased(mend: Fix | None) -> set[Side]:
     return set(mend.give.amounts) if mend and mend.give else set()
 
 
-def _pinned(goal: Criterion, sign: int, amount: float) -> list[Loosening]:
+def _pinned(goal: FuzzyGoal, sign: int, amount: float) -> list[Loosening]:
     """A goal's worst value moves with its target, so that the tolerance stays as it is."""
     if goal.worst is None:
         return []
@@ -228,7 +228,7 @@ def applied(program: Program, changes: Collection[Loosening]) -> Program:
         present = {e: v for e, v in ends.items() if v is not None and getattr(item, e) is not None}
         return replace(item, **present) if present else item
 
-    def graded(c: Criterion) -> Criterion:
+    def graded(c: FuzzyGoal) -> FuzzyGoal:
         new = by_name.get(c.name, {})
         c = c.aimed_at(new["target"]) if "target" in new else limited(c)
         c = replace(c, tolerance=new.get("tolerance", c.tolerance), worst=new.get("worst", c.worst))
@@ -236,5 +236,5 @@ def applied(program: Program, changes: Collection[Loosening]) -> Program:
             return c
         return replace(c, tolerance=math.nan if c.target is None else abs(c.worst - c.target))
 
-    criteria = [graded(criterion) for criterion in program.criteria]
-    return replace(program, criteria=criteria, rows=[limited(row) for row in program.rows])
+    goals = [graded(goal) for goal in program.all_goals]
+    return replace(program, all_goals=goals, rows=[limited(row) for row in program.rows])

@@ -16,7 +16,7 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.program.algorithm.compromise import NEAR, Compromise
-from fuzzyopt.program.algorithm.lexicographic import Stages
+from fuzzyopt.program.algorithm.lexicographic import Lexicographic
 from fuzzyopt.program.algorithm.priorities import own_formulation
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.operators.formulations import Formulation
@@ -52,7 +52,7 @@ class Priced:
     rates: Mapping[Side, Rate]
 
 
-class Pricing:
+class DualPrices:
     """Solves near a known optimum, with its integers held."""
 
     def __init__(
@@ -126,7 +126,7 @@ class Pricing:
             return way * draw.choice((-1, 1)) * draw.uniform(0.2, 1) * STEP * self.sizes[side]
 
         amounts = {side: amount(side) for side in moving}
-        graded = {c.name for c in self.program.criteria if c.tolerance}
+        graded = {c.name for c in self.program.all_goals if c.tolerance}
         widths = {side[0]: amount(side) for side in moving if side[0] in graded}
         for name, sign in moving:
             # Two hard sides that meet move together, or there would be nothing between them.
@@ -141,7 +141,7 @@ class Pricing:
         if not beyond:
             return None
         rate = beyond.rates.get(side, Rate())
-        if rate.limit and any(c.name == name and c.tolerance for c in self.program.criteria):
+        if rate.limit and any(c.name == name and c.tolerance for c in self.program.all_goals):
             # Among equally good points, the wider tolerance picks the one that uses it most.
             wider = self.solve(loosened(self.program, {}, {name: step}))
             if not wider:
@@ -160,13 +160,13 @@ class Pricing:
         if self.controls.expired():
             return None
         program = self.movable.ready(program, priced=True)
-        stages = Stages(program, self.controls)
-        stages.point, stages.settled = self.point, self.held
+        lexicographic = Lexicographic(program, self.controls)
+        lexicographic.point, lexicographic.settled = self.point, self.held
         try:
             formulation = self._formulation(program)
         except UnsupportedModelError:
             return None
-        job = stages.job(formulation)
+        job = lexicographic.job(formulation)
         if self.geometric and job.kind not in (Kind.GP, Kind.LP):
             return None
         if job.kind == Kind.NLP:  # it is this optimum that is priced, so no search for another
@@ -191,7 +191,7 @@ class Pricing:
                     if share > max(slack / self.sizes[side], NOISE):
                         gains[side] += abs(dual * slope)
             rates = {side: Rate(float(gain)) for side, gain in gains.items()}
-            for c in program.criteria:
+            for c in program.all_goals:
                 for sign, limit in c.sides:
                     if c.tolerance and (rate := rates.get((c.name, sign))):
                         # Membership depends on excess / tolerance, and on nothing else.

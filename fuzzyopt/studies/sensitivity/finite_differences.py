@@ -21,7 +21,7 @@ from fuzzyopt.studies.sensitivity.duals import DIFFERENCE, Rate
 WIDE_STEP = 1e-3  # a difference divides the solves' rounding by its step
 
 
-class Resolving:
+class FiniteDifferences:
     """Compares the optimum of a loosened program with the known ``value``."""
 
     def __init__(

@@ -16,8 +16,8 @@ from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.studies.common.constraints import BOUND, GOAL, HARD, Limit, Movable, Side
 from fuzzyopt.studies.common.elastic import Clock, Elastic, affordable
-from fuzzyopt.studies.sensitivity.duals import AT_MOST, DIFFERENCE, KINK, Pricing, Rate
-from fuzzyopt.studies.sensitivity.finite_differences import Resolving
+from fuzzyopt.studies.sensitivity.duals import AT_MOST, DIFFERENCE, KINK, DualPrices, Rate
+from fuzzyopt.studies.sensitivity.finite_differences import FiniteDifferences
 
 TIGHT = 1e-6  # of a tolerance, or of a hard limit's size
 STEP_SECONDS = 10.0  # no search for a step begins later, unless the caller set a limit
@@ -60,25 +60,25 @@ class Worth(Limit):
     gain: float | None = None
 
 
-class Appraisal:
+class ShadowPrices:
     """One solution's limits, on a copy of its program."""
 
     def __init__(self, run: Run, solution: Solution, payoff: Payoff, solves: int | None) -> None:
         self.run, self.solution, self.payoff = run, solution, payoff
         program = payoff.program
-        if not program.objective and [c.tolerance for c in program.criteria] == [0]:
-            program = replace(run.program, criteria=[], objective=run.program.goals[0])
+        if not program.objective and [c.tolerance for c in program.all_goals] == [0]:
+            program = replace(run.program, all_goals=[], objective=run.program.goals[0])
         self.movable = movable = Movable(run.model, program)
         self.program = program = movable.program
         self.point = ComponentMap((new, solution.value(v)) for v, new in movable.variables.items())
         self.integers = any(variable.is_integer() for variable in self.point)
-        self.criteria = {criterion.name: criterion for criterion in program.criteria}
+        self.all_goals = {goal.name: goal for goal in program.all_goals}
         self.limits = {
             side: limit
             for side, limit in movable.limits(program).items()
             if limit.kind != BOUND or limit.limit  # a bound of zero says what a variable is
         }
-        edges = Elastic(movable, program, [r for c in program.criteria for r in c.within(0.0)])
+        edges = Elastic(movable, program, [r for c in program.all_goals for r in c.within(0.0)])
         self.sizes = {
             side: limit.tolerance or edges.sizes[side]
             for side, limit in self.limits.items()
@@ -90,14 +90,14 @@ class Appraisal:
             self.value = evaluate(aim.expression) if aim else solution.satisfaction or 0.0
         self.measure = aim.name if aim else "satisfaction"
         self.widths = {side: len(edges.terms(side)) for side in self.sizes}
-        self.solves = affordable(edges.algebra.size) if solves is None else solves
-        steps = min(max(2000 // max(edges.algebra.size, 1), 4), 16)  # each is two integer solves
+        self.solves = affordable(edges.canonical.size) if solves is None else solves
+        steps = min(max(2000 // max(edges.canonical.size, 1), 4), 16)  # each is two integer solves
         self.steps = steps if solves is None else solves
         self.unasked = solves is None and run.controls.time_limit is None
-        self.resolving = Resolving(
+        self.resolving = FiniteDifferences(
             movable, program, self.value, solution.settings, Clock(run.controls)
         )
-        self.heaviest = max((c.weight for c in program.criteria), default=1.0)
+        self.heaviest = max((c.weight for c in program.all_goals), default=1.0)
         self.unsearched = 0
         self.content = not aim and self.value >= 1 - 1e-7
 
@@ -139,21 +139,21 @@ class Appraisal:
         return room / self.sizes[side] if side in self.sizes else 0.0
 
     def _is_tight(self, side: Side) -> bool:
-        criterion, settings = self.criteria.get(side[0]), self.solution.settings
-        if self._slack(side) > TIGHT or not criterion:
+        goal, settings = self.all_goals.get(side[0]), self.solution.settings
+        if self._slack(side) > TIGHT or not goal:
             return self._slack(side) <= TIGHT
         level = settings.min_satisfaction if self.program.objective else self.value
-        membership = criterion.degree(self.values[side])
+        membership = goal.degree(self.values[side])
         if self.program.has_priorities:
             return True
         if settings.operator == MAX_MIN:
-            return membership <= (level or 0.0) * criterion.weight / self.heaviest + TIGHT
+            return membership <= (level or 0.0) * goal.weight / self.heaviest + TIGHT
         return membership <= TIGHT or (self.solution.satisfaction or 0.0) <= (level or 0) + TIGHT
 
     def _rates(self, tight: list[Side]) -> dict[Side, Rate | None]:
         run = self.run
         if not self.program.has_priorities:
-            pricing = Pricing(
+            pricing = DualPrices(
                 self.movable,
                 self.program,
                 self.point,
@@ -166,7 +166,7 @@ class Appraisal:
         rates: dict[Side, Rate | None] = dict.fromkeys(tight)
         for side in tight[: self.solves] if self.solution.status != Status.FEASIBLE else ():
             if not run.controls.expired():
-                graded = side[0] in self.criteria
+                graded = side[0] in self.all_goals
                 rates[side] = self.resolving.rate(side, self.sizes[side], graded=graded)
         return rates
 
@@ -195,7 +195,7 @@ class Appraisal:
             yield "the rates are those of a local optimum"
         if self.solution.status == Status.FEASIBLE:
             yield "the point is not proven the best, so the rates may not be those of the optimum"
-        if self.payoff.table and self.program.criteria:
+        if self.payoff.table and self.program.all_goals:
             yield "targets and tolerances from the payoff table are held as they are"
         if self.program.has_priorities:
             yield "an earlier priority may gain at a later one's cost, so a gain can be negative"

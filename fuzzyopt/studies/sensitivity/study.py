@@ -13,7 +13,7 @@ from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.common.constraints import BOUND
-from fuzzyopt.studies.sensitivity.shadow_prices import BASES, Appraisal, Worth
+from fuzzyopt.studies.sensitivity.shadow_prices import BASES, ShadowPrices, Worth
 from fuzzyopt.text import Shown, Table, figure
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def sensitivity(model: Any, *, max_solves: int | None = None, **settings: Any) -
     solution, payoff = run.fuzzy(), run.payoff()
     if solution.status not in WITH_POINT or not isinstance(payoff, Payoff):
         raise SolveError(solution)
-    appraisal = Appraisal(run, solution, payoff, max_solves)
+    appraisal = ShadowPrices(run, solution, payoff, max_solves)
     limits = appraisal.worths()
     return Sensitivity(
         status=solution.status,

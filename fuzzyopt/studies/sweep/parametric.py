@@ -12,14 +12,14 @@ from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.algorithm.compromise import Compromise
-from fuzzyopt.program.algorithm.lexicographic import Stages
+from fuzzyopt.program.algorithm.lexicographic import Lexicographic
 from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
 
 
 @dataclass(frozen=True)
-class Posed:
+class Parametric:
     """A geometric program in which term ``k`` has the factor ``prod(slot ** powers[k])``."""
 
     formulation: Formulation
@@ -40,7 +40,7 @@ class Posed:
         return route
 
 
-def pose(search: Compromise, slots: list[Any]) -> Posed | None:
+def pose(search: Compromise, slots: list[Any]) -> Parametric | None:
     """Find the powers by reading the program once more, with the slots as variables."""
     unknown = pyo.Var(range(len(slots)), domain=pyo.PositiveReals)
     unknown.construct()
@@ -48,7 +48,7 @@ def pose(search: Compromise, slots: list[Any]) -> Posed | None:
     try:
         formulation = search.geometric_formulation()
         # Fresh stages, since the search goes on to settle variables in its own.
-        problem = Stages(search.stages.program, search.controls).problem(formulation)
+        problem = Lexicographic(search.lexicographic.program, search.controls).problem(formulation)
         rows = [replace(row, body=replace_expressions(row.body, swaps)) for row in problem.rows]
         jobs = [Job(p, search.controls) for p in (problem, replace(problem, rows=rows))]
     except InputError:
@@ -65,7 +65,7 @@ def pose(search: Compromise, slots: list[Any]) -> Posed | None:
     columns, exponents = [wide.column[j] for j in places], wide.form.exponents
     rest = exponents[:, np.setdiff1d(np.arange(wide.form.width), columns)]
     used = [slots[n] for n in places.values()]
-    posed = Posed(formulation, jobs[0], plain, used, wide.form.offsets, exponents[:, columns])
+    posed = Parametric(formulation, jobs[0], plain, used, wide.form.offsets, exponents[:, columns])
     same = (
         rest.shape == plain.form.exponents.shape
         and not (rest != plain.form.exponents).nnz
@@ -80,4 +80,4 @@ def _route(job: Job) -> GeometricRoute | None:
     program = job.structure.geometric
     if not program or program.impossible or job.conflict or job.constants:
         return None
-    return GeometricRoute(job.structure.algebra, program)
+    return GeometricRoute(job.structure.canonical, program)

@@ -12,8 +12,8 @@ from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.crisp_program import Program
-from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, Stance
-from fuzzyopt.program.defuzzify.monotonicity import Directions, fuzzy_data
+from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, Defuzzifier
+from fuzzyopt.program.defuzzify.monotonicity import Monotonicity, fuzzy_parameters
 from fuzzyopt.program.defuzzify.reader import read_program
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
@@ -34,26 +34,30 @@ class Repeated(Run):
         if self.case:
             self.case = copy.copy(self.case)
             object.__setattr__(self.case, "settings", settings)
-        stance = settings.stance()
-        template = self._template(stance)
+        defuzzifier = settings.defuzzifier()
+        template = self._template(defuzzifier)
         self.slots = [slot for _, _, slot in template.ends.values()] if template else []
         if template:
-            self.program = template.at(stance)
+            self.program = template.at(defuzzifier)
         else:
-            self.program = read_program(self.model, stance)
+            self.program = read_program(self.model, defuzzifier)
         self._check_objective()
 
-    def _template(self, stance: Stance) -> _Template | None:
-        if stance.ranking is not None or stance.attitude == JIMENEZ or stance.attitude is None:
+    def _template(self, defuzzifier: Defuzzifier) -> _Template | None:
+        if (
+            defuzzifier.ranking is not None
+            or defuzzifier.attitude == JIMENEZ
+            or defuzzifier.attitude is None
+        ):
             return None
-        if stance.attitude not in self._templates:
-            slots = _Slots(0.0, stance.attitude)
+        if defuzzifier.attitude not in self._templates:
+            slots = _Slots(0.0, defuzzifier.attitude)
             try:
                 template = _Template(read_program(self.model, slots), slots.ends)
             except (_NoTemplateError, InputError):  # a narrower cut may be free of the fault
                 template = None
-            self._templates[stance.attitude] = template
-        return self._templates[stance.attitude]
+            self._templates[defuzzifier.attitude] = template
+        return self._templates[defuzzifier.attitude]
 
 
 @dataclass(frozen=True)
@@ -63,9 +67,9 @@ class _Template:
     program: Program
     ends: dict[tuple[int, int], tuple[Any, int, Any]]
 
-    def at(self, stance: Stance) -> Program:
+    def at(self, defuzzifier: Defuzzifier) -> Program:
         for member, end, slot in self.ends.values():
-            slot.set_value(stance.range_of(member)[end])
+            slot.set_value(defuzzifier.range_of(member)[end])
         return self.program
 
 
@@ -74,14 +78,14 @@ class _NoTemplateError(Exception):
 
 
 @dataclass(frozen=True)
-class _Slots(Stance):
+class _Slots(Defuzzifier):
     """Leaves a slot for each datum. A direction that holds on its support holds on every cut."""
 
     ends: dict[tuple[int, int], tuple[Any, int, Any]] = field(default_factory=dict)
     seen: set[str] = field(default_factory=set)
 
     def worst(self, name: str, expression: Any, sense: int) -> Any:
-        if fuzzy_data(expression):
+        if fuzzy_parameters(expression):
             raise _NoTemplateError
         return expression
 
@@ -89,15 +93,15 @@ class _Slots(Stance):
         self, name: str, body: Any, bound: Any, sign: int, caution: float
     ) -> tuple[Any, Any]:
         # A bound becomes a plain number, and the two sides of a range merge where cuts are points.
-        if fuzzy_data(bound) or name in self.seen:
+        if fuzzy_parameters(bound) or name in self.seen:
             raise _NoTemplateError
         self.seen.add(name)
-        members = {id(member): member for member in fuzzy_data(body)}
+        members = {id(member): member for member in fuzzy_parameters(body)}
         if not members:
             return body, bound
         ranges = {key: self.range_of(member) for key, member in members.items()}
         slots = {}
-        for key, direction in Directions(body, ranges).signs().items():
+        for key, direction in Monotonicity(body, ranges).signs().items():
             if not direction and ranges[key][0] < ranges[key][1]:
                 raise _NoTemplateError
             end = int((sign * direction > 0) == bool(caution))

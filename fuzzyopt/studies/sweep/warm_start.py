@@ -23,14 +23,14 @@ from fuzzyopt.program.algorithm.lexicographic import graded
 from fuzzyopt.program.run import Run
 from fuzzyopt.solvers.adapters import BUNDLED, PREFERRED
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.routes.geometric.duality import Certificate, certify, polish
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
-from fuzzyopt.solvers.routes.log_concave.job import ProductJob
-from fuzzyopt.studies.sweep.parametric import Posed, pose
+from fuzzyopt.solvers.routes.log_concave.job import LogConcaveJob
+from fuzzyopt.studies.sweep.parametric import Parametric, pose
 
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
@@ -46,8 +46,8 @@ class Anchor:
         self.optima: dict[Hashable, _Optimum] = {}
         self.room, self.learning = MOST_KEPT, True
         self.met: Counter[Hashable] = Counter()
-        self.criteria, self.slots = run.program.criteria, getattr(run, "slots", [])
-        self.posed: Posed | None = None
+        self.all_goals, self.slots = run.program.all_goals, getattr(run, "slots", [])
+        self.posed: Parametric | None = None
         self._lead(run)
         with suppress(_NotGeometricError):
             run.fuzzy()
@@ -65,7 +65,7 @@ class Anchor:
     def _first_phase(self, search: Compromise) -> Outcome | None:
         """The first phase with nothing translated anew, where the level's program allows that."""
         controls = search.controls
-        if search.criteria is not self.criteria or len(search.graded) < 2 or controls.expired():
+        if search.all_goals is not self.all_goals or len(search.graded) < 2 or controls.expired():
             return None
         if self.learning:
             self.posed = pose(search, self.slots) if self.slots else None
@@ -94,7 +94,7 @@ class _NotGeometricError(Exception):
     """The model has nothing to learn from, so its solve is not worth finishing."""
 
 
-class _Job(ProductJob):
+class _Job(LogConcaveJob):
     def __init__(self, anchor: Anchor, problem: Problem, controls: Controls) -> None:
         super().__init__(problem, controls)
         self.anchor, self.tried = anchor, False
@@ -105,13 +105,13 @@ class _Job(ProductJob):
         return super().solve()
 
     def _attempt(
-        self, algebra: Algebra, adapter: Adapter, controls: Controls
+        self, canonical: CanonicalForm, adapter: Adapter, controls: Controls
     ) -> tuple[Answer, Outcome]:
         program, again, self.tried = self.structure.geometric, self.tried, True
-        if again or not program or not algebra.variables or controls.expired():
-            return super()._attempt(algebra, adapter, controls)
+        if again or not program or not canonical.variables or controls.expired():
+            return super()._attempt(canonical, adapter, controls)
         with controls.timing("translate"):
-            answer = _Route(self.anchor, algebra, program).solve(adapter, controls)
+            answer = _Route(self.anchor, canonical, program).solve(adapter, controls)
         with controls.timing("verify"):
             return answer, self.judge(answer, adapter, None)
 

@@ -81,6 +81,6 @@ def test_a_curved_objective_that_falls_for_ever(cost, solver):
 
 def test_a_reliability_whose_risk_is_all_but_gone():
     reliabilities = [0, 1, 1, 0.6, 0.8, [0.9, 1, 1], [0, 0, 0.2], [0.5, 0.9, 1], [0, 0.5, 1]]
-    case, stance = random_case(140, reliabilities), {"alpha": 0, "attitude": "optimistic"}
-    by_milps = fo.solve(case, solver="highs", **stance).objectives
-    assert fo.solve(case, solver="scip", **stance).objectives == pytest.approx(by_milps)
+    case, defuzzifier = random_case(140, reliabilities), {"alpha": 0, "attitude": "optimistic"}
+    by_milps = fo.solve(case, solver="highs", **defuzzifier).objectives
+    assert fo.solve(case, solver="scip", **defuzzifier).objectives == pytest.approx(by_milps)

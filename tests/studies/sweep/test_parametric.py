@@ -19,8 +19,8 @@ def at_upper_ends(case, alpha):
 
 @pytest.mark.parametrize("operator", ["max-min", "arithmetic-mean", "geometric-mean"])
 def test_levels_agree_with_bisection_and_are_not_translated_again(operator, monkeypatch):
-    reads, algebra = [], Reader.algebra
-    monkeypatch.setattr(Reader, "algebra", lambda *given: reads.append(1) or algebra(*given))
+    reads, canonical = [], Reader.canonical
+    monkeypatch.setattr(Reader, "canonical", lambda *given: reads.append(1) or canonical(*given))
     case, levels = container_instance(6, fuzzy=True), [n / 20 for n in range(21)]
     solutions = fo.sweep(case, values=levels, operator=operator).solutions
     assert len(reads) < 10

@@ -155,6 +155,6 @@ def unique_columns(program: LogProgram, proof: Certificate) -> set[int]:
     rest = sorted(uses)
     open_terms = [k for k, term in enumerate(terms) if term]
     if rest and max(len(rest), len(open_terms)) <= 500:
-        directions = null_space(exponents[open_terms][:, rest].toarray())
-        unique |= {int(j) for j, row in zip(rest, directions, strict=True) if row @ row < 1e-20}
+        monotonicity = null_space(exponents[open_terms][:, rest].toarray())
+        unique |= {int(j) for j, row in zip(rest, monotonicity, strict=True) if row @ row < 1e-20}
     return unique

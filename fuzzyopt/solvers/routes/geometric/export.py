@@ -15,16 +15,16 @@ def cvxpy_problem(problem: Problem) -> Any:
     """The ``cvxpy.Problem``; its constraints are in the order of the rows, then the bounds."""
     import cvxpy as cp
 
-    algebra, _ = Reader().algebra(problem).pruned()
-    program = recognise(algebra)
-    variables = [cp.Variable(pos=True, name=variable.name) for variable in algebra.variables]
-    count = len(algebra.compounds)
+    canonical, _ = Reader().canonical(problem).pruned()
+    program = recognise(canonical)
+    variables = [cp.Variable(pos=True, name=variable.name) for variable in canonical.variables]
+    count = len(canonical.compounds)
     groups = [Compound("group", program.groups.get(~j, {})) for j in range(count)]
     library = {
         "power": cp.power,
         "sum": lambda parts: sum(parts[1:], parts[0]) if parts else 1.0,
     }
-    emit = Emitter(replace(algebra, compounds=groups), variables, library)
+    emit = Emitter(replace(canonical, compounds=groups), variables, library)
     constraints = [
         emit(row.terms) == 1 if row.equal else emit(row.terms) <= 1 for row in program.constraints
     ]

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.canonical.form import FLOATS, Algebra, Emitter, times
+from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, times
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.posynomials import GeometricProgram, Posynomial
 from fuzzyopt.solvers.outcome import Answer, Controls, Duality, Status
@@ -20,16 +20,19 @@ from fuzzyopt.solvers.routes.geometric.duality import FEASIBLE, Certificate, pol
 class GeometricRoute:
     """One geometric program, from its logarithmic form back to the algebra's variables."""
 
-    def __init__(self, algebra: Algebra, program: GeometricProgram) -> None:
-        self.algebra = algebra
+    def __init__(self, canonical: CanonicalForm, program: GeometricProgram) -> None:
+        self.canonical = canonical
         self.program = program
-        factors = [j for j in range(len(algebra.variables)) if j not in program.zeros]
+        factors = [j for j in range(len(canonical.variables)) if j not in program.zeros]
         self.column = {factor: i for i, factor in enumerate([*factors, *program.groups])}
         # A bracketed sum, like the objective, is replaced by a variable that is no smaller.
-        self.rows = [Posynomial(algebra.name, program.objective or {(): 1.0}), *program.constraints]
+        self.rows = [
+            Posynomial(canonical.name, program.objective or {(): 1.0}),
+            *program.constraints,
+        ]
         for factor, terms in program.groups.items():
             ratio = {times(monomial, ((factor, -1.0),)): c for monomial, c in terms.items()}
-            self.rows.append(Posynomial(algebra.describe({((factor, 1.0),): 1.0}), ratio))
+            self.rows.append(Posynomial(canonical.describe({((factor, 1.0),): 1.0}), ratio))
         self.form = self._log_form()
 
     def _log_form(self) -> LogProgram:
@@ -51,7 +54,7 @@ class GeometricRoute:
             return Answer(Status.INFEASIBLE, message, proven=True)
         known = {
             self.column[j]: math.log(variable.start)
-            for j, variable in enumerate(self.algebra.variables)
+            for j, variable in enumerate(self.canonical.variables)
             if variable.warm and variable.start and j in self.column
         }
         origin = self.form.balance(known)
@@ -70,7 +73,7 @@ class GeometricRoute:
                 return Answer(Status.INFEASIBLE, claim.message, note=note, proven=True)
             feasible = least if least and least.y[-1] + least.violation <= FEASIBLE else None
         if feasible and self.form.recedes():
-            note = f"{self.algebra.name!r} improves for ever as a variable tends to 0 or infinity"
+            note = f"{self.canonical.name!r} improves for ever as a variable tends to 0 or infinity"
             return Answer(Status.UNBOUNDED, claim.message, note=note, proven=True)
         # The referee's point rules out "infeasible", but is no credit to a solver that had none.
         if not feasible or (claim.point is None and claim.status in (Status.ERROR, Status.LIMIT)):
@@ -81,15 +84,15 @@ class GeometricRoute:
 
     def _point(self, proof: Certificate) -> list[float]:
         values = np.exp(np.clip(proof.y, -700, 700))
-        count = len(self.algebra.variables)
+        count = len(self.canonical.variables)
         return [float(values[self.column[j]]) if j in self.column else 0.0 for j in range(count)]
 
     def answer(self, status: Status, message: str, proof: Certificate) -> Answer:
         point = self._point(proof)
-        value = Emitter(self.algebra, point, FLOATS)
+        value = Emitter(self.canonical, point, FLOATS)
         sense = -1.0 if self.program.inverted else 1.0
         size = math.exp(sense * (proof.y[-1] + proof.rows[0])) * bool(self.program.objective)
-        duals = [0.0] * len(self.algebra.relations)
+        duals = [0.0] * len(self.canonical.relations)
         for row, multiplier in zip(self.rows, proof.multipliers, strict=True):
             if row.relation is not None:
                 duals[row.relation] -= float(row.sign * multiplier * size / value(row.divisor))

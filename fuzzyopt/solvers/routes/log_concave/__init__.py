@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def job_for(problem: Problem, controls: Controls) -> Job:
     """The job that suits a problem best."""
     from fuzzyopt.solvers.routes.log_concave.job import (
-        ProductJob,  # a solver's process needs only the search
+        LogConcaveJob,  # a solver's process needs only the search
     )
 
-    return ProductJob(problem, controls)
+    return LogConcaveJob(problem, controls)

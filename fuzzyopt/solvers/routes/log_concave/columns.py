@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.canonical.form import Algebra
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.routes.log_concave.counts import Count, Counts, Tables
 
 MOST_COLUMNS = 500_000
@@ -17,7 +17,7 @@ MOST_COLUMNS = 500_000
 class Layout:
     """The columns: the units of every count, and each variable that is not itself a count."""
 
-    def __init__(self, algebra: Algebra, counts: Counts, used: list[Tables]) -> None:
+    def __init__(self, canonical: CanonicalForm, counts: Counts, used: list[Tables]) -> None:
         self.ranges = counts.ranges
         self.lower: list[float] = []
         self.upper: list[float] = []
@@ -40,9 +40,9 @@ class Layout:
                 self._add(count, before, 0, most, integer=True)
             self.units[count] = range(start, self.width)
         self.own: dict[int, int] = {}
-        self.origin = np.zeros(len(algebra.variables))
+        self.origin = np.zeros(len(canonical.variables))
         entries = []
-        for j, variable in enumerate(algebra.variables):
+        for j, variable in enumerate(canonical.variables):
             if (j,) in self.units:
                 self.origin[j] = self.ranges[j,][0]
             else:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.solvers.canonical.form import Algebra, Monomial, Terms, is_linear
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Terms, is_linear
 
 Count = tuple[int, ...]  # the integer variables whose sum it is
 Tables = dict[Count, np.ndarray]
@@ -23,8 +23,8 @@ class Counts:
     Whatever is no function of a count raises ``UnsupportedModelError``.
     """
 
-    def __init__(self, algebra: Algebra, possible: Tables) -> None:
-        self.algebra, self._possible = algebra, possible
+    def __init__(self, canonical: CanonicalForm, possible: Tables) -> None:
+        self.canonical, self._possible = canonical, possible
         self.ranges: dict[Count, np.ndarray] = {}
         self._counts: dict[int, Count] = {}
         self._tables: dict[int, np.ndarray] = {}
@@ -32,7 +32,7 @@ class Counts:
         # A row on a plain sum, such as replace + repair <= failed, narrows the range of that sum.
         self._limits: dict[Count, int] = {}
         self.absorbed: set[int] = set()
-        for i, row in enumerate(algebra.relations):
+        for i, row in enumerate(canonical.relations):
             if all(is_linear(monomial) and c == 1 for monomial, c in row.terms.items()):
                 self._limits[tuple(sorted(monomial[0][0] for monomial in row.terms))] = i
 
@@ -52,7 +52,7 @@ class Counts:
         if factor >= 0:
             return (factor,)
         if factor not in self._counts:
-            terms = self.algebra.compounds[~factor].argument
+            terms = self.canonical.compounds[~factor].argument
             plain = {m[0][0]: c for m, c in terms.items() if is_linear(m)}
             found = {self._count(f) for m in terms if not is_linear(m) for f, _ in m}
             found |= {tuple(sorted(plain))} if plain else set()
@@ -63,10 +63,10 @@ class Counts:
 
     def _range(self, count: Count) -> np.ndarray:
         if count not in self.ranges:
-            variables = [self.algebra.variables[j] for j in count]
+            variables = [self.canonical.variables[j] for j in count]
             first, last = sum(v.lower for v in variables), sum(v.upper for v in variables)
             if count in self._limits:
-                row = self.algebra.relations[self._limits[count]]
+                row = self.canonical.relations[self._limits[count]]
                 least = max(first, np.ceil(row.lower - 1e-9))
                 most = min(last, np.floor(row.upper + 1e-9))
                 if least <= most:
@@ -82,7 +82,7 @@ class Counts:
         if factor >= 0:  # only the sum matters, so its first variable stands for all
             return self._range(count) if factor == count[0] else 0.0
         if factor not in self._tables:
-            compound = self.algebra.compounds[~factor]
+            compound = self.canonical.compounds[~factor]
             if compound.function not in FUNCTIONS:
                 raise UnsupportedModelError(f"a factor holds {compound.function}")
             self._tables[factor] = FUNCTIONS[compound.function](self._sum(compound.argument, count))

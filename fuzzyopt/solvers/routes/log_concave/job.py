@@ -11,11 +11,11 @@ import numpy as np
 
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
-from fuzzyopt.solvers.canonical.form import Algebra, is_affine
+from fuzzyopt.solvers.canonical.form import CanonicalForm, is_affine
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
-from fuzzyopt.solvers.presolve.dual_fixing import with_idle_fixed
+from fuzzyopt.solvers.presolve.dual_fixing import fix_useless_integers
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.processes.worker import isolated
 from fuzzyopt.solvers.verify.feasibility import allowance
@@ -35,26 +35,26 @@ class Route(Adapter):
     def __init__(self, name: str, form: Form) -> None:
         self.name, self.form = name, form
 
-    def solve(self, algebra: Algebra, kind: Kind, controls: Controls) -> Answer:
+    def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
         from fuzzyopt.solvers.routes.log_concave.milp import solve_by
         from fuzzyopt.solvers.routes.log_concave.search import search
 
         start = None
-        if any(variable.warm for variable in algebra.variables):
-            start = np.array([v.clip(v.start or 0.0) for v in algebra.variables])
+        if any(variable.warm for variable in canonical.variables):
+            start = np.array([v.clip(v.start or 0.0) for v in canonical.variables])
         if self.name == "highs" and not controls.options:
             return isolated(search, controls, self.form, start)
         return search(controls, self.form, start, partial(solve_by, adapters.BUNDLED[self.name]))
 
 
-class ProductJob(Job):
+class LogConcaveJob(Job):
     """Any problem; only one with integer counts in its exponents is treated differently."""
 
     def __init__(self, problem: Problem, controls: Controls) -> None:
         super().__init__(problem, controls)
         if self.kind in MIXED:
-            algebra = with_idle_fixed(self.structure.algebra)
-            self.structure = replace(self.structure, algebra=algebra)
+            canonical = fix_useless_integers(self.structure.canonical)
+            self.structure = replace(self.structure, canonical=canonical)
 
     @cached_property
     def linear_solver(self) -> str | None:
@@ -71,22 +71,22 @@ class ProductJob(Job):
         from fuzzyopt.solvers.routes.log_concave.recognise import recognise
 
         with self.controls.timing("translate"):
-            form = recognise(self.structure.algebra)
+            form = recognise(self.structure.canonical)
         return Route(self.linear_solver, form) if form else None
 
     def is_accepted(self) -> bool:
         return self.route is not None or super().is_accepted()
 
     def solve(self) -> Outcome:
-        route, algebra = self.route, self.structure.algebra
-        conflict = _overdrawn(algebra) if route else self.conflict
+        route, canonical = self.route, self.structure.canonical
+        conflict = _overdrawn(canonical) if route else self.conflict
         if conflict and self.linear_solver:
             return Outcome(Status.INFEASIBLE, self.linear_solver, conflict, proven=True)
         if route is None:
             return super().solve()
         answer = Answer(Status.LIMIT, "the time limit was reached")
         if not self.controls.expired():
-            answer = route.solve(algebra, self.kind, self.controls)
+            answer = route.solve(canonical, self.kind, self.controls)
         with self.controls.timing("verify"):
             outcome = self._checked(answer, route)
         attempt = Attempt(outcome.solver, outcome.status, outcome.message)
@@ -105,7 +105,7 @@ class ProductJob(Job):
         sense, gap = -1 if self.problem.maximize else 1, self.controls.gap
         # A difference of logarithms is a ratio, and 1 - q has only the digits of a number near 1.
         outcome.size = max(outcome.size, 1.0 if route.form.logs else abs(outcome.objective))
-        largest = max(map(abs, self.structure.algebra.objective.values()), default=1.0)
+        largest = max(map(abs, self.structure.canonical.objective.values()), default=1.0)
         allowed = gap * outcome.size + min(gap, 1e-7) * largest
         short = sense * outcome.objective - answer.bound
         if short >= -allowed:
@@ -117,11 +117,11 @@ class ProductJob(Job):
         return outcome
 
 
-def _overdrawn(algebra: Algebra) -> str | None:
+def _overdrawn(canonical: CanonicalForm) -> str | None:
     """Name a linear row that no values within the variables' bounds can keep."""
-    for row in algebra.relations:
+    for row in canonical.relations:
         if row.upper < math.inf and is_affine(row.terms):
-            terms = ((c, algebra.variables[monomial[0][0]]) for monomial, c in row.terms.items())
+            terms = ((c, canonical.variables[monomial[0][0]]) for monomial, c in row.terms.items())
             least = sum(c * (v.lower if c > 0 else v.upper) for c, v in terms)
             if least - row.upper > allowance(row.upper, abs(least)):
                 return f"{row.name!r} needs at least {least:g}, and allows {row.upper:g}"

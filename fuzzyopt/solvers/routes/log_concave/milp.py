@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.canonical.form import Algebra, Relation, Terms, Variable
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms, Variable
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Controls, Status
 from fuzzyopt.solvers.routes.log_concave.columns import from_entries
@@ -90,12 +90,12 @@ def solve_by(
         )
         for i, (a, b) in enumerate(pairwise(matrix.indptr))
     ]
-    algebra = Algebra(variables, [], terms(range(len(variables)), -small.gain), rows)
+    canonical = CanonicalForm(variables, [], terms(range(len(variables)), -small.gain), rows)
     # An adapter's gap is relative, so it is taken of the most that the objective can be.
     used = small.gain != 0
     most = np.abs(small.gain[used]) @ np.maximum(-small.lower, small.upper)[used]
     relative = replace(controls, gap=min(gap / linear.unit / (most or 1.0), controls.gap))
-    answer = adapter.solve(algebra, Kind.MILP, relative)
+    answer = adapter.solve(canonical, Kind.MILP, relative)
     if answer.status not in (Status.OPTIMAL, Status.LIMIT):
         return Result(answer.status)
     bound = math.inf if answer.bound is None else linear.value(-answer.bound)

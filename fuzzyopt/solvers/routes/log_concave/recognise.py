@@ -11,7 +11,7 @@ from scipy import sparse
 
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.solvers.canonical.bounds import least_value
-from fuzzyopt.solvers.canonical.form import Algebra, Monomial, Terms, is_linear
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Terms, is_linear
 from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear
 from fuzzyopt.solvers.routes.log_concave.columns import Layout, from_entries
 from fuzzyopt.solvers.routes.log_concave.counts import Counts, Tables
@@ -23,14 +23,14 @@ DWARFED = 1e4  # times the room in a row: a table that spans more would drown th
 LEAST_SHARE = 1e-7  # of its upper bound: under a logarithm, less than this counts as zero
 
 
-def recognise(algebra: Algebra) -> Form | None:
+def recognise(canonical: CanonicalForm) -> Form | None:
     """The form of an algebra with integer counts in its exponents, if it has one."""
-    if not algebra.has_integers or all(c.function != "exp" for c in algebra.compounds):
+    if not canonical.has_integers or all(c.function != "exp" for c in canonical.compounds):
         return None
     try:
-        writer = _Writer(algebra, {})
+        writer = _Writer(canonical, {})
         possible = writer.possible()
-        return (_Writer(algebra, possible) if possible else writer).form()
+        return (_Writer(canonical, possible) if possible else writer).form()
     except UnsupportedModelError:
         return None
 
@@ -38,19 +38,19 @@ def recognise(algebra: Algebra) -> Form | None:
 class _Writer:
     """Sorts the nonlinear terms into products, tables of one count, and logarithms."""
 
-    def __init__(self, algebra: Algebra, possible: Tables) -> None:
-        self.algebra, self.counts = algebra, Counts(algebra, possible)
+    def __init__(self, canonical: CanonicalForm, possible: Tables) -> None:
+        self.canonical, self.counts = canonical, Counts(canonical, possible)
         self.factors: dict[Monomial, Tables] = {}
         self.weights: dict[Monomial, dict[int, float]] = defaultdict(dict)
         self.sums: dict[int, Tables] = defaultdict(dict)
         self.logs: dict[int, float] = {}
-        linear, curved = split_linear(list(algebra.top_level()), len(algebra.variables))
+        linear, curved = split_linear(list(canonical.top_level()), len(canonical.variables))
         self.linear = linear
         for i, terms in enumerate(curved):
             self._sort(i, terms)
 
     def _sort(self, i: int, terms: Terms) -> None:
-        row = self.algebra.relations[i - 1] if i else None
+        row = self.canonical.relations[i - 1] if i else None
         # The signs with which a term is wanted large. The objective is minimised.
         signs = [-1] * (not row or row.upper < math.inf) + [1] * bool(row and row.lower > -math.inf)
         for monomial, c in terms.items():
@@ -76,11 +76,11 @@ class _Writer:
         kept: Tables = {}
         with_products = {i for by_row in self.weights.values() for i in by_row}
         for i in self.sums.keys() - with_products - {0}:
-            row = self.algebra.relations[i - 1]
+            row = self.canonical.relations[i - 1]
             for sign, limit in ((1, row.upper), (-1, -row.lower)):
                 tables = {count: sign * table for count, table in self.sums[i].items()}
                 plain = {m: sign * c for m, c in row.terms.items() if is_linear(m)}
-                least = least_value(replace(self.algebra, objective=plain))
+                least = least_value(replace(self.canonical, objective=plain))
                 floors = [least, *(table.min() for table in tables.values())]
                 room = limit - sum(floors)
                 if not 0 <= room < math.inf:
@@ -97,11 +97,11 @@ class _Writer:
         (factor, power), *others = monomial
         if others or power != 1 or factor >= 0 or c > 0:
             return False
-        compound = self.algebra.compounds[~factor]
+        compound = self.canonical.compounds[~factor]
         (inner, scale), *rest = compound.argument.items()
         if compound.function != "log" or rest or scale != 1 or not is_linear(inner):
             return False
-        variable = self.algebra.variables[inner[0][0]]
+        variable = self.canonical.variables[inner[0][0]]
         if variable.integer or not 0 < variable.upper < math.inf:
             return False
         self.logs[inner[0][0]] = -c
@@ -109,10 +109,10 @@ class _Writer:
 
     def form(self) -> Form:
         """Lay out the columns, and write every row in them."""
-        layout = Layout(self.algebra, self.counts, [*self.factors.values(), *self.sums.values()])
-        height = len(self.algebra.relations) + 1
+        layout = Layout(self.canonical, self.counts, [*self.factors.values(), *self.sums.values()])
+        height = len(self.canonical.relations) + 1
         constants = self.linear @ layout.origin
-        constants[0] += self.algebra.objective.get((), 0.0)
+        constants[0] += self.canonical.objective.get((), 0.0)
         steps = []
         for i, tables in self.sums.items():
             constants[i] += math.fsum(table[0] for table in tables.values())
@@ -122,8 +122,8 @@ class _Writer:
         weights = np.zeros((height, len(self.weights)))
         for g, by_row in enumerate(self.weights.values()):
             weights[list(by_row), g] = list(by_row.values())
-        least, most = (np.r_[0.0, ends] - constants for ends in relation_bounds(self.algebra))
-        scales = np.array([math.nan, *(r.scale or math.nan for r in self.algebra.relations)])
+        least, most = (np.r_[0.0, ends] - constants for ends in relation_bounds(self.canonical))
+        scales = np.array([math.nan, *(r.scale or math.nan for r in self.canonical.relations)])
         # A row that holds an earlier gain was computed in another order of operations.
         curved = weights.any(axis=1) | np.isin(np.arange(height), list(self.sums))
         ends = np.abs(np.nan_to_num([least, most], posinf=0, neginf=0)).max(axis=0)
