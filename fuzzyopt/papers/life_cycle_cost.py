@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from fuzzyopt.models.finance import capital_recovery, discount
+from fuzzyopt.models.common.finance import capital_recovery, discount
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, shipped_case
 from fuzzyopt.program.solve import solve
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.models.choice import corners
+from fuzzyopt.models.common.choice import corners
 from fuzzyopt.numbers import Trapezoidal
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, agree, numbers, shipped_case
 from fuzzyopt.papers.replacement_table import TABLE_2

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from fuzzyopt.models.choice import definition
+from fuzzyopt.models.common.choice import definition
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
 from fuzzyopt.models.inventory.evaluated import Evaluated, OfFuzzyCost
 from fuzzyopt.models.inventory.failures import is_own

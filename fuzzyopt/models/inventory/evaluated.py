@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.choice import Evaluator
-from fuzzyopt.models.grid_search import grid_search
+from fuzzyopt.models.common.choice import Evaluator
+from fuzzyopt.models.common.grid_search import grid_search
 from fuzzyopt.models.inventory.cost import Cost, finite
 from fuzzyopt.models.inventory.extremes import extremes
 from fuzzyopt.models.inventory.failures import is_own

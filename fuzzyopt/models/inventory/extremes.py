@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.models.grid_search import grid_search
+from fuzzyopt.models.common.grid_search import grid_search
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.numbers.curves import Array

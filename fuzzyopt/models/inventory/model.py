@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.models.choice import CostModel, Evaluator, proven
+from fuzzyopt.models.common.choice import CostModel, Evaluator, proven
 from fuzzyopt.models.inventory.block import add_inventory, add_proven_bounds, evaluated_expression
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
 from fuzzyopt.models.inventory.evaluated import (

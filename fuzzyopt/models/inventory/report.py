@@ -10,7 +10,7 @@ import numpy as np
 
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.choice import SHOWN_LEVELS, Evaluator
+from fuzzyopt.models.common.choice import SHOWN_LEVELS, Evaluator
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost
 from fuzzyopt.models.inventory.evaluated import Evaluated, OnRankedData, evaluated_by, is_fuzzy
 from fuzzyopt.models.inventory.extremes import extremes

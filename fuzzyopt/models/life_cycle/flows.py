@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.choice import SHOWN_LEVELS
-from fuzzyopt.models.finance import annuity, discount
+from fuzzyopt.models.common.choice import SHOWN_LEVELS
+from fuzzyopt.models.common.finance import annuity, discount
 from fuzzyopt.models.life_cycle.renewal import RenewalFit
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
 from fuzzyopt.numbers.curves import Array, Ends, nested, sample

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.choice import (
+from fuzzyopt.models.common.choice import (
     CostModel,
     Evaluator,
     add_choice,

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from fuzzyopt.models.choice import Evaluator, cut_rows, standings
+from fuzzyopt.models.common.choice import Evaluator, cut_rows, standings
 from fuzzyopt.models.life_cycle.activities import Phase
 from fuzzyopt.models.life_cycle.costing import Costing
 from fuzzyopt.models.life_cycle.flows import LOW

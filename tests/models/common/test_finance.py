@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fuzzyopt.models.finance import annuity, capital_recovery, discount
+from fuzzyopt.models.common.finance import annuity, capital_recovery, discount
 
 
 @pytest.mark.parametrize("rate", [0.0, 5e-324, 1e-300, 1e-16, -1e-12, 1e-8, 0.06, -0.3, 1.0])

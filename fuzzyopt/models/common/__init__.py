@@ -1,0 +1,1 @@
+"""What the built-in models share: ranking a fuzzy cost, interest factors and searches."""
