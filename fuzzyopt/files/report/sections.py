@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from fuzzyopt import models
 from fuzzyopt.files.report import pictures
 from fuzzyopt.files.results import layout
-from fuzzyopt.models.choice import CostModel
+from fuzzyopt.models.common.choice import CostModel
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.run import Run

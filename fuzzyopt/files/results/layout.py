@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fuzzyopt.files.results.provenance import versions
-from fuzzyopt.models.choice import CostModel
+from fuzzyopt.models.common.choice import CostModel
 from fuzzyopt.numbers.fuzzy import Linear
 from fuzzyopt.program.builtin.records import Record, noun_of, schema
 from fuzzyopt.program.operators.formulations import TORABI_HASSINI

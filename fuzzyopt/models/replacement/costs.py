@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.finance import annuity, discount
-from fuzzyopt.models.grid_search import grid_search
+from fuzzyopt.models.common.finance import annuity, discount
+from fuzzyopt.models.common.grid_search import grid_search
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy, corner_power, corner_product, corner_quotient
 from fuzzyopt.numbers.curves import Array, Ends, sample
 from fuzzyopt.numbers.fuzzy import breaks, from_curves

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import pyomo.environ as pyo
 
-from fuzzyopt.models.choice import (
+from fuzzyopt.models.common.choice import (
     CostModel,
     Evaluator,
     add_choice,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from fuzzyopt.models.choice import Evaluator, Standings, corners, cut_rows, standings
+from fuzzyopt.models.common.choice import Evaluator, Standings, corners, cut_rows, standings
 from fuzzyopt.models.replacement.costs import Cycle, difference
 from fuzzyopt.models.replacement.options import Options, most_likely_of
 from fuzzyopt.numbers import possibility
