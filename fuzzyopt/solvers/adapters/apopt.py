@@ -17,7 +17,8 @@ from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.processes.worker import isolated, solver_log
+from fuzzyopt.solvers.processes.child_main import printed
+from fuzzyopt.solvers.processes.worker import isolated
 
 # APOPT passes over a name that it does not know, so all that it documents are listed.
 SETTINGS: dict[str, float | None] = {
@@ -90,13 +91,13 @@ class Apopt(Adapter):
         model.solver_options = [f"{k} {v + 0}" for k, v in settings.items() if v is not None]
         if (seconds := controls.remaining()) is not None:
             model.options.MAX_TIME = max(seconds, 0.05)
-        failure, earlier = "", len(solver_log())
+        failure, earlier = "", len(printed())
         with controls.timing("solve"):
             try:
                 model.solve(disp=True, debug=0)
             except Exception as error:  # GEKKO raises nothing more specific
                 failure = " ".join(str(error).split())
-        answer = _verdict(solver_log()[earlier:], failure)
+        answer = _verdict(printed()[earlier:], failure)
         if not failure:
             answer.point = np.array([variable.value[0] for variable in x], dtype=float)
         return answer

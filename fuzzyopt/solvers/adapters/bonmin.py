@@ -15,7 +15,8 @@ from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.processes.worker import isolated, solver_log
+from fuzzyopt.solvers.processes.child_main import printed
+from fuzzyopt.solvers.processes.worker import isolated
 
 STATUS = {
     "SUCCESS": Status.OPTIMAL,
@@ -79,7 +80,7 @@ class Bonmin(Adapter):
                 raise InputError(f"options: bonmin refuses them: {fault}") from None
             status = Status.LIMIT if controls.expired() else Status.ERROR
             return Answer(status, str(error).strip().rpartition("\n")[2])
-        message, log = solver.stats()["return_status"], solver_log()
+        message, log = solver.stats()["return_status"], printed()
         answer = Answer(STATUS.get(message, Status.ERROR), message, np.array(result["x"]).ravel())
         if controls.expired():  # a subproblem that was cut short may have passed for infeasible
             answer.status = Status.LIMIT

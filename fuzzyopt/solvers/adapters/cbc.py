@@ -14,7 +14,8 @@ from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.matrices import linear_program
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.processes.worker import isolated, solver_log
+from fuzzyopt.solvers.processes.child_main import printed
+from fuzzyopt.solvers.processes.worker import isolated
 
 SETTINGS = {
     "primalTolerance": 1e-9,
@@ -59,7 +60,7 @@ class Cbc(Adapter):
         limits = {"lbx": np.r_[lower, 1], "ubx": np.r_[upper, 1], "lba": least, "uba": most}
         with controls.timing("solve"):
             result = solver(g=cost, a=rows, **limits)
-        log = solver_log()
+        log = printed()
         self._check_options(log, controls)
         answer = _verdict(solver.stats(), log)
         answer.point = np.array(result["x"]).ravel()[:-1]

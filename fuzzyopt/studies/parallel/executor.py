@@ -14,7 +14,7 @@ from typing import Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.outcome import Status
-from fuzzyopt.studies.parallel.tasks import Failure, apart, attempt, dismiss
+from fuzzyopt.studies.parallel.tasks import Failure, attempt, run_in_child, stop_study
 
 
 def spread(
@@ -24,7 +24,7 @@ def spread(
     progress: bool,
     seconds: Sequence[float] | None = None,
 ) -> list[Any]:
-    """``task(item)`` or a ``Failure`` for each item, in order.
+    """Return ``task(item)`` or a ``Failure`` for each item, in order.
 
     With ``workers`` each runs in a child, which is stopped after that item's ``seconds``.
     """
@@ -42,7 +42,7 @@ def spread(
 
 
 def raise_if_all_wrong(results: Sequence[Any]) -> None:
-    """A fault that every row shares is one of the call, not a finding."""
+    """Raise the first ``InputError`` if every task had one, since then the call itself is wrong."""
     if all(isinstance(result, Failure) and result.fault for result in results):
         raise results[0].fault
 
@@ -69,15 +69,15 @@ def _submit(
 ) -> Iterator[tuple[int, Any]]:
     from fuzzyopt.studies.parallel.pickling import pack
 
-    study, packed, parcels = uuid.uuid4().hex, pack(task), [pack(item) for item in items]
+    study, packed, packed_items = uuid.uuid4().hex, pack(task), [pack(item) for item in items]
     done: SimpleQueue[Future[Any]] = SimpleQueue()
     places: dict[Future[Any], list[int]] = {}
-    stack.callback(dismiss, study)
+    stack.callback(stop_study, study)
     stack.callback(lambda: [future.cancel() for future in list(places)])
-    for position, parcel in enumerate(parcels):
+    for position, packed_item in enumerate(packed_items):
         allowed = seconds[position] if seconds else None
         try:
-            future = executor.submit(apart, study, packed, parcel, allowed)
+            future = executor.submit(run_in_child, study, packed, packed_item, allowed)
         except RuntimeError as error:  # broken by a lost worker, or shut down
             if not position:
                 raise InputError(f"workers: the executor takes no work: {error}") from None

@@ -19,6 +19,7 @@ from fuzzyopt.solvers.adapters.ipopt import Ipopt
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes import worker
+from fuzzyopt.solvers.processes.child import Child
 
 OPTIONS = {  # one that each solver has, with a good value and a bad one
     "ipopt": ("mu_strategy", "adaptive", "quick"),
@@ -101,8 +102,8 @@ def test_the_log_is_shown_when_asked_and_no_file_is_left(solver, capsys, tmp_pat
 @pytest.mark.parametrize("solver", ["scip", "apopt"])
 def test_ctrl_c_stops_a_search_and_leaves_nothing(solver, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    used, take = [], worker._take  # noqa: SLF001
-    monkeypatch.setattr(worker, "_take", lambda: used.append(take()) or used[-1])
+    used, call = [], Child.call
+    monkeypatch.setattr(Child, "call", lambda *a, **k: used.append(a[0]) or call(*a, **k))
 
     def press():
         while not any(log.stat().st_size for log in tmp_path.glob("*/solver.log")):
@@ -113,7 +114,7 @@ def test_ctrl_c_stops_a_search_and_leaves_nothing(solver, tmp_path, monkeypatch)
     threading.Thread(target=press, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         fo.solve(model, solver=solver, verbose=True, time_limit=60)
-    assert used[-1].process.poll() is not None
+    assert not used[-1].alive
     assert list(tmp_path.iterdir()) == []
     assert model.x[0].value is None
 
