@@ -1,19 +1,61 @@
-"""How ``"auto"`` spends its time, and which of several solvers' outcomes it returns."""
+"""The loop over candidate solvers, and how ``"auto"`` shares the time among them."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind, Structure
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
+from fuzzyopt.solvers.verify.status import STRONGEST_FIRST, best_of
+
+__all__ = ["PATIENCE", "STRONGEST_FIRST", "budget", "try_solvers"]
+
+Candidate = TypeVar("Candidate")
 
 PATIENCE = 10.0  # seconds that one call spends on proofs that may never come, with no time limit
 LEAST = 1.0  # seconds that a later stage still gets once those are spent
 LARGEST_PROOF = 5000  # terms; beyond this, that time would go on handing the model over
-STRONGEST_FIRST = (
-    *(Status.OPTIMAL, Status.LOCALLY_OPTIMAL, Status.FEASIBLE),
-    *(Status.UNBOUNDED, Status.INFEASIBLE, Status.LIMIT, Status.ERROR),
-)
+
+
+def try_solvers(
+    candidates: Iterable[Candidate],
+    attempt: Callable[[Candidate, list[Outcome]], Outcome | None],
+    controls: Controls,
+    *,
+    maximize: bool = False,
+    is_final: Callable[[Outcome], bool] | None = None,
+) -> Outcome:
+    """Try the candidates in order, until a status is proven or the time is up.
+
+    Parameters
+    ----------
+    candidates
+        The solvers, in any form that ``attempt`` understands.
+    attempt
+        Takes a candidate and the outcomes so far, and returns a granted outcome. It may return
+        ``None`` to skip any candidate but the first.
+    is_final
+        Tells whether an outcome without a proof should end the loop all the same.
+
+    Returns
+    -------
+    Outcome
+        The best outcome, whose ``attempts`` list every try.
+    """
+    outcomes: list[Outcome] = []
+    for candidate in candidates:
+        if (last := attempt(candidate, outcomes)) is None:
+            continue
+        outcomes.append(last)
+        best = best_of(outcomes, controls.gap, maximize=maximize)
+        proven = best.status in (Status.OPTIMAL, Status.UNBOUNDED) or (
+            best.status == Status.INFEASIBLE and best.proven
+        )
+        if proven or controls.expired() or (is_final and is_final(last)):
+            break
+    best.attempts = [tried for outcome in outcomes for tried in outcome.attempts]
+    return best
 
 
 def budget(
@@ -31,27 +73,3 @@ def budget(
     if found and structure.canonical.size > LARGEST_PROOF:
         return 0.0
     return max(PATIENCE - controls.searched.get(solver, 0.0), LEAST) if found else PATIENCE
-
-
-def best(outcomes: list[Outcome], sense: int, gap: float) -> Outcome:
-    """The best point under the strongest status that it has earned, with the tightest bound."""
-
-    def strength(outcome: Outcome) -> tuple[int, bool, float]:
-        # Local evidence of infeasibility is worth less than a search that was cut short.
-        doubted = outcome.status == Status.INFEASIBLE and not outcome.proven
-        return STRONGEST_FIRST.index(outcome.status), doubted, sense * (outcome.objective or 0.0)
-
-    reached = [(sense * o.objective, o) for o in outcomes if o.objective is not None]
-    if outcomes[-1].status == Status.UNBOUNDED:
-        return outcomes[-1]
-    if not reached:
-        return min(outcomes, key=strength)
-    least, leader = min(reached, key=lambda pair: pair[0])
-    margin = 2 * gap * max(abs(least), leader.size)
-    # A better point refutes another solver's claim to the optimum, and its bound.
-    chosen = min((o for value, o in reached if value <= least + margin), key=strength)
-    bounds = [sense * o.bound for o in outcomes if o.bound is not None]
-    bounds = [bound for bound in bounds if bound <= least + margin]
-    if chosen.status == Status.OPTIMAL or not bounds:
-        return chosen
-    return replace(chosen, bound=sense * min(max(bounds), least))

@@ -10,13 +10,13 @@ from pyomo.common.collections import ComponentMap, ComponentSet
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers import adapters
-from fuzzyopt.solvers import auto as choice
 from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.auto import budget, try_solvers
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Variable
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind, classify
 from fuzzyopt.solvers.canonical.substitution import started_at
-from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
 from fuzzyopt.solvers.presolve.absolute_values import without_abs
 from fuzzyopt.solvers.presolve.big_m import tighten_big_m
 from fuzzyopt.solvers.presolve.domains import kept_defined
@@ -24,8 +24,10 @@ from fuzzyopt.solvers.presolve.scaling import Scaled
 from fuzzyopt.solvers.problem import Problem, loaded
 from fuzzyopt.solvers.routes.general import GeneralRoute, term_sizes
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
-from fuzzyopt.solvers.routes.polish import POLE, solve_and_polish
+from fuzzyopt.solvers.routes.polish import solve_and_polish
+from fuzzyopt.solvers.verify.evidence import Evidence
 from fuzzyopt.solvers.verify.feasibility import allowance, check
+from fuzzyopt.solvers.verify.status import best_of, grant
 
 VANISHED = 1e-8
 
@@ -97,31 +99,35 @@ class Job:
             )
         candidates = adapters.candidates(controls.solver, self.structure)
         if self.conflict:
-            return Outcome(Status.INFEASIBLE, candidates[0].name, self.conflict, proven=True)
-        outcomes: list[Outcome] = []
-        canonical, sense = self.structure.canonical, -1 if self.problem.maximize else 1
-        for adapter in candidates:
-            seconds = choice.budget(adapter.name, self.structure, controls, outcomes)
-            if auto and (seconds == 0 or self._is_repeat(adapter, outcomes)) and outcomes:
-                continue
+            return self._contradiction(candidates[0].name, self.conflict)
+        canonical, obstacle = self.structure.canonical, ""
+
+        def attempt(adapter: Adapter, earlier: list[Outcome]) -> Outcome | None:
+            nonlocal canonical, obstacle
+            seconds = budget(adapter.name, self.structure, controls, earlier) if auto else None
+            if earlier and (seconds == 0 or self._is_repeat(adapter, earlier)):
+                return None
             begun = time.perf_counter()
-            rationed = controls.within(seconds) if auto and seconds else controls
-            answer, outcome = self._attempt(canonical, adapter, rationed)
-            outcomes.append(outcome)
-            if self._settles(outcomes, sense) or controls.expired():
-                break
-            if rationed is not controls:
+            answer, outcome = self._attempt(
+                canonical, adapter, controls.within(seconds) if seconds else controls
+            )
+            obstacle = obstacle or (answer.note if answer.local else "")
+            if seconds and outcome.status != Status.OPTIMAL:
                 spent = controls.searched.get(adapter.name, 0.0) + time.perf_counter() - begun
                 controls.searched[adapter.name] = spent
-            if outcome.has_point and choice.best(outcomes, sense, 0.0).values is outcome.values:
+            leader = best_of([*earlier, outcome], 0.0, maximize=self.problem.maximize)
+            unfinished = outcome.has_point and outcome.status != Status.OPTIMAL
+            if unfinished and leader.values is outcome.values:
                 canonical = started_at(canonical, answer.point)
-        best = choice.best(outcomes, sense, controls.gap)
-        best.attempts = [Attempt(o.solver, o.status, o.message) for o in outcomes]
+            return outcome
+
+        best = try_solvers(
+            candidates, attempt, controls, maximize=self.problem.maximize, is_final=self._vanished
+        )
         unproven = best.status in (Status.LOCALLY_OPTIMAL, Status.FEASIBLE, Status.LIMIT)
         if auto and unproven and controls.time_limit is None and self.kind in NOT_CONVEX:
-            poles = [note for o in outcomes for note in o.notes if POLE in note]
-            advice = poles[:1] or ["no proof came quickly; give a time_limit to search for longer"]
-            best.notes += [note for note in advice if note not in best.notes]
+            advice = obstacle or "no proof came quickly; give a time_limit to search for longer"
+            best.notes += [advice] * (advice not in best.notes)
         return best
 
     def _attempt(
@@ -147,35 +153,42 @@ class Job:
         """Whether a solver has had its turn, and has no better point to start from now."""
         if all(outcome.solver != adapter.name for outcome in outcomes):
             return False
-        best = choice.best(outcomes, -1 if self.problem.maximize else 1, self.controls.gap)
+        best = best_of(outcomes, self.controls.gap, maximize=self.problem.maximize)
         return best.solver == adapter.name or not best.has_point
 
-    def _settles(self, outcomes: list[Outcome], sense: int) -> bool:
-        """Whether the last outcome is final, and no earlier one contradicts it."""
-        last = outcomes[-1]
-        if last.status == Status.INFEASIBLE:
-            return last.proven and not any(outcome.has_point for outcome in outcomes)
-        if last.status == Status.OPTIMAL:
-            return choice.best(outcomes, sense, self.controls.gap).status == Status.OPTIMAL
-        if last.status == Status.FEASIBLE and self.kind == Kind.GP:
-            return any(last.values.get(v, 1.0) < VANISHED for v in self.problem.vanishing)
-        return last.status == Status.UNBOUNDED
+    def _vanished(self, outcome: Outcome) -> bool:
+        """Whether a geometric program has no optimum, because a variable must reach 0."""
+        if outcome.status != Status.FEASIBLE or self.kind != Kind.GP:
+            return False
+        return any(outcome.values.get(v, 1.0) < VANISHED for v in self.problem.vanishing)
+
+    def _contradiction(self, solver: str, message: str) -> Outcome:
+        outcome = grant(Evidence(Status.INFEASIBLE, solver, message, Proof.CERTIFICATE))
+        outcome.attempts = []
+        return outcome
 
     def judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:
+        """Check an answer on the user's model, and have its status granted."""
+        evidence = self.evidence(answer, adapter, floors)
+        return grant(evidence, self.controls.gap, maximize=self.problem.maximize)
+
+    def evidence(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Evidence:
+        """An answer in the variables and the sense of the problem, with its point checked."""
         canonical, sense = self.structure.canonical, -1 if self.problem.maximize else 1
-        outcome = Outcome(answer.status, adapter.name, answer.message)
-        outcome.notes += [answer.note] if answer.note else []
-        outcome.bound = None if answer.bound is None else sense * answer.bound
-        proven = self.kind in adapter.proves and not answer.local
-        outcome.proven = proven or answer.proven
-        if answer.status == Status.INFEASIBLE and not outcome.proven:
-            outcome.notes.append(
-                f"{adapter.name} searches locally: it found no feasible point, but one may exist"
-            )
-        if not proven or answer.status not in (Status.OPTIMAL, Status.LIMIT, Status.FEASIBLE):
-            outcome.bound = None
+        if answer.proven or answer.status == Status.UNBOUNDED:
+            proof = Proof.CERTIFICATE
+        elif answer.local or self.kind not in adapter.proves:
+            proof = Proof.LOCAL
+        elif self.kind in NOT_CONVEX and canonical.variables:
+            proof = Proof.GLOBAL_SEARCH
+        else:
+            proof = Proof.CONVEXITY
+        bound = None if answer.bound is None else sense * answer.bound
+        evidence = Evidence(
+            answer.status, adapter.name, answer.message, proof, bound=bound, notes=[answer.note]
+        )
         if answer.point is None or answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return outcome
+            return evidence
 
         point = [_resting_value(variable) for variable in self.reader.variables]
         for j, value in zip(self.used, answer.point, strict=False):
@@ -188,44 +201,16 @@ class Job:
             sizes[row.source] = max(largest(row.terms), floors.relations[i] if floors else 0.0)
         with loaded(values):
             result = check(self.problem, self.reader.components, sizes)
-        if result.fault:
-            outcome.status = Status.LIMIT if answer.stopped else Status.ERROR
-            outcome.notes.append(f"the solver's last point was rejected: {result.fault}")
-            return outcome
-
-        outcome.values, outcome.objective, outcome.violation = (
-            values,
-            result.objective,
-            result.violation,
+        duals = [] if answer.duals is None else zip(canonical.relations, answer.duals, strict=True)
+        return replace(
+            evidence,
+            check=result,
+            values=values,
+            size=max(largest(canonical.objective), 1e-2 * floors.objective if floors else 0.0),
+            duals={row.source: sense * dual for row, dual in duals if row.source >= 0},
+            unique=ComponentSet(self.reader.components[self.used[j]] for j in answer.unique),
+            duality=answer.duality,
         )
-        outcome.size = max(largest(canonical.objective), 1e-2 * floors.objective if floors else 0.0)
-        if answer.status != Status.OPTIMAL:
-            outcome.status = Status.FEASIBLE
-        elif not proven:
-            outcome.status = Status.LOCALLY_OPTIMAL
-        elif outcome.bound is None and self.kind in NOT_CONVEX and canonical.variables:
-            outcome.status = Status.FEASIBLE
-        elif outcome.bound is None:
-            outcome.bound = result.objective
-        elif (
-            abs(result.objective - outcome.bound)
-            > 1.01 * self.controls.gap * max(abs(result.objective), outcome.size)
-            + 1e-9 * outcome.size
-        ):
-            outcome.status = Status.FEASIBLE
-            outcome.notes.append("the objective, recomputed, is not within the gap of the bound")
-        if outcome.bound is not None and sense * (outcome.bound - result.objective) > 0:
-            # A point beyond the bound is rounding, or else shows the bound to be wrong.
-            outcome.bound = result.objective if outcome.status == Status.OPTIMAL else None
-        if outcome.status != Status.FEASIBLE:
-            if answer.duals is not None:
-                pairs = zip(canonical.relations, answer.duals, strict=True)
-                outcome.duals = {r.source: sense * d for r, d in pairs if r.source >= 0}
-            outcome.unique = ComponentSet(
-                self.reader.components[self.used[j]] for j in answer.unique
-            )
-            outcome.duality = answer.duality
-        return outcome
 
 
 def _resting_value(variable: Variable) -> float:

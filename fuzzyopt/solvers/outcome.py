@@ -6,9 +6,10 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from typing import Any
 
+from fuzzyopt.solvers.tolerances import DEFAULT_GAP as DEFAULT_GAP
 from fuzzyopt.text import figure, table
 
 
@@ -33,7 +34,15 @@ class Status(StrEnum):
 
 CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
 WITH_POINT = (*CONVERGED, Status.FEASIBLE)
-DEFAULT_GAP = 1e-6
+
+
+class Proof(Enum):
+    """What makes a claim hold for the whole problem, as the user stated it."""
+
+    LOCAL = auto()  # nothing does: the solver looked only near its own path
+    GLOBAL_SEARCH = auto()  # a search that leaves nothing out; an optimum also needs its bound
+    CONVEXITY = auto()  # a continuous convex problem, where a converged point is its own bound
+    CERTIFICATE = auto()  # fuzzyopt checked a dual bound, a contradiction, or a ray from a point
 
 
 @dataclass

@@ -5,17 +5,16 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core.expr as nodes
 from pyomo.core.base.param import ParamData
 
 from fuzzyopt.solvers.problem import Problem
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND, FEASIBILITY_OF_TERMS, INTEGRALITY
+from fuzzyopt.solvers.verify.evidence import Check
 
-OF_BOUND = 1e-7  # a row may be broken by this share of its bound,
-OF_TERMS = 1e-8  # and this share of its largest term
-NEARLY_WHOLE = 1e-9  # an integer bounded by 0.3 / 0.1 may be 3
+NEARLY_WHOLE = INTEGRALITY
 ARITHMETIC: dict[type, Callable[..., Any]] = {
     nodes.SumExpression: sum,
     nodes.ProductExpression: operator.mul,
@@ -25,15 +24,6 @@ ARITHMETIC: dict[type, Callable[..., Any]] = {
 }
 _HELD, _OTHER = operator.attrgetter("value"), nodes.evaluate_expression
 _RULES: dict[type, Callable[..., Any]] = {}
-
-
-@dataclass(frozen=True)
-class Check:
-    """The objective, the largest violation in its row's own units, and the first fault."""
-
-    objective: float
-    violation: float
-    fault: str | None
 
 
 def evaluate(expression: Any) -> float:
@@ -73,7 +63,7 @@ def _rule(node: Any) -> Callable[..., Any]:
 
 def allowance(bound: float, size: float) -> float:
     """By how much rounding may break a bound on an expression whose terms have this size."""
-    return OF_BOUND * abs(bound) + OF_TERMS * size
+    return FEASIBILITY_OF_BOUND * abs(bound) + FEASIBILITY_OF_TERMS * size
 
 
 def check(problem: Problem, variables: list[Any], sizes: Mapping[int, float]) -> Check:
@@ -81,7 +71,7 @@ def check(problem: Problem, variables: list[Any], sizes: Mapping[int, float]) ->
     worst, fault = 0.0, None
     for variable in variables:
         value, (lower, upper) = variable.value, variable.bounds
-        give = NEARLY_WHOLE if variable.is_integer() else 0.0
+        give = INTEGRALITY if variable.is_integer() else 0.0
         outside = lower is not None and value < lower - give
         outside = outside or (upper is not None and value > upper + give)
         if outside or (variable.is_integer() and value != round(value)):

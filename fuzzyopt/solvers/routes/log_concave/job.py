@@ -14,11 +14,12 @@ from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm, is_affine
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.dispatch import Job
-from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
 from fuzzyopt.solvers.presolve.dual_fixing import fix_useless_integers
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.processes.worker import isolated
 from fuzzyopt.solvers.verify.feasibility import allowance
+from fuzzyopt.solvers.verify.status import grant
 
 if TYPE_CHECKING:
     from fuzzyopt.solvers.routes.log_concave.form import Form
@@ -81,7 +82,7 @@ class LogConcaveJob(Job):
         route, canonical = self.route, self.structure.canonical
         conflict = _overdrawn(canonical) if route else self.conflict
         if conflict and self.linear_solver:
-            return Outcome(Status.INFEASIBLE, self.linear_solver, conflict, proven=True)
+            return self._contradiction(self.linear_solver, conflict)
         if route is None:
             return super().solve()
         answer = Answer(Status.LIMIT, "the time limit was reached")
@@ -89,32 +90,23 @@ class LogConcaveJob(Job):
             answer = route.solve(canonical, self.kind, self.controls)
         with self.controls.timing("verify"):
             outcome = self._checked(answer, route)
-        attempt = Attempt(outcome.solver, outcome.status, outcome.message)
         if outcome.status == Status.ERROR and self.controls.solver == "auto":
-            outcome = super().solve()
-        outcome.attempts.insert(0, attempt)
+            tried, outcome = outcome.attempts, super().solve()
+            outcome.attempts[:0] = tried
         return outcome
 
     def _checked(self, answer: Answer, route: Route) -> Outcome:
         """Check the point on the model, and the bound against the objective found there."""
-        closed = answer.status == Status.OPTIMAL
-        status = Status.FEASIBLE if closed else answer.status
-        outcome = self.judge(replace(answer, status=status, bound=None), route, None)
-        if outcome.objective is None or answer.bound is None:
-            return outcome
-        sense, gap = -1 if self.problem.maximize else 1, self.controls.gap
+        evidence, gap = self.evidence(answer, route, None), self.controls.gap
         # A difference of logarithms is a ratio, and 1 - q has only the digits of a number near 1.
-        outcome.size = max(outcome.size, 1.0 if route.form.logs else abs(outcome.objective))
         largest = max(map(abs, self.structure.canonical.objective.values()), default=1.0)
-        allowed = gap * outcome.size + min(gap, 1e-7) * largest
-        short = sense * outcome.objective - answer.bound
-        if short >= -allowed:
-            outcome.bound = outcome.objective - sense * max(short, 0.0)
-        if closed and abs(short) <= allowed:
-            outcome.status = Status.OPTIMAL
-        elif closed:
-            outcome.notes.append("the objective, recomputed, is not within the gap of the bound")
-        return outcome
+        evidence = replace(
+            evidence,
+            proof=Proof.GLOBAL_SEARCH,
+            size=max(evidence.size, 1.0 if route.form.logs else 0.0),
+            rounding=min(gap, 1e-7) * largest,
+        )
+        return grant(evidence, gap, maximize=self.problem.maximize)
 
 
 def _overdrawn(canonical: CanonicalForm) -> str | None:
