@@ -45,6 +45,13 @@ class Proof(Enum):
     CERTIFICATE = auto()  # fuzzyopt checked a dual bound, a contradiction, or a ray from a point
 
 
+class _Cache(dict[str, Any]):
+    """A dictionary that stays in this process: a copy for a child process is empty."""
+
+    def __reduce__(self) -> tuple[type[_Cache], tuple[()]]:
+        return _Cache, ()
+
+
 @dataclass
 class Controls:
     """The settings and the clock that all solver runs of one call share."""
@@ -57,6 +64,7 @@ class Controls:
     started: float = field(default_factory=time.perf_counter)
     timings: dict[str, float] = field(default_factory=dict)
     searched: dict[str, float] = field(default_factory=dict)  # seconds, by solver, under "auto"
+    kept: dict[str, Any] = field(default_factory=_Cache)  # what a route keeps for its next solve
 
     def within(self, seconds: float) -> Controls:
         """The same settings and records, with a new clock."""

@@ -9,9 +9,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fuzzyopt.solvers.dispatch import Job
     from fuzzyopt.solvers.outcome import Controls
     from fuzzyopt.solvers.problem import Problem
+    from fuzzyopt.solvers.routes.job import Job
 
 
 def job_for(problem: Problem, controls: Controls) -> Job:

@@ -13,11 +13,11 @@ from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm, is_affine
 from fuzzyopt.solvers.canonical.structure import Kind
-from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
 from fuzzyopt.solvers.presolve.dual_fixing import fix_useless_integers
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.processes.worker import isolated
+from fuzzyopt.solvers.routes.job import Job
 from fuzzyopt.solvers.verify.feasibility import allowance
 from fuzzyopt.solvers.verify.status import grant
 

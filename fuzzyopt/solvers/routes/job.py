@@ -1,0 +1,221 @@
+"""Read and presolve a Pyomo problem, run its route, and check the answer on the model."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+
+from pyomo.common.collections import ComponentMap, ComponentSet
+
+from fuzzyopt.errors import InputError, UnsupportedModelError
+from fuzzyopt.solvers import adapters
+from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.auto import budget, try_solvers
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Variable
+from fuzzyopt.solvers.canonical.reader import Reader
+from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind, classify
+from fuzzyopt.solvers.canonical.substitution import started_at
+from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
+from fuzzyopt.solvers.presolve.absolute_values import without_abs
+from fuzzyopt.solvers.presolve.big_m import tighten_big_m
+from fuzzyopt.solvers.presolve.domains import kept_defined
+from fuzzyopt.solvers.presolve.scaling import Scaled
+from fuzzyopt.solvers.problem import Problem, loaded
+from fuzzyopt.solvers.routes.general import GeneralRoute, term_sizes
+from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
+from fuzzyopt.solvers.routes.polish import solve_and_polish
+from fuzzyopt.solvers.verify.evidence import Evidence
+from fuzzyopt.solvers.verify.feasibility import allowance, check
+from fuzzyopt.solvers.verify.status import best_of, grant
+
+VANISHED = 1e-8
+
+
+class Job:
+    """A problem that has been read and classified, ready for any solver."""
+
+    def __init__(self, problem: Problem, controls: Controls) -> None:
+        self.problem = problem
+        self.controls = controls
+        with controls.timing("translate"):
+            self.reader = Reader(problem.fixed, problem.start, problem.described)
+            whole = self.reader.canonical(problem)
+            self.constants = [r.source for r in whole.relations if not r.terms]
+            self.conflict = self._plain_conflict(whole)
+            rows = [
+                r
+                for r in whole.relations
+                if r.terms and (r.lower, r.upper) != (-math.inf, math.inf)
+            ]
+            whole = kept_defined(replace(whole, relations=rows), self.reader.domains)
+            canonical, self.used = whole.pruned()
+            named = isinstance(controls.solver, str) and adapters.BUNDLED.get(controls.solver)
+            binaries = Kind.MILP in named.accepts if named else controls.solver == "auto"
+            canonical, kept = without_abs(canonical, binaries=binaries).pruned()
+            # Variables of our own come last, and have no place here.
+            self.used = [self.used[j] for j in kept if j < len(self.used)]
+            self.structure = classify(tighten_big_m(canonical))
+
+    @property
+    def kind(self) -> Kind:
+        return self.structure.kind
+
+    def instead_of(self, other: Job) -> Job:
+        """Explain a refusal by what kept ``other``, the preferred form, from being geometric."""
+        if len(self.structure.faults) > 1 and other.structure.faults:
+            faults = (other.structure.faults[0], *self.structure.faults[1:])
+            self.structure = replace(self.structure, faults=faults)
+        return self
+
+    def is_accepted(self) -> bool:
+        """Whether the chosen solver can take this problem."""
+        try:
+            return bool(adapters.candidates(self.controls.solver, self.structure))
+        except UnsupportedModelError:
+            return False
+
+    def _plain_conflict(self, canonical: CanonicalForm) -> str | None:
+        """A contradiction that needs no solver, and that some solvers would reject as bad input."""
+        for variable in canonical.variables:
+            if variable.lower > variable.upper or (variable.positive and variable.upper <= 0):
+                return f"no value of {variable.name!r} is within its bounds"
+        for relation, row in zip(canonical.relations, self.problem.rows, strict=True):
+            if relation.lower > relation.upper or math.inf in (relation.lower, -relation.upper):
+                return f"no value of {relation.name!r} is within its bounds"
+            for excess, bound in ((relation.lower, row.lower), (-relation.upper, row.upper)):
+                # Rows on variables that an earlier solve fixed were checked by that solve.
+                constant = not relation.terms and bound is not None and not self.problem.fixed
+                if constant and excess > allowance(bound or 0.0, 1e-4 * (row.scale or 1.0)):
+                    return f"{relation.name!r} has no free variable and does not hold"
+        return None
+
+    def solve(self) -> Outcome:
+        """Try the chosen solver, or under ``"auto"`` each fit one until an answer stands."""
+        controls, auto = self.controls, self.controls.solver == "auto"
+        if auto and controls.options:
+            raise InputError(
+                "options belong to one solver, so name it as well, as in solver='ipopt'"
+            )
+        candidates = adapters.candidates(controls.solver, self.structure)
+        if self.conflict:
+            return self._contradiction(candidates[0].name, self.conflict)
+        canonical, obstacle = self.structure.canonical, ""
+
+        def attempt(adapter: Adapter, earlier: list[Outcome]) -> Outcome | None:
+            nonlocal canonical, obstacle
+            seconds = budget(adapter.name, self.structure, controls, earlier) if auto else None
+            if earlier and (seconds == 0 or self._is_repeat(adapter, earlier)):
+                return None
+            begun = time.perf_counter()
+            answer, outcome = self._attempt(
+                canonical, adapter, controls.within(seconds) if seconds else controls
+            )
+            obstacle = obstacle or (answer.note if answer.local else "")
+            if seconds and outcome.status != Status.OPTIMAL:
+                spent = controls.searched.get(adapter.name, 0.0) + time.perf_counter() - begun
+                controls.searched[adapter.name] = spent
+            leader = best_of([*earlier, outcome], 0.0, maximize=self.problem.maximize)
+            unfinished = outcome.has_point and outcome.status != Status.OPTIMAL
+            if unfinished and leader.values is outcome.values:
+                canonical = started_at(canonical, answer.point)
+            return outcome
+
+        best = try_solvers(
+            candidates, attempt, controls, maximize=self.problem.maximize, is_final=self._vanished
+        )
+        unproven = best.status in (Status.LOCALLY_OPTIMAL, Status.FEASIBLE, Status.LIMIT)
+        if auto and unproven and controls.time_limit is None and self.kind in NOT_CONVEX:
+            advice = obstacle or "no proof came quickly; give a time_limit to search for longer"
+            best.notes += [advice] * (advice not in best.notes)
+        return best
+
+    def _attempt(
+        self, canonical: CanonicalForm, adapter: Adapter, controls: Controls
+    ) -> tuple[Answer, Outcome]:
+        floors = None
+        with controls.timing("translate"):
+            if not canonical.variables:
+                answer = Answer(Status.OPTIMAL, "nothing is left to decide", [])
+            elif controls.expired():
+                answer = Answer(Status.LIMIT, "the time limit was reached")
+            elif self.structure.geometric:
+                answer = GeometricRoute(canonical, self.structure.geometric).solve(
+                    adapter, controls
+                )
+            else:
+                route = GeneralRoute(canonical, self.kind)
+                answer, floors = solve_and_polish(route, adapter, controls), route.floors
+        with controls.timing("verify"):
+            return answer, self.judge(answer, adapter, floors)
+
+    def _is_repeat(self, adapter: Adapter, outcomes: list[Outcome]) -> bool:
+        """Whether a solver has had its turn, and has no better point to start from now."""
+        if all(outcome.solver != adapter.name for outcome in outcomes):
+            return False
+        best = best_of(outcomes, self.controls.gap, maximize=self.problem.maximize)
+        return best.solver == adapter.name or not best.has_point
+
+    def _vanished(self, outcome: Outcome) -> bool:
+        """Whether a geometric program has no optimum, because a variable must reach 0."""
+        if outcome.status != Status.FEASIBLE or self.kind != Kind.GP:
+            return False
+        return any(outcome.values.get(v, 1.0) < VANISHED for v in self.problem.vanishing)
+
+    def _contradiction(self, solver: str, message: str) -> Outcome:
+        outcome = grant(Evidence(Status.INFEASIBLE, solver, message, Proof.CERTIFICATE))
+        outcome.attempts = []
+        return outcome
+
+    def judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:
+        """Check an answer on the user's model, and have its status granted."""
+        evidence = self.evidence(answer, adapter, floors)
+        return grant(evidence, self.controls.gap, maximize=self.problem.maximize)
+
+    def evidence(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Evidence:
+        """An answer in the variables and the sense of the problem, with its point checked."""
+        canonical, sense = self.structure.canonical, -1 if self.problem.maximize else 1
+        if answer.proven or answer.status == Status.UNBOUNDED:
+            proof = Proof.CERTIFICATE
+        elif answer.local or self.kind not in adapter.proves:
+            proof = Proof.LOCAL
+        elif self.kind in NOT_CONVEX and canonical.variables:
+            proof = Proof.GLOBAL_SEARCH
+        else:
+            proof = Proof.CONVEXITY
+        bound = None if answer.bound is None else sense * answer.bound
+        evidence = Evidence(
+            answer.status, adapter.name, answer.message, proof, bound=bound, notes=[answer.note]
+        )
+        if answer.point is None or answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            return evidence
+
+        point = [_resting_value(variable) for variable in self.reader.variables]
+        for j, value in zip(self.used, answer.point, strict=False):
+            point[j] = self.reader.variables[j].clip(float(value))
+        values = ComponentMap(zip(self.reader.components, point, strict=True))
+        values.update(self.problem.fixed)
+        largest = term_sizes(canonical, answer.point)
+        sizes = dict.fromkeys(self.constants, math.inf)  # settled by _plain_conflict
+        for i, row in enumerate(canonical.relations):
+            sizes[row.source] = max(largest(row.terms), floors.relations[i] if floors else 0.0)
+        with loaded(values):
+            result = check(self.problem, self.reader.components, sizes)
+        duals = [] if answer.duals is None else zip(canonical.relations, answer.duals, strict=True)
+        return replace(
+            evidence,
+            check=result,
+            values=values,
+            size=max(largest(canonical.objective), 1e-2 * floors.objective if floors else 0.0),
+            duals={row.source: sense * dual for row, dual in duals if row.source >= 0},
+            unique=ComponentSet(self.reader.components[self.used[j]] for j in answer.unique),
+            duality=answer.duality,
+        )
+
+
+def _resting_value(variable: Variable) -> float:
+    """A value for a variable that nothing depends on."""
+    value = variable.clip(variable.start or 0.0)
+    if variable.positive and value <= 0:
+        value = variable.clip(1.0)
+    return variable.clip(float(round(value))) if variable.integer else value
