@@ -44,7 +44,7 @@ def require(holds, what):
         sys.exit(f"wrong answer: {what}")
 
 
-def graded(case, operator, cycles):
+def satisfaction_of(case, operator, cycles):
     """The satisfaction of some cycle lengths, whoever found them."""
     c = bisection.columns(case)
     late = (c.time_factor @ cycles - case.available_time) / case.time_tolerance
@@ -57,7 +57,7 @@ def graded(case, operator, cycles):
 def solved_containers(case, operator):
     solution, seconds = timed(fo.solve, case, operator=operator)
     best = bisection.satisfaction(case, operator)
-    error = abs(graded(case, operator, np.array(list(solution.decision.values()))) - best)
+    error = abs(satisfaction_of(case, operator, np.array(list(solution.decision.values()))) - best)
     require(solution.status == "optimal" and error < 1e-6, f"containers, {operator}")
     return seconds, best, f"{error:.0e}"
 
@@ -77,7 +77,7 @@ def containers():
             except container_peers.cp.SolverError:
                 yield row | {"error": "failed"}
                 continue
-            error = f"{abs(graded(case, operator, cycles) - best):.0e}"
+            error = f"{abs(satisfaction_of(case, operator, cycles) - best):.0e}"
             yield row | {"seconds": seconds, "error": error, "times ours": seconds / ours}
 
 
@@ -133,7 +133,7 @@ def selective():
             found, seconds = timed(attempt, case, repeats=1, **settings)
             runs.append((solver, found, min(seconds, PEER_LIMIT)))
         for solver, found, seconds in runs:
-            # A peer's own payoff table may be unfinished, so its plan is graded on ours.
+            # A peer's own payoff table may be unfinished, so its plan is evaluated on ours.
             levels = [
                 1 - (g.lower - found.grades[k].value) / g.tolerance
                 for k, g in best.grades.items()

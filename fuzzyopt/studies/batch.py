@@ -1,4 +1,4 @@
-"""``solve_all``: a batch of models, here or on many processes."""
+"""``solve_all``: solve a batch of models, in this process or in several."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fuzzyopt.checks import suggestion
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.studies.common import frames as rows
+from fuzzyopt.studies.common import frames
 from fuzzyopt.studies.common.subjects import Subject, is_builder, named, portable, settings_of
 from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
 from fuzzyopt.text import Shown, Table
@@ -40,17 +40,17 @@ class Batch(Shown):
 
     def to_frame(self) -> pandas.DataFrame:
         """One row a model: its status, satisfaction, decision, objectives and memberships."""
-        return rows.frame("model", self.names, self.solutions)
+        return frames.frame("model", self.names, self.solutions)
 
     def _parts(self) -> Iterator[str | Table]:
-        yield rows.summary("model", self.names, self.solutions)
-        yield from rows.remarks(self.names, self.solutions)
+        yield frames.summary("model", self.names, self.solutions)
+        yield from frames.remarks(self.names, self.solutions)
 
 
 def solve_all(
     models: Any, *, workers: Any = None, progress: bool = False, **settings: Any
 ) -> Batch:
-    """Solve each of some models. One that fails is a solution with a status and no point.
+    """Solve several models. A solve that fails gives a solution with a status and no point.
 
     The models' values are left as they were; read them from the solutions.
 

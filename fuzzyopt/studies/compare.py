@@ -1,4 +1,4 @@
-"""``compare``: what the fuzziness changed against the crisp model."""
+"""``compare``: solve a fuzzy model and its crisp counterpart, and show the differences."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from fuzzyopt.program.operators.formulations import ALL_OPERATORS, OPERATORS
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.problem import loaded
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND
 from fuzzyopt.studies.scenarios import Scenario, scenarios
 from fuzzyopt.text import Shown, Table
 
@@ -28,11 +29,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Shown):
-    """The crisp and the fuzzy solution under each operator. A side without a point has its status.
+    """The crisp and the fuzzy solution under each operator.
 
-    With one goal, every operator has the same crisp solution. With fuzzy data the two sides were
-    solved on different data, so ``scenarios`` judges each decision on the same pessimistic, most
-    likely and optimistic data: its ``goals``, and the limits that it ``breaches``.
+    A solve that found no point is a solution with only its status. With one goal, every operator
+    has the same crisp solution. With fuzzy parameters the two sides were solved on different data,
+    so ``scenarios`` evaluates each decision on the same pessimistic, most likely and optimistic
+    data. It gives the values of the ``goals``, and the violated constraints as ``breaches``.
     """
 
     crisp: Mapping[str, Solution]
@@ -91,9 +93,9 @@ class Comparison(Shown):
             if lines:
                 yield Table(["", "crisp", *headers], lines)
         if self.scenarios:
-            yield from self._on_equal_data()
+            yield from self._scenario_tables()
 
-    def _on_equal_data(self) -> Iterator[str | Table]:
+    def _scenario_tables(self) -> Iterator[str | Table]:
         plans: dict[str, list[Scenario]] = {}
         for scenario in self.scenarios:
             plans.setdefault(f"{scenario.side} {scenario.operator or ''}".strip(), []).append(
@@ -117,20 +119,16 @@ class Comparison(Shown):
                 for b in s.breaches
                 if s is found[0] or b not in always
             ]
-        headers = ["decision", "data", "limit broken", "needs", "of", "tolerance"]
-        yield (
-            Table(headers, breaches, 3)
-            if breaches
-            else "No decision breaks a limit on any of them."
-        )
+        headers = ["decision", "data", "constraint violated", "needs", "of", "tolerance"]
+        yield Table(headers, breaches, 3) if breaches else "No decision violates a constraint."
 
 
 def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: Any) -> Comparison:
     """Solve the crisp counterpart and the fuzzy model under each of ``operators``.
 
-    The counterpart has every fuzzy datum at its most likely value and every soft constraint hard;
-    one goal is then simply optimised, and several are combined by the same operator. The model's
-    values are left as they were.
+    The counterpart has every fuzzy parameter at its most likely value and every soft constraint
+    hard. One goal is then simply optimised, and several are combined by the same operator. The
+    model's values are left as they were.
 
     Parameters
     ----------
@@ -152,7 +150,7 @@ def comparison_of(run: Run, operators: Sequence[str] | None) -> Comparison:
             "there is nothing to compare: the model has no Goal, SoftConstraint or FuzzyParam"
         )
     if operators is None:
-        # With one criterion every operator makes the same decision.
+        # With one goal or soft constraint, every operator makes the same decision.
         operators = [chosen, *OPERATORS] if len(program.all_goals) > 1 else [chosen]
     listed = [operators] if isinstance(operators, str) else operators
     names = list(dict.fromkeys(choice("operator", name, ALL_OPERATORS) for name in listed))
@@ -161,23 +159,23 @@ def comparison_of(run: Run, operators: Sequence[str] | None) -> Comparison:
     fuzzy: dict[str, Solution] = {}
     crisp: dict[str, Solution] = {}
     several = len(program.goals) > (0 if program.objective else 1)
-    for operator in names:  # the first pair gets the time, if there is a limit
+    for operator in names:  # under a time limit, the first operator matters most
         fuzzy[operator] = run.fuzzy(operator)
         shared = None if several else crisp.get(names[0])
         crisp[operator] = shared or run.crisp(operator if several else None)
-    comparison, judged = Comparison(crisp, fuzzy, (), labels_of(run.case)), []
+    comparison, evaluated = Comparison(crisp, fuzzy, (), labels_of(run.case)), []
     variables = list(run.model.component_data_objects(pyo.Var)) if run.data else []
     for side, name, solution in comparison._solves():  # noqa: SLF001
         if variables and solution.status in WITH_POINT:
             with loaded(ComponentMap((v, solution.value(v)) for v in variables)):
-                judged += scenarios(run.model, side, name, run.settings)
-    return replace(comparison, scenarios=tuple(judged))
+                evaluated += scenarios(run.model, side, name, run.settings)
+    return replace(comparison, scenarios=tuple(evaluated))
 
 
 def percent_change(before: Any, after: Any) -> float:
-    """``100 * (after - before) / |before|``; NaN where there is none, as from zero."""
+    """``100 * (after - before) / |before|``; NaN if ``before`` is zero or not a number."""
     if not isinstance(before, float | int) or not isinstance(after, float | int):
         return math.nan
-    if abs(before) <= 1e-7 * abs(after):  # zero, but for the solver's rounding
+    if abs(before) <= FEASIBILITY_OF_BOUND * abs(after):  # zero, but for the solver's rounding
         return 0.0 if before == after else math.nan
     return 100 * (after - before) / abs(before)

@@ -1,4 +1,7 @@
-"""Judge decisions on the same data, so that optimism cannot pass for an improvement."""
+"""Evaluate a decision on the pessimistic, most likely and optimistic data.
+
+Decisions that were optimised on different data can only be compared on the same data.
+"""
 
 from __future__ import annotations
 
@@ -20,12 +23,12 @@ from fuzzyopt.solvers.problem import active
 from fuzzyopt.solvers.verify.feasibility import allowance, evaluate
 
 MOST_LIKELY = "most likely"
-MOST_SEARCHED = 8  # data in one expression whose extreme is searched for numerically
+MOST_SEARCHED = 8  # the most fuzzy parameters over which an extreme is searched numerically
 
 
 @dataclass(frozen=True)
 class Breach:
-    """A limit that a decision oversteps. A soft one has a ``tolerance``."""
+    """A violated constraint: its value, its bound (``limit``) and, if soft, its tolerance."""
 
     name: str
     value: float
@@ -49,7 +52,7 @@ class Scenario:
 
 
 def scenarios(model: Any, side: str, operator: str | None, settings: Settings) -> list[Scenario]:
-    """Judge the loaded point: on the cut that it was chosen for, or else on the whole support."""
+    """Evaluate the loaded point on the cut that it was optimised for, or else on the support."""
     by_cut = settings.alpha < 1 and settings.ranking is None and settings.attitude != JIMENEZ
     alpha, found = settings.alpha if by_cut else 0.0, []
     for data in (PESSIMISTIC, MOST_LIKELY, OPTIMISTIC):
@@ -67,11 +70,11 @@ def scenarios(model: Any, side: str, operator: str | None, settings: Settings) -
 
 
 def _breaches(model: Any, defuzzifier: Defuzzifier) -> tuple[Breach, ...]:
-    limits = [(c, None) for c in active(model, pyo.Constraint) if fuzzy_parameters(c.expr)]
+    constraints = [(c, None) for c in active(model, pyo.Constraint) if fuzzy_parameters(c.expr)]
     for component in model.component_objects(SoftConstraint, active=True):
-        limits += [(member, numbers["tolerance"]) for member, numbers in grading(component)]
+        constraints += [(member, numbers["tolerance"]) for member, numbers in grading(component)]
     found = []
-    for constraint, tolerance in limits:
+    for constraint, tolerance in constraints:
         lower, body, upper = constraint.to_bounded_expression()
         for sign, bound in ((1, upper), (-1, lower)):
             if bound is not None:
@@ -84,6 +87,7 @@ def _breaches(model: Any, defuzzifier: Defuzzifier) -> tuple[Breach, ...]:
 def _extreme(
     defuzzifier: Defuzzifier, name: str, body: Any, bound: Any, sign: int
 ) -> tuple[float, float]:
+    """The values of a constraint's body and bound at the defuzzifier's end of the data."""
     try:
         value, limit = defuzzifier.limit(name, body, bound, sign)
     except UnsupportedModelError:
@@ -95,7 +99,7 @@ def _extreme(
 
 
 def _searched(defuzzifier: Defuzzifier, expression: Any, sign: int) -> float:
-    """The extreme where no direction is proven: at a fixed decision it can be searched for."""
+    """Search for the extreme of an expression that is not known to be monotonic."""
     members = fuzzy_parameters(expression)
     if len(members) > MOST_SEARCHED:
         return math.nan

@@ -1,4 +1,4 @@
-"""``benchmark``: the same models on several solvers."""
+"""``benchmark``: solve the same models with several solvers, and compare answers and times."""
 
 from __future__ import annotations
 
@@ -12,15 +12,9 @@ from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.outcome import CONVERGED
-from fuzzyopt.studies.benchmark.trials import STEPS, UNSUPPORTED, Entry, Timer, Trial, compared
-from fuzzyopt.studies.common import frames as rows
-from fuzzyopt.studies.common.subjects import (
-    distinct,
-    named,
-    portable,
-    settings_of,
-    solver_name,
-)
+from fuzzyopt.studies.benchmark.trials import STEPS, UNSUPPORTED, Entry, Timer, Trial, with_gaps
+from fuzzyopt.studies.common import frames
+from fuzzyopt.studies.common.subjects import distinct, named, portable, settings_of, solver_name
 from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
 from fuzzyopt.text import Shown, Table, figure
 
@@ -28,12 +22,12 @@ if TYPE_CHECKING:
     import pandas
 
 TIME_LIMIT = 60.0
-OVERRUN = 4.0  # seconds past its limits after which a trial is taken to hang
+OVERRUN = 4.0  # seconds past its time limits after which a trial is stopped
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Benchmark(Shown):
-    """A trial for each model and solver, with each model's settings and, if built in, its case."""
+    """A trial for each model and solver. ``settings`` and ``cases`` are by the model's name."""
 
     trials: tuple[Trial, ...]
     repeats: int = 1
@@ -54,8 +48,8 @@ class Benchmark(Shown):
             yield f"{figure(model)} (times in {times})"
             headers = ["solver", "version", "status", aim, "gap", "violation", *STEPS]
             yield Table(headers, list(map(_cells, trials)), labels=3)
-            said = [t for t in taken or trials if t.status not in CONVERGED or t.gap is None]
-            yield from rows.grouped([(t.solver, t.message) for t in said], len(trials))
+            failed = [t for t in taken or trials if t.status not in CONVERGED or t.gap is None]
+            yield from frames.grouped([(t.solver, t.message) for t in failed], len(trials))
 
 
 def _cells(trial: Trial) -> list[Any]:
@@ -77,7 +71,7 @@ def benchmark(
 ) -> Benchmark:
     """Solve each model on each solver, and compare the answers and the times.
 
-    Trials run in a child process, so a solver that hangs, raises or crashes costs one row.
+    Trials run in a child process, so a solver that hangs, raises or crashes fails only its row.
 
     Parameters
     ----------
@@ -119,7 +113,7 @@ def benchmark(
     trials: list[Trial] = []
     for start in range(0, len(entries), len(chosen)):
         own_part = slice(start, start + len(chosen))
-        trials += compared(entries[own_part], results[own_part])
+        trials += with_gaps(entries[own_part], results[own_part])
     cases = {name: model for name, model in subjects.items() if isinstance(model, BuiltInModel)}
     return Benchmark(trials=tuple(trials), repeats=repeats, settings=stated, cases=cases)
 

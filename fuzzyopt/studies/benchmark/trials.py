@@ -1,4 +1,4 @@
-"""Time one solver on one model, and measure the trials of a model against each other."""
+"""Time one solver on one model, and compute the gap of each trial to the best one."""
 
 from __future__ import annotations
 
@@ -16,11 +16,10 @@ from fuzzyopt.program.run import Run
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.auto import STRONGEST_FIRST
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
-from fuzzyopt.studies.common import frames as rows
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
+from fuzzyopt.studies.common import frames
 from fuzzyopt.studies.common.measure import SATISFACTION, Measure, Scale, measure, same_scale, scale
-from fuzzyopt.studies.common.subjects import (
-    is_builder,
-)
+from fuzzyopt.studies.common.subjects import is_builder
 from fuzzyopt.studies.parallel.tasks import Failure
 
 UNSUPPORTED = "unsupported"
@@ -40,7 +39,7 @@ class Trial:
     gap
         How far that is from the best found: in satisfaction, or as a share of the objective.
     violation
-        The most by which the point breaks a constraint.
+        The largest violation of a constraint.
     build, translate, solve, total
         Median seconds. The total includes the checks.
     """
@@ -81,7 +80,7 @@ class _Timed:
 
 
 class Timer:
-    """Runs trials in a child."""
+    """Runs trials in a child process, after a warm-up of each solver."""
 
     def __init__(self) -> None:
         self.warm: set[str] = set()
@@ -119,7 +118,7 @@ class Timer:
         solution, found, _ = max(runs, key=lambda run: _weakness(run[0].status, run[1]))
         times: Any = {step: statistics.median(spent[step] for *_, spent in runs) for step in STEPS}
         trial = replace(
-            _trial(entry, solution.status, rows.reason(solution)),
+            _trial(entry, solution.status, frames.reason(solution)),
             measure=found.name,
             objective=found.value,
             violation=solution.violation,
@@ -135,44 +134,39 @@ def _weakness(status: Status, found: Measure) -> tuple[int, float]:
 def _trial(entry: Entry, status: str, message: str) -> Trial:
     try:
         version = adapters.version(entry.settings["solver"])
-    except Exception:  # a solver of the user's need not tell
+    except Exception:  # a solver of the user's need not have a version
         version = ""
     return Trial(
         model=entry.name, solver=entry.solver, status=str(status), version=version, message=message
     )
 
 
-def compared(entries: Sequence[Entry], results: Sequence[_Timed | Failure]) -> list[Trial]:
-    """The finished trials of one model."""
-    return _with_gaps(
-        [
-            _Timed(_trial(entry, r.status, r.message)) if isinstance(r, Failure) else r
-            for entry, r in zip(entries, results, strict=True)
-        ]
-    )
+def with_gaps(entries: Sequence[Entry], results: Sequence[_Timed | Failure]) -> list[Trial]:
+    """The trials of one model, each with its gap to the best of them.
 
-
-def _with_gaps(timed: list[_Timed]) -> list[Trial]:
-    """Measure the trials of one model against the best of them.
-
-    Satisfactions compare only under the same targets. A solver that missed a goal's best value in
-    the payoff table set itself an easier target, so the surest solver's targets are the standard.
+    Satisfactions are comparable only under the same targets. A solver that missed a goal's best
+    value in the payoff table has an easier target, so the reference is the trial with the
+    strongest status.
     """
+    timed = [
+        _Timed(_trial(entry, r.status, r.message)) if isinstance(r, Failure) else r
+        for entry, r in zip(entries, results, strict=True)
+    ]
     reached = [t for t in timed if t.trial.status in WITH_POINT and t.trial.objective is not None]
     if not reached:
         return [t.trial for t in timed]
-    standard = min(reached, key=lambda t: WITH_POINT.index(Status(t.trial.status)))
-    alike = [t for t in reached if same_scale(t.scale, standard.scale)]
-    best = min(standard.sense * (t.trial.objective or 0.0) for t in alike)
-    absolute = standard.trial.measure == SATISFACTION or abs(best) < 1e-9
+    reference = min(reached, key=lambda t: WITH_POINT.index(Status(t.trial.status)))
+    alike = [t for t in reached if same_scale(t.scale, reference.scale)]
+    best = min(reference.sense * (t.trial.objective or 0.0) for t in alike)
+    absolute = reference.trial.measure == SATISFACTION or abs(best) < NEGLIGIBLE
     size, trials = 1.0 if absolute else abs(best), []
     for t in timed:
         trial = t.trial
         if t in alike:
-            value = standard.sense * (trial.objective or 0.0)
+            value = reference.sense * (trial.objective or 0.0)
             trial = replace(trial, gap=(value - best) / size)
         elif t in reached:
-            note = f"no gap, as its payoff table differs from that of {standard.trial.solver}"
+            note = f"no gap, as its payoff table differs from that of {reference.trial.solver}"
             trial = replace(trial, message=f"{trial.message}; {note}")
         trials.append(trial)
     return trials

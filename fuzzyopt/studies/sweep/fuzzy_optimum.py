@@ -1,4 +1,4 @@
-"""The optimal value of a model with fuzzy data or soft limits, as a fuzzy number."""
+"""The optimal value of a model with fuzzy parameters or soft constraints, as a fuzzy number."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from fuzzyopt.numbers import FuzzyNumber
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_TERMS, NEGLIGIBLE
 from fuzzyopt.text import figure
 
 
 class NoValueError(Exception):
-    """Says why the optima do not make a fuzzy number."""
+    """The optima do not form a fuzzy number; the message says why."""
 
 
 def optimal_value(
@@ -18,7 +19,7 @@ def optimal_value(
 ) -> FuzzyNumber:
     """Join the two optima at each level into nested cuts.
 
-    Each optimum is known only to within ``gap``, so that much is not held against the nesting.
+    Each optimum is known only to within ``gap``, so cuts may fail to be nested by that much.
     """
     if not {0, 1} <= set(levels):
         raise NoValueError("the values must include 0 and 1")
@@ -30,11 +31,11 @@ def optimal_value(
     order = sorted(cuts, reverse=True)
     lows = list(accumulate((cuts[level][0] for level in order), min))
     highs = list(accumulate((cuts[level][1] for level in order), max))
-    room = 2 * max(gap, 1e-8) * max(abs(lows[-1]), abs(highs[-1])) + 1e-9
+    margin = 2 * max(gap, FEASIBILITY_OF_TERMS) * max(abs(lows[-1]), abs(highs[-1])) + NEGLIGIBLE
     for level, low, high in zip(order, lows, highs, strict=True):
-        if cuts[level][0] - low > room or high - cuts[level][1] > room:
+        if cuts[level][0] - low > margin or high - cuts[level][1] > margin:
             raise NoValueError(
-                f"its cut at {figure(float(level))} does not hold those above it, as happens with "
-                "local optima, or where one goal is traded for another"
+                f"its cut at {figure(float(level))} does not contain those above it, as happens "
+                "with local optima, or where one goal is traded for another"
             )
     return FuzzyNumber(list(zip(order, lows, highs, strict=True)))

@@ -25,7 +25,7 @@ from fuzzyopt.studies.common.subjects import is_builder
 
 @dataclass(frozen=True)
 class Input:
-    """A setting, which leaves the model as it is; the other inputs change the model."""
+    """A setting of ``solve``, which leaves the model as it is. Subclasses change the model."""
 
     name: str
 
@@ -44,14 +44,14 @@ class Argument(Input):
     """A keyword of a function that builds the model."""
 
     def check(self, model: Any, value: Any) -> None:
-        """Only building tells."""
+        """Accept any value, since only building the model could show a fault."""
 
     @contextmanager
     def at(self, model: Any, value: Any) -> Iterator[Any]:
         yield model(**{self.name: value})
 
 
-class Datum(Input):
+class CaseField(Input):
     """A field of a built-in model, by its path."""
 
     @contextmanager
@@ -60,7 +60,7 @@ class Datum(Input):
 
 
 @dataclass(frozen=True)
-class Part(Input):
+class ParamOrVar(Input):
     """Mutable parameters, or variables to be fixed."""
 
     members: tuple[Any, ...]
@@ -73,7 +73,7 @@ class Part(Input):
                 numbers = parent._numbers  # noqa: SLF001
                 stack.callback(numbers.update, dict(numbers))
             for member in self.members:
-                stack.enter_context(_kept(member))
+                stack.enter_context(_restored(member))
                 self._set(member, value)
             yield model
 
@@ -95,8 +95,8 @@ class Part(Input):
 
 
 @contextmanager
-def _kept(member: Any) -> Iterator[None]:
-    """Put a variable or a parameter back as it was."""
+def _restored(member: Any) -> Iterator[None]:
+    """Restore a variable or a parameter at the end of a ``with`` block."""
     variable, value = member.ctype is pyo.Var, member(exception=False)
     flags = (member.fixed, member.stale) if variable else None
     try:
@@ -110,7 +110,7 @@ def _kept(member: Any) -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Grading(Input):
+class GoalField(Input):
     """The target, tolerance, weight or the like of a goal or soft constraint."""
 
     owner: Any
@@ -138,11 +138,11 @@ def find_input(model: Any, over: Any) -> Input:
     """The input that a name or a Pyomo component stands for."""
     if hasattr(over, "parent_component") and isinstance(model, BlockData):
         if over.model() is not model.model():
-            raise InputError(f"over: {over.name!r} is no part of this model")
+            raise InputError(f"over: {over.name!r} is not part of this model")
         return _part(over)
     if not isinstance(over, str):
-        mend = "; for levels of alpha, write values=[...]" * hasattr(over, "__len__")
-        raise InputError(f"over must be a name, or a Param or Var of the model, not {over!r}{mend}")
+        hint = "; for levels of alpha, write values=[...]" * hasattr(over, "__len__")
+        raise InputError(f"over must be a name, or a Param or Var of the model, not {over!r}{hint}")
     if is_builder(model):
         return _argument(model, over)
     if over in NAMES:
@@ -150,9 +150,9 @@ def find_input(model: Any, over: Any) -> Input:
     if isinstance(model, BuiltInModel):
         paths = list(_paths(model))
         if over in paths:
-            return Datum(over)
+            return CaseField(over)
         if len(meant := [p for p in paths if p.partition(".")[2] == over]) == 1:
-            return Datum(meant[0])  # the name of the list may be left out
+            return CaseField(meant[0])  # the name of the list may be left out
         short = [path for path in paths if path.count(".") < 2]
         known = paths if "." in over else short
         ending = [path for path in short if path.endswith(f".{over}")]
@@ -187,7 +187,7 @@ def _named_part(model: Any, name: str) -> Input:
         known = owner.parent_component().grading
         if field not in known:
             raise InputError(f"unknown input {name!r}; {suggestion(field, known)}")
-        return Grading(name, owner, field)
+        return GoalField(name, owner, field)
     names = [c.name for c in model.component_objects((pyo.Param, pyo.Var))]
     names += [f"{c.name}.tolerance" for c in model.component_objects((Goal, SoftConstraint))]
     raise InputError(f"unknown input {name!r}; {suggestion(name, [*names, 'alpha'])}")
@@ -205,8 +205,8 @@ def _part(component: Any) -> Input:
             "mutable=True"
         )
     if not component.is_indexed():
-        return Part(name, (component,))
-    return Part(name, tuple(component[index] for index in component.index_set()))
+        return ParamOrVar(name, (component,))
+    return ParamOrVar(name, tuple(component[index] for index in component.index_set()))
 
 
 def _key(row: Any, position: int) -> str:
@@ -214,7 +214,7 @@ def _key(row: Any, position: int) -> str:
 
 
 def _paths(record: Any) -> Iterator[str]:
-    """``field``; in a list of records, ``list.field`` for all and ``list.name.field`` for one."""
+    """The path of every field. ``list.field`` means all rows, and ``list.name.field`` one row."""
     kind: Any = type(record)
     for field in schema(kind):
         value = getattr(record, field.name)
@@ -230,6 +230,7 @@ def _paths(record: Any) -> Iterator[str]:
 
 
 def _changed(record: Any, path: str, value: Any) -> Any:
+    """A copy of a record, with the field at ``path`` set to ``value``."""
     name, _, rest = path.partition(".")
     old = getattr(record, name)
     if isinstance(old, Record) and rest:
@@ -252,7 +253,7 @@ def as_given(values: Any, name: str) -> tuple[Any, ...]:
     found = []
     for value in values:
         if value is None:
-            raise InputError(f"values: None is no value of {name}; leave it out")
+            raise InputError(f"values: None is not a value of {name}; leave it out")
         value = value.tolist() if hasattr(value, "tolist") else value
         found.append(tuple(value) if isinstance(value, list) else value)
     if not found:

@@ -1,4 +1,4 @@
-"""Solve the levels of a sweep, in any order and in any process, sharing what can be shared."""
+"""Solve the levels of a sweep, in any order and in any process, with warm starts."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Level:
 
 
 def with_start(levels: list[Level]) -> list[Level]:
-    """Let all start from the median level."""
+    """Make every level start from the median level."""
     numeric = all(isinstance(level.value, int | float) for level in levels)
     if not numeric or len(levels) < FEWEST_TO_WARM:
         return levels
@@ -52,13 +52,13 @@ class LevelSolver:
             self._anchors[side] = attempt(self._anchor, level.start)
         with self.run(level) as run:
             if isinstance(anchor := self._anchors.get(side), Anchor):
-                anchor.guide(run)
+                anchor.warm_start(run)
             solution = run.fuzzy()
         return self.subject.detach(solution), measure(run.program, solution, traded=True)
 
     def _anchor(self, level: Level) -> Anchor | None:
         with self.run(level) as run:
-            return Anchor(run) if run.controls.solver == "auto" else None  # a named one does it all
+            return Anchor(run) if run.controls.solver == "auto" else None
 
     @contextmanager
     def run(self, level: Level) -> Iterator[Run]:

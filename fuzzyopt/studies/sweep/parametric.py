@@ -1,4 +1,7 @@
-"""A sweep's first phase, translated once: only the coefficients change from level to level."""
+"""Translate the first phase of a geometric program once for a whole sweep over alpha.
+
+Only its coefficients change from level to level.
+"""
 
 from __future__ import annotations
 
@@ -16,11 +19,15 @@ from fuzzyopt.program.algorithm.lexicographic import Lexicographic
 from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
+from fuzzyopt.solvers.tolerances import ROUNDING
 
 
 @dataclass(frozen=True)
 class Parametric:
-    """A geometric program in which term ``k`` has the factor ``prod(slot ** powers[k])``."""
+    """A geometric program in which term ``k`` has the factor ``prod(slot ** powers[k])``.
+
+    A slot is a mutable parameter that holds one end of the cut of a fuzzy parameter.
+    """
 
     formulation: Formulation
     job: Job
@@ -29,7 +36,7 @@ class Parametric:
     offsets: np.ndarray
     powers: Any
 
-    def now(self) -> GeometricRoute | None:
+    def current(self) -> GeometricRoute | None:
         """The program at the slots' present values."""
         values = np.array([slot.value for slot in self.slots])
         if not (values > 0).all():
@@ -40,14 +47,14 @@ class Parametric:
         return route
 
 
-def pose(search: Compromise, slots: list[Any]) -> Parametric | None:
+def parametric_program(search: Compromise, slots: list[Any]) -> Parametric | None:
     """Find the powers by reading the program once more, with the slots as variables."""
     unknown = pyo.Var(range(len(slots)), domain=pyo.PositiveReals)
     unknown.construct()
     swaps = {id(slot): unknown[n] for n, slot in enumerate(slots)}
     try:
         formulation = search.geometric_formulation()
-        # Fresh stages, since the search goes on to settle variables in its own.
+        # The search later fixes variables in its own Lexicographic, so this needs a new one.
         problem = Lexicographic(search.lexicographic.program, search.controls).problem(formulation)
         rows = [replace(row, body=replace_expressions(row.body, swaps)) for row in problem.rows]
         jobs = [Job(p, search.controls) for p in (problem, replace(problem, rows=rows))]
@@ -65,15 +72,17 @@ def pose(search: Compromise, slots: list[Any]) -> Parametric | None:
     columns, exponents = [wide.column[j] for j in places], wide.form.exponents
     rest = exponents[:, np.setdiff1d(np.arange(wide.form.width), columns)]
     used = [slots[n] for n in places.values()]
-    posed = Parametric(formulation, jobs[0], plain, used, wide.form.offsets, exponents[:, columns])
+    parametric = Parametric(
+        formulation, jobs[0], plain, used, wide.form.offsets, exponents[:, columns]
+    )
     same = (
         rest.shape == plain.form.exponents.shape
         and not (rest != plain.form.exponents).nnz
         and np.array_equal(wide.form.owner, plain.form.owner)
-        and (now := posed.now())
-        and np.allclose(now.form.offsets, plain.form.offsets, rtol=0, atol=1e-12)
+        and (current := parametric.current())
+        and np.allclose(current.form.offsets, plain.form.offsets, rtol=0, atol=ROUNDING)
     )
-    return posed if same else None
+    return parametric if same else None
 
 
 def _route(job: Job) -> GeometricRoute | None:

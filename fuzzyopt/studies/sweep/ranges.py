@@ -1,4 +1,4 @@
-"""The stretches of a sweep over which the decision stays the same."""
+"""The ranges of a sweep over which the decision stays the same."""
 
 from __future__ import annotations
 
@@ -11,10 +11,9 @@ from fuzzyopt.checks import choice
 from fuzzyopt.program.solution import Solution, flat
 from fuzzyopt.solvers.auto import STRONGEST_FIRST
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_TERMS, SIGNIFICANT
 from fuzzyopt.studies.common.frames import MOST_COLUMNS
 from fuzzyopt.text import Table, figure
-
-SAME = 1e-6  # relative; closer than this, two solvers' answers are one decision
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def ranges(
     known = list(dict.fromkeys(name for decision in decisions for name in decision))
     names = [choice("decision", name, known) for name in names] or known
     decisions = [{name: d[name] for name in names if name in d} for d in decisions]
-    # Rounding near zero is judged by the largest value that a part takes.
+    # Rounding near zero is measured against the largest value that a part takes.
     sizes = {name: max(_size(d.get(name)) for d in decisions) for name in names}
     found: list[Range] = []
     for value, solution, decision in zip(values, solutions, decisions, strict=True):
@@ -53,16 +52,16 @@ def ranges(
     return tuple(found)
 
 
-def steady(
+def range_tables(
     over: str, values: Sequence[Any], solutions: Sequence[Solution]
 ) -> Iterator[str | Table]:
-    """Show the ranges of the whole decision; where that always moves, those of its counts."""
+    """Show the ranges of the decision or, if it changes at every value, of its discrete parts."""
 
     def lasting(found: Sequence[Range]) -> bool:
         return any(r.count > 1 and r.decision for r in found)
 
     title, found = "Ranges of the same decision", ranges(values, solutions, ())
-    whole, parts = _whole_parts(solutions), max(len(r.decision) for r in found)
+    whole, parts = _discrete_parts(solutions), max(len(r.decision) for r in found)
     if not lasting(found) and 0 < len(whole) < parts:
         title, found = "Ranges of the same counts and choices", ranges(values, solutions, whole)
     if not lasting(found) and not len(whole) == parts > MOST_COLUMNS:
@@ -72,7 +71,7 @@ def steady(
     lines = []
     before: Mapping[str, Any] = {}
     for r in found:
-        lines.append((span(r.first, r.last), _worded(r.decision, before) or r.status))
+        lines.append((span(r.first, r.last), _described(r.decision, before) or r.status))
         before = r.decision or before
     yield title
     yield Table([over, "decision"], lines, labels=2)
@@ -83,8 +82,8 @@ def span(first: Any, last: Any) -> str:
     return " to ".join(dict.fromkeys((figure(first), figure(last))))
 
 
-def _worded(decision: Mapping[str, Any], before: Mapping[str, Any]) -> str:
-    """A short decision in full; of a long one, what has changed."""
+def _described(decision: Mapping[str, Any], before: Mapping[str, Any]) -> str:
+    """List a short decision in full, and only the changes of a long one."""
     changed = {name: value for name, value in decision.items() if before.get(name) != value}
     partly = len(decision) > MOST_COLUMNS and bool(before and changed)
     listed = [f"{name} {figure(v)}" for name, v in (changed if partly else decision).items()]
@@ -92,7 +91,7 @@ def _worded(decision: Mapping[str, Any], before: Mapping[str, Any]) -> str:
     return "now " * partly + ", ".join(listed[:MOST_COLUMNS]) + f" and {more} more" * (more > 0)
 
 
-def _whole_parts(solutions: Sequence[Solution]) -> list[str]:
+def _discrete_parts(solutions: Sequence[Solution]) -> list[str]:
     """The parts of the decision that are counts or choices, going by their values."""
     parts: dict[str, bool] = {}
     for solution in solutions:
@@ -117,4 +116,4 @@ def _continues(before: Range, now: Range, sizes: Mapping[str, float]) -> bool:
 def _same(a: Any, b: Any, size: float) -> bool:
     if not (isinstance(a, float) and isinstance(b, float)) or (a.is_integer() and b.is_integer()):
         return bool(a == b)
-    return math.isclose(a, b, rel_tol=SAME, abs_tol=1e-8 * max(size, 0.1))
+    return math.isclose(a, b, rel_tol=SIGNIFICANT, abs_tol=FEASIBILITY_OF_TERMS * max(size, 0.1))

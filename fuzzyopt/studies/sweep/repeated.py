@@ -1,4 +1,4 @@
-"""Solve one model under many settings, having built it and read it once."""
+"""Build and read a model once, and then solve it under many settings."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Repeated(Run):
 
     def __init__(self, model: Any, **given: Any) -> None:
         super().__init__(model, **given)
-        self.slots: list[Any] = []  # the parameters that alone tell this program from the last
+        self.slots: list[Any] = []  # the parameters that hold the ends of the cuts
         self._templates: dict[str, _Template | None] = {}
 
     def restart(self, settings: Settings) -> None:
@@ -44,11 +44,7 @@ class Repeated(Run):
         self._check_objective()
 
     def _template(self, defuzzifier: Defuzzifier) -> _Template | None:
-        if (
-            defuzzifier.ranking is not None
-            or defuzzifier.attitude == JIMENEZ
-            or defuzzifier.attitude is None
-        ):
+        if defuzzifier.ranking is not None or defuzzifier.attitude in (JIMENEZ, None):
             return None
         if defuzzifier.attitude not in self._templates:
             slots = _Slots(0.0, defuzzifier.attitude)
@@ -62,7 +58,7 @@ class Repeated(Run):
 
 @dataclass(frozen=True)
 class _Template:
-    """A program in which mutable parameters stand for the ends of the data's cuts."""
+    """A program in which mutable parameters stand for the ends of the cuts."""
 
     program: Program
     ends: dict[tuple[int, int], tuple[Any, int, Any]]
@@ -79,7 +75,10 @@ class _NoTemplateError(Exception):
 
 @dataclass(frozen=True)
 class _Slots(Defuzzifier):
-    """Leaves a slot for each datum. A direction that holds on its support holds on every cut."""
+    """Puts a mutable parameter, called a slot, in place of each fuzzy parameter.
+
+    An expression that is monotonic on a parameter's support is so on every cut.
+    """
 
     ends: dict[tuple[int, int], tuple[Any, int, Any]] = field(default_factory=dict)
     seen: set[str] = field(default_factory=set)

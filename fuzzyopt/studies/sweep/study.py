@@ -1,4 +1,4 @@
-"""``sweep``: one model over a range of alpha, or of any input."""
+"""``sweep``: solve one model over a range of alpha, or of any input."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import CONVERGED, Status
-from fuzzyopt.studies.common import frames as rows
+from fuzzyopt.studies.common import frames
 from fuzzyopt.studies.common.measure import SATISFACTION, Measure, same_scale, scale
 from fuzzyopt.studies.common.subjects import (
     Subject,
@@ -32,7 +32,7 @@ from fuzzyopt.studies.parallel.tasks import Failure
 from fuzzyopt.studies.sweep.fuzzy_optimum import NoValueError, optimal_value
 from fuzzyopt.studies.sweep.inputs import Argument, Input, as_given, find_input
 from fuzzyopt.studies.sweep.levels import Level, LevelSolver, with_start
-from fuzzyopt.studies.sweep.ranges import Range, ranges, span, steady
+from fuzzyopt.studies.sweep.ranges import Range, range_tables, ranges, span
 from fuzzyopt.text import Shown, Table, figure
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class Sweep(Shown):
     settings, case
         The settings that were not swept, and the built-in model if one was.
     notes
-        What is to be said of the sweep as a whole.
+        Remarks on the sweep as a whole.
     """
 
     over: str
@@ -72,7 +72,7 @@ class Sweep(Shown):
     notes: tuple[str, ...] = ()
 
     def ranges(self, *names: str) -> tuple[Range, ...]:
-        """The runs of neighbouring values over which the decision, or its named parts, stays."""
+        """The ranges of neighbouring values that share the decision, or its named parts."""
         return ranges(self.values, self.solutions, names)
 
     def fuzzy_value(self, objective: str) -> FuzzyNumber:
@@ -88,12 +88,12 @@ class Sweep(Shown):
 
     def to_frame(self) -> pandas.DataFrame:
         """One row a value: its status, satisfaction, decision, objectives and memberships."""
-        return rows.frame(self.over, self.values, self.solutions)
+        return frames.frame(self.over, self.values, self.solutions)
 
     def _parts(self) -> Iterator[str | Table]:
-        yield rows.summary(self.over, self.values, self.solutions)
-        yield from rows.remarks(self.values, self.solutions)
-        yield from steady(self.over, self.values, self.solutions)
+        yield frames.summary(self.over, self.values, self.solutions)
+        yield from frames.remarks(self.values, self.solutions)
+        yield from range_tables(self.over, self.values, self.solutions)
         if self.optimal_value is not None:
             support, core = self.optimal_value.support, self.optimal_value.core
             yield (
@@ -197,14 +197,14 @@ def _plan_alpha(model: Any, given: dict[str, Any], both_ends: Any) -> tuple[str 
     if own.ranking is not None:
         raise InputError("alpha has no effect on data that are ranked; leave the ranking out")
     if own.attitude == JIMENEZ and both_ends:
-        raise InputError("a feasibility degree is no cut, and has no ends; leave both_ends out")
+        raise InputError("a feasibility degree is not a cut, and has no ends; leave both_ends out")
     try:
-        run = Run(model, **narrowest)  # a fault of a wider cut is only that level's
+        run = Run(model, **narrowest)  # an error in a wider cut fails only that level
     except InputError as error:
         if "min_satisfaction" not in str(error) or own.min_satisfaction is not None:
             raise
-        mend = "for Verdegay's parametric solution, sweep over 'min_satisfaction'"
-        raise InputError(f"{error}; {mend}") from None
+        hint = "for Verdegay's parametric solution, sweep over 'min_satisfaction'"
+        raise InputError(f"{error}; {hint}") from None
     fuzzy = bool(run.data) or (run.case is not None and most_likely(model) is not model)
     if both_ends is None:
         one_aim = run.program.objective is not None or len(run.program.goals) == 1
@@ -215,9 +215,10 @@ def _plan_alpha(model: Any, given: dict[str, Any], both_ends: Any) -> tuple[str 
 
 
 def _joined(result: Sweep, values: Sequence[float | None]) -> FuzzyNumber:
-    """Over alpha, a cut runs between the two attitudes' optima.
+    """Join the optima into a fuzzy number.
 
-    Over the least satisfaction it runs from the optimum at that level to the one at level 1.
+    Over alpha, a cut runs between the two attitudes' optima.
+    Over ``min_satisfaction`` it runs from the optimum at that level to the one at level 1.
     """
     pairs = zip(values, (*result.solutions, *result.opposite), strict=True)
     optima = [value if solution.status in CONVERGED else None for value, solution in pairs]
@@ -232,7 +233,7 @@ def _with_optimal_value(result: Sweep, measures: Sequence[Measure | None]) -> Sw
     try:
         if not all(same_scale(each, scales[0]) for each in scales):
             raise NoValueError(
-                "each level grades the goals by its own payoff table, so the satisfactions do "
+                "each level takes the targets from its own payoff table, so the satisfactions do "
                 "not compare; state the targets and tolerances, or use fuzzy_value(goal)"
             )
         value = _joined(result, [found.value if found else None for found in measures])

@@ -30,12 +30,13 @@ from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.routes.geometric.duality import Certificate, certify, polish
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
 from fuzzyopt.solvers.routes.log_concave.job import LogConcaveJob
-from fuzzyopt.studies.sweep.parametric import Parametric, pose
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
+from fuzzyopt.studies.sweep.parametric import Parametric, parametric_program
 
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
 PROVEN = 1e-10  # the duality gap to reach; less than any that can be asked for
-MEMORY = 8  # earlier steps that each new one is corrected by
+MEMORY = 8  # the number of earlier steps that Anderson mixing uses
 EXACT = 1e-13  # the error in the optimality conditions that a solver's polished point has
 
 
@@ -47,38 +48,38 @@ class Anchor:
         self.room, self.learning = MOST_KEPT, True
         self.met: Counter[Hashable] = Counter()
         self.all_goals, self.slots = run.program.all_goals, getattr(run, "slots", [])
-        self.posed: Parametric | None = None
-        self._lead(run)
+        self.parametric: Parametric | None = None
+        self._install(run)
         with suppress(_NotGeometricError):
             run.fuzzy()
         self.learning = False
 
-    def guide(self, run: Run) -> None:
+    def warm_start(self, run: Run) -> None:
         """Let the next solve of a run start from these optima."""
         if self.optima:
-            self._lead(run)
+            self._install(run)
 
-    def _lead(self, run: Run) -> None:
+    def _install(self, run: Run) -> None:
         self.met.clear()
         run.program = replace(run.program, jobs=partial(_Job, self), shortcut=self._first_phase)
 
     def _first_phase(self, search: Compromise) -> Outcome | None:
-        """The first phase with nothing translated anew, where the level's program allows that."""
+        """Solve the first phase without translating it again, if the program allows that."""
         controls = search.controls
         if search.all_goals is not self.all_goals or len(search.graded) < 2 or controls.expired():
             return None
         if self.learning:
-            self.posed = pose(search, self.slots) if self.slots else None
+            self.parametric = parametric_program(search, self.slots) if self.slots else None
             return None
-        if not self.posed or not (route := self.posed.now()):
+        if not self.parametric or not (route := self.parametric.current()):
             return None
         known = self.optima.get(self.key(route.form))
         if known and (answer := known.answer(route, controls)):
             with controls.timing("verify"):
-                outcome = self.posed.job.judge(answer, BUNDLED[PREFERRED["GP"][0]], None)
+                outcome = self.parametric.job.judge(answer, BUNDLED[PREFERRED["GP"][0]], None)
             outcome.attempts = [Attempt(outcome.solver, outcome.status, outcome.message)]
             if outcome.status == Status.OPTIMAL:
-                return graded(outcome, self.posed.formulation)
+                return graded(outcome, self.parametric.formulation)
         self.met.clear()
         return None
 
@@ -91,7 +92,7 @@ class Anchor:
 
 
 class _NotGeometricError(Exception):
-    """The model has nothing to learn from, so its solve is not worth finishing."""
+    """The model is not a geometric program, so the solve of the median level is abandoned."""
 
 
 class _Job(LogConcaveJob):
@@ -142,7 +143,7 @@ class _Optimum:
 
     @cached_property
     def binding(self) -> np.ndarray:
-        return np.flatnonzero(self.form.equal | (self.proof.multipliers > 1e-9))
+        return np.flatnonzero(self.form.equal | (self.proof.multipliers > NEGLIGIBLE))
 
     @cached_property
     def factors(self) -> Any:
@@ -158,7 +159,7 @@ class _Optimum:
             return None
 
     def answer(self, route: GeometricRoute, controls: Controls) -> Answer | None:
-        """The proven optimum of a like program, if steps from here reach it."""
+        """The proven optimum of a similar program, if steps from here reach it."""
         with controls.timing("solve"), np.errstate(all="ignore"):
             proof = self.moved_to(route.form)
             if proof and not proof.proves(PROVEN):  # a few other rows may bind here

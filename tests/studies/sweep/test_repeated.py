@@ -47,7 +47,7 @@ def test_targets_from_the_payoff_table():
     assert_as_separate_solves(fleet(2, share=0.9, targets=False), 7)
 
 
-def test_a_limit_that_starts_to_bind_and_then_leaves_no_room():
+def test_a_constraint_that_starts_to_bind_and_then_leaves_no_room():
     m = renewal()
     m.least = pyo.Constraint(expr=m.T >= 2.9)
     m.wear = pyo.Constraint(expr=m.repair * m.T <= 37)
@@ -81,7 +81,7 @@ def test_fuzzy_data_wherever_they_stand(kind, attitude):
     assert_as_separate_solves(linear(kind), 7 if attitude == "jimenez" else 3, attitude=attitude)
 
 
-def test_a_datum_with_no_fixed_direction():
+def test_a_constraint_that_is_not_monotonic_in_its_parameter():
     assert_as_separate_solves(linear("turning"), 3)
 
 

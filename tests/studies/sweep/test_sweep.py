@@ -99,7 +99,7 @@ def test_no_optimal_value_is_made_up():
 def test_cuts_that_are_not_nested_are_refused():
     from fuzzyopt.studies.sweep.fuzzy_optimum import NoValueError, optimal_value
 
-    with pytest.raises(NoValueError, match=r"at 0\.5 does not hold"):
+    with pytest.raises(NoValueError, match=r"at 0\.5 does not contain"):
         optimal_value([0, 0.5, 1], [(1, 5), (3.1, 4), (3, 3)], 1e-6)
     rounded = optimal_value([0, 0.5, 1], [(1, 5), (3 + 1e-7, 4), (3, 3)], 1e-6)
     assert rounded.cut(0.5) == (3, 4)
@@ -183,7 +183,7 @@ def test_the_numbers_of_a_goal():
     assert fo.solve(m).satisfaction == pytest.approx(0.75)
 
 
-def test_a_fuzzy_datum_and_a_variable_are_put_back():
+def test_a_fuzzy_parameter_and_a_variable_are_put_back():
     m = renewal()
     costs = fo.sweep(m, m.repair, [4, (1, 4, 9)], alpha=0).to_frame()["objective cost"]
     assert list(costs) == pytest.approx([40, 60])
