@@ -257,7 +257,7 @@ def test_it_is_silent_unless_asked(capfd):
         (("cost.tolerence", [1]), {}, "did you mean 'tolerance'"),
         (("cost.tolerance", [1, 0]), {}, "greater than 0"),
         (("x[", [1]), {}, "unknown input"),
-        ((tank().longest, [1]), {}, "no part of this model"),
+        ((tank().longest, [1]), {}, "not part of this model"),
         (("alpha", [0, 1.5]), {}, "alpha must be at most 1"),
         (("alpha", [0, None]), {}, "None"),
         (("alpha",), {"alpha": 0.5}, "alpha is what the sweep varies"),
