@@ -1,15 +1,17 @@
-"""What ``solve`` needs of a built-in model."""
+"""The base class of the built-in models, which is all that ``solve`` knows of them."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import pyomo.environ as pyo
 
-from fuzzyopt.program.builtin.records import Record
+from fuzzyopt.errors import InputError
+from fuzzyopt.program.builtin.currencies import candidates
+from fuzzyopt.program.builtin.records import Record, schema
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Controls, Outcome
@@ -19,10 +21,10 @@ from fuzzyopt.text import Table
 
 @dataclass(frozen=True)
 class Results:
-    """A point in the engineer's terms.
+    """A solution in the terms of its built-in model.
 
-    ``summary`` is the decision in a sentence, ``tables`` the working, ``details`` further plain
-    data by name, and ``notes`` warnings.
+    ``summary`` states the decision in a sentence, ``tables`` show the calculation, ``details`` are
+    further plain data by name, and ``notes`` are warnings.
     """
 
     decision: Mapping[str, Any]
@@ -33,57 +35,133 @@ class Results:
     notes: Sequence[str] = ()
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What the table that a record was read from said about units, and the reader's warnings."""
+
+    notes: tuple[str, ...] = ()
+    currency: str | None = None
+    time_unit: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class BuiltInModel(Record, ABC):
-    """Checked data that can state itself in Pyomo and name its results."""
+    """Checked data that can build a Pyomo model and describe its solution.
+
+    Attributes
+    ----------
+    settings
+        The defaults for ``solve``.
+    currency, time_unit
+        The units of the amounts and times, if they are known. In a case file they are the units
+        to which stated values are converted. Only a model that leaves the unit of time to its user
+        takes a ``time_unit``.
+    """
 
     settings: Settings = field(default_factory=Settings)
+    currency: str | None = field(default=None, compare=False)
+    time_unit: str | None = field(default=None, compare=False)
+    _read_notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     _decision_label: ClassVar[str] = "decision"
     _objective_label: ClassVar[str] = "objective"
     _built_by_settings: ClassVar[bool] = True  # if not, a sweep over a setting builds it once
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.time_unit and not uses_time_unit(type(self)):
+            raise InputError("this model has fixed units of time; leave time_unit out")
+        origins = [r.__dict__["_origin"] for r in _records(self) if "_origin" in r.__dict__]
+        for name in ("currency", "time_unit"):
+            units = [unit for each in origins if (unit := getattr(each, name))]
+            if other := next((unit for unit in units if not _same_unit(unit, units[0])), None):
+                raise InputError(f"the tables are in {units[0]} and in {other}; use one {name}")
+            if units and getattr(self, name) is None:
+                object.__setattr__(self, name, units[0])
+
     def to_pyomo(self) -> Any:
-        """A new Pyomo model with this model's variables, goals and constraints."""
-        model = pyo.ConcreteModel(type(self).__name__)
-        self._build(model)
-        return model
+        """Return a new Pyomo model with this model's variables, goals and constraints."""
+        return self._filled(pyo.ConcreteModel(type(self).__name__))
 
     def to_block(self) -> Any:
-        """The same as a block, to attach to a model of one's own: ``plant.tanks = ...``."""
-        block = pyo.Block(concrete=True)
+        """Return the same as a block, to attach to one's own model: ``plant.tanks = ...``."""
+        return self._filled(pyo.Block(concrete=True))
+
+    def _filled(self, block: Any) -> Any:
         self._build(block)
+        block.fuzzyopt_notes = data_notes(self)
         return block
+
+    def _units(self) -> dict[str, str]:
+        """Return the units of ``"decision"`` and ``"objective"``, for those that are known."""
+        return {"objective": self.currency} if self.currency else {}
 
     @abstractmethod
     def _build(self, block: Any) -> None:
-        """Put the components on an empty block; goals, and no objective."""
+        """Add the variables, constraints and goals to an empty block. Add no objective."""
 
     @abstractmethod
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
-        """Read the values loaded in a block. ``goals`` has each goal's value, by its member."""
+        """Describe the solution that is loaded in a block. ``goals`` has each goal's value."""
 
     def _alone(self) -> Any:
-        """The model for one call of ``solve``, with what holds only while no host links to it."""
+        """Return the model for ``solve``. It may add bounds that a host model would invalidate."""
         return self.to_pyomo()
 
     def _search(self, block: Any, controls: Controls) -> Outcome | None:
-        """The optimum of the only goal, by a method of the model's own that ``"auto"`` prefers.
+        """Optimise the only goal by the model's own algorithm, which ``"auto"`` prefers.
 
-        The point is checked on the block afterwards, like any solver's.
+        The point is verified on the block afterwards, like that of any solver.
         """
         return None
 
 
+def uses_time_unit(cls: type) -> bool:
+    """Return whether any field of a record class is in a unit of time that the user chooses."""
+    return any(
+        uses_time_unit(field.record) if field.record else "time" in field.unit.name
+        for field in schema(cls)
+    )
+
+
+def data_notes(case: BuiltInModel) -> tuple[str, ...]:
+    """Return the warnings about a model's data: those of the readers, then those of its records."""
+    notes = dict.fromkeys(case._read_notes)  # noqa: SLF001
+    for record in _records(case):
+        if "_origin" in record.__dict__:
+            notes |= dict.fromkeys(record.__dict__["_origin"].notes)
+        notes |= dict.fromkeys(record._warnings())  # noqa: SLF001
+    return tuple(notes)
+
+
+def block_notes(model: Any) -> list[str]:
+    """Return the warnings about the data of every built-in model inside a Pyomo model."""
+    blocks = model.block_data_objects(active=True)
+    return [note for block in blocks for note in block.__dict__.get("fuzzyopt_notes", ())]
+
+
+def _records(record: Record) -> Iterator[Record]:
+    yield record
+    for inner in (field for field in schema(type(record)) if field.record):
+        value = getattr(record, inner.name)
+        for item in () if value is None else value if inner.many else (value,):
+            yield from _records(item)
+
+
+def _same_unit(first: str, second: str) -> bool:
+    """A sign such as ``$`` stands for any of several currencies."""
+    return first == second or bool(candidates(first) & candidates(second))
+
+
 def labels_of(case: BuiltInModel | None) -> dict[str, str]:
-    """A built-in model's own words for ``"decision"`` and ``"objective"``."""
+    """Return a built-in model's own words for ``"decision"`` and ``"objective"``."""
     if case is None:
         return {}
     return {"decision": case._decision_label, "objective": case._objective_label}  # noqa: SLF001
 
 
 def unpack(model: Any) -> tuple[Any, BuiltInModel | None]:
-    """The Pyomo model, and the built-in model that it came from if any."""
+    """Return the Pyomo model, and the built-in model that it came from if there is one."""
     if isinstance(model, BuiltInModel):
         return model._alone(), model  # noqa: SLF001
     check_model(model, also=(Goal, SoftConstraint))

@@ -9,20 +9,24 @@ import typing
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields, replace
+from datetime import timedelta
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
 
 from fuzzyopt.checks import choice, number
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
 
 MOST_UNITS = 1_000_000
+HOURS_IN = {"hour": 1.0, "year": 365.25 * 24}
 
 
 @dataclass(frozen=True)
 class Rule:
-    """What a numeric field takes. The limits apply to the whole support of a fuzzy number."""
+    """The values that a numeric field allows. Bounds apply to the support of a fuzzy number."""
 
     above: float | None = None
     least: float | None = None
@@ -33,13 +37,28 @@ class Rule:
     fraction: bool = False  # people also write it in per cent
 
 
-ANY_NUMBER = Rule()
+@dataclass(frozen=True)
+class Unit:
+    """The unit in which a field holds its value, as in ``Annotated[Amount, Unit("money/hour")]``.
+
+    The readers convert what a file states to this unit. It is written in Pint's names, with two
+    more: ``money`` is the case's currency, and ``time`` is the unit of time that the case itself
+    chooses. A file may leave out the denominator, so ``EUR`` fits ``money/hour``. A value may also
+    be stated in the unit ``also``. A field with no unit is a plain number.
+    """
+
+    name: str = ""
+    also: str | None = None
+
+
+MONEY, HOURS, YEARS, TIME = Unit("money"), Unit("hour"), Unit("year"), Unit("time")
+ANY_NUMBER, NO_UNIT = Rule(), Unit()
 # After the checks these hold a float, a FuzzyNumber or, if linked, a Pyomo expression.
 Amount = Annotated[Any, Rule(least=0, fuzzy=True, linked=True)]
 Positive = Annotated[Any, Rule(above=0, fuzzy=True, linked=True)]
 Signed = Annotated[Any, Rule(fuzzy=True, linked=True)]
 Probability = Annotated[Any, Rule(least=0, most=1, fuzzy=True, fraction=True)]
-Interest = Annotated[Any, Rule(above=-1, most=1, fuzzy=True, fraction=True)]
+Interest = Annotated[Any, Rule(above=-1, most=1, fuzzy=True, fraction=True), Unit("1/year")]
 Crisp = Annotated[float, ANY_NUMBER]
 CrispAmount = Annotated[float, Rule(least=0)]
 CrispPositive = Annotated[float, Rule(above=0)]
@@ -58,13 +77,19 @@ class Field:
     rule: Rule = ANY_NUMBER
     choices: tuple[str, ...] = ()
     record: type[Record] | None = None
+    unit: Unit = NO_UNIT
 
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """Checks every field when it is made, and reports all the faults at once."""
+    """A data class that checks its fields when it is made, and reports all errors at once."""
 
     _noun: ClassVar[str] = ""  # what messages call it, such as "container"
+    # How a table of these records is read. "items" are independent rows, "years" are the years of
+    # service in order, and "failures" and "lives" come from a failure log.
+    _table: ClassVar[Literal["items", "years", "failures", "lives"]] = "items"
+    # Whether a blank cell among amounts means 0. If not, it is taken for an omission.
+    _blank_is_zero: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         faults = []
@@ -80,17 +105,21 @@ class Record:
             raise InputError("\n".join(f"{label}: {fault}" if label else fault for fault in faults))
 
     def _faults(self) -> Iterator[str]:
-        """What is wrong between fields that are each right."""
+        """Yield the errors that involve several fields; each field alone is already valid."""
+        return iter(())
+
+    def _warnings(self) -> Iterator[str]:
+        """Yield what the user should know about these data. It goes into ``Solution.notes``."""
         return iter(())
 
 
 def noun_of(record: Record | type[Record]) -> str:
-    """What messages call a record, if anything."""
+    """Return the word that messages use for a record, or an empty string."""
     return record._noun  # noqa: SLF001
 
 
 def schema(cls: type) -> tuple[Field, ...]:
-    """The fields of a record, from their annotations."""
+    """Describe the public fields of a record class, from their annotations."""
     return _schema(cls)
 
 
@@ -100,6 +129,7 @@ def _schema(cls: Any) -> tuple[Field, ...]:
     return tuple(
         _field(f.name, hints[f.name], f.default is MISSING and f.default_factory is MISSING)
         for f in fields(cls)
+        if not f.name.startswith("_")
     )
 
 
@@ -112,7 +142,8 @@ def _field(name: str, hint: Any, required: bool) -> Field:
     hint = typing.get_args(hint)[0] if many else hint
     field = Field(name, "other", required, optional, many)
     if typing.get_origin(hint) is Annotated:
-        return replace(field, kind="number", rule=typing.get_args(hint)[-1])
+        last = {type(item): item for item in typing.get_args(hint)[1:]}
+        return replace(field, kind="number", rule=last[Rule], unit=last.get(Unit, NO_UNIT))
     if typing.get_origin(hint) is Literal:
         return replace(field, kind="choice", choices=typing.get_args(hint))
     if isinstance(hint, type) and issubclass(hint, Record):
@@ -121,7 +152,7 @@ def _field(name: str, hint: Any, required: bool) -> Field:
 
 
 def checked(field: Field, value: Any) -> Any:
-    """A value as its field holds it; raises if it does not belong there."""
+    """Return a value in the form that its field holds, or raise `InputError`."""
     if value is None and field.optional:
         return None
     if not field.many:
@@ -129,8 +160,8 @@ def checked(field: Field, value: Any) -> Any:
     what = field.record.__name__ if field.record else f"{field.kind}s"
     a_table = isinstance(value, str) or hasattr(value, "columns")
     if a_table or isinstance(value, Mapping) or not isinstance(value, Iterable):
-        mend = f"; read a table with read_rows(table, {what})" if a_table and field.record else ""
-        raise InputError(f"{field.name} must be a list of {what}{mend}")
+        fix = f"; read a table with read_rows(table, {what})" if a_table and field.record else ""
+        raise InputError(f"{field.name} must be a list of {what}{fix}")
     items = tuple(_one(field, f"{field.name} entry {n}", v) for n, v in enumerate(value, start=1))
     if field.required and not items:
         raise InputError(f"{field.name} is empty; give at least one")
@@ -147,7 +178,7 @@ def checked(field: Field, value: Any) -> Any:
 
 def _one(field: Field, label: str, value: Any) -> Any:
     if field.kind == "number":
-        return _quantity(field.rule, label, value)
+        return _quantity(field, label, value)
     if field.kind == "choice":
         return choice(label, value, field.choices)
     if field.kind == "text" and not (isinstance(value, str) and value.strip()):
@@ -159,7 +190,12 @@ def _one(field: Field, label: str, value: Any) -> Any:
     return value
 
 
-def _quantity(rule: Rule, label: str, value: Any) -> Any:
+def _quantity(field: Field, label: str, value: Any) -> Any:
+    rule = field.rule
+    if isinstance(value, timedelta | np.timedelta64):
+        if field.unit.name not in HOURS_IN:
+            raise InputError(f"{label} must be a plain number, not the duration {value}")
+        value = in_hours(value) / HOURS_IN[field.unit.name]
     if is_linked(value):
         if not rule.linked:
             raise InputError(f"{label} must be data, not a Pyomo expression; give its value")
@@ -185,20 +221,31 @@ def _within(rule: Rule, label: str, value: Any) -> float:
     return int(result) if rule.whole else result
 
 
+def in_hours(value: Any) -> Any:
+    """Convert a Python, NumPy or pandas duration to hours. Return any other value unchanged."""
+    if isinstance(value, np.timedelta64):
+        calendar = {"Y": HOURS_IN["year"], "M": HOURS_IN["year"] / 12}  # NumPy cannot divide these
+        unit, step = np.datetime_data(value.dtype)
+        if unit in calendar and not np.isnat(value):
+            return int(value.astype("int64")) * step * calendar[unit]
+        return float(value / np.timedelta64(1, "h"))
+    return value / timedelta(hours=1) if isinstance(value, timedelta) else value
+
+
 def is_linked(value: Any) -> bool:
-    """Whether a datum is a Pyomo expression."""
+    """Return whether a value is a Pyomo expression of a host model."""
     return hasattr(type(value), "is_expression_type")
 
 
 def span(value: Any) -> tuple[float, float] | None:
-    """The least and the greatest value of a datum; ``None`` if a host model decides it."""
+    """Return a parameter's least and greatest values, or ``None`` if a host model decides it."""
     if is_linked(value):
         return None
     return value.support if isinstance(value, FuzzyNumber) else (value, value)
 
 
 def most_likely(value: Any) -> Any:
-    """A datum, a list or a whole record, with every fuzzy number at the middle of its core."""
+    """Replace each fuzzy number in a value, a tuple or a record by the middle of its core."""
     if isinstance(value, FuzzyNumber):
         return value.most_likely
     if isinstance(value, tuple):
