@@ -111,6 +111,8 @@ class Program:
     notes: tuple[str, ...] = ()
     jobs: Callable[..., Any] | None = None  # in place of the solver layer, for a foreign model
     shortcut: Callable[..., Any] | None = None  # given the search: its first phase, or None
+    definitions: frozenset[str] = frozenset()
+    exact: tuple[Callable[[], None], ...] = ()
 
     @property
     def goals(self) -> list[FuzzyGoal]:

@@ -12,7 +12,7 @@ from fuzzyopt.program.algorithm.payoff import Payoff
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.crisp_program import Program
-from fuzzyopt.program.operators.formulations import satisfaction
+from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.solution import MembershipResult, Solution
 from fuzzyopt.solvers.outcome import Outcome
 from fuzzyopt.solvers.problem import active
@@ -23,6 +23,8 @@ def read_solution(
     solution: Solution, outcome: Outcome, model: Any, program: Program, payoff: Payoff | None
 ) -> Solution:
     """Add the decision, the objectives and, with a completed program, the memberships."""
+    for set_auxiliary_variables in program.exact:
+        set_auxiliary_variables()
     variables = {v.name: v for v in model.component_data_objects(pyo.Var)}
     values = {fuzzy_goal.name: evaluate(fuzzy_goal.expression) for fuzzy_goal in program.all_goals}
     objectives = {goal.name: values[goal.name] for goal in program.goals}
@@ -57,7 +59,7 @@ def read_solution(
             grades[c.name] = MembershipResult(
                 value, c.lower, c.upper, c.tolerance, c.weight, membership, c.breakpoints
             )
-        levels, weights = zip(*((g.membership, g.weight) for g in grades.values()), strict=True)
-        level = satisfaction(solution.settings.operator, levels, weights, solution.settings.gamma)
+        operator = OPERATORS[solution.settings.operator](program.all_goals, solution.settings.gamma)
+        level = operator.value([result.membership for result in grades.values()])
         found |= {"grades": grades, "payoff": payoff.table, "satisfaction": level}
     return replace(solution, **found)

@@ -1,4 +1,4 @@
-"""Solving in stages, where each stage keeps what the earlier ones gained."""
+"""A sequence of solves in which each one keeps what the earlier ones gained."""
 
 from __future__ import annotations
 
@@ -16,9 +16,12 @@ from fuzzyopt.solvers.problem import Problem, Row, loaded
 from fuzzyopt.solvers.routes.log_concave import job_for
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
+# At a flat optimum, the gain from a slack is twice what the duals predict. Three leaves a margin.
+FLAT_OPTIMUM = 3
+
 
 class NoPointError(Exception):
-    """A stage that the answer depends on ended without a point."""
+    """A solve that the answer depends on ended without a point."""
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome.message)
@@ -26,7 +29,7 @@ class NoPointError(Exception):
 
 
 def graded(outcome: Outcome, formulation: Formulation) -> Outcome:
-    """An outcome with its objective and bound as the formulation grades them."""
+    """An outcome with its objective and its bound converted into satisfactions."""
     objective, bound = (
         None if value is None else formulation.grade(value)
         for value in (outcome.objective, outcome.bound)
@@ -35,15 +38,26 @@ def graded(outcome: Outcome, formulation: Formulation) -> Outcome:
 
 
 class Lexicographic:
-    """The point so far, the rows that hold its gains, and the variables that are settled."""
+    """The state of a lexicographic optimisation over the hard constraints of a program.
+
+    Attributes
+    ----------
+    point
+        The best point so far, which is also the starting point of the next solve.
+    held
+        The constraints that keep the earlier gains, each with the slack that it was given.
+    settled
+        The variables whose optimal value an earlier solve proved unique. They are fixed.
+    """
 
     def __init__(self, program: Program, controls: Controls) -> None:
         self.program = program
         self.controls = controls
         self.point = ComponentMap()
+        self.held: list[tuple[Row, float]] = []
         self.settled = ComponentMap()
-        self.held: list[tuple[Row, float]] = []  # each with the slack that it was given
         self._described: dict[int, Any] = {}
+        self._evaluated: list[tuple[ComponentMap, dict[str, float]]] = []
 
     def problem(self, formulation: Formulation) -> Problem:
         rows = [row for row, _ in self.held] + formulation.rows + self.program.rows
@@ -64,27 +78,33 @@ class Lexicographic:
         return job
 
     def run(self, formulation: Formulation, job: Job | None = None) -> Outcome:
-        """Solve; the outcome's objective and bound are graded as the formulation says."""
+        """Solve a formulation, and convert the objective and the bound as it says."""
         return graded((job or self.job(formulation)).solve(), formulation)
 
     def accept(self, outcome: Outcome, gain: float | None = None) -> None:
-        """Move to an outcome's point, unless its ``gain`` was bought with the held rows' slack.
+        """Move to an outcome's point, unless its ``gain`` comes from the held constraints' slack.
 
-        At a flat optimum a slack of 1e-9 allows a step of its square root. The gain is then
-        twice what the duals price the slack at, and the earlier point is the exact one.
+        At a flat optimum, a slack of 1e-9 allows a step of its square root. The earlier point is
+        then the exact one.
         """
-        bought = self.bought(outcome)
-        if gain is not None and bought > 0 and gain <= 3 * bought:
+        from_slack = self.gain_from_slack(outcome)
+        if gain is not None and from_slack > 0 and gain <= FLAT_OPTIMUM * from_slack:
             return
         self.point = outcome.values
         self.settled.update((variable, self.point[variable]) for variable in outcome.unique)
 
-    def bought(self, outcome: Outcome) -> float:
-        """What the duals say the held rows' slack is worth to an outcome's objective."""
+    def gain_from_slack(self, outcome: Outcome) -> float:
+        """How much of an outcome's objective its duals attribute to the held constraints' slack."""
         return sum(abs(outcome.duals.get(i, 0)) * slack for i, (_, slack) in enumerate(self.held))
 
-    def widened(self, times: float, count: int) -> Lexicographic:
-        """A copy that holds only the first ``count`` rows, with so many ``times`` their slack."""
+    def branch(self) -> Lexicographic:
+        """A copy that can continue without changing this one."""
+        other = copy.copy(self)
+        other.held, other.settled = list(self.held), ComponentMap(self.settled.items())
+        return other
+
+    def widened(self, times: float, count: int | None = None) -> Lexicographic:
+        """A copy that holds only the first ``count`` constraints, with ``times`` their slack."""
         wider = copy.copy(self)
         wider.held = []
         for row, slack in self.held[:count]:
@@ -94,12 +114,29 @@ class Lexicographic:
         return wider
 
     def value(self, expression: Any) -> float:
-        return self.values([expression])[0]
+        """The value of an expression at the point so far."""
+        with loaded(self.point):
+            return evaluate(expression)
 
-    def values(self, expressions: list[Any], point: ComponentMap | None = None) -> list[float]:
-        with loaded(self.point if point is None else point):
-            return [evaluate(expression) for expression in expressions]
+    def goal_values(self, outcome: Outcome | None = None) -> dict[str, float]:
+        """The value of each goal and soft constraint at an outcome's point, or the point so far."""
+        point = outcome.values if outcome else self.point
+        for known, values in self._evaluated:
+            if known is point:
+                return values
+        with loaded(point):
+            values = {goal.name: evaluate(goal.expression) for goal in self.program.all_goals}
+        self._evaluated = [*self._evaluated[-1:], (point, values)]  # loading a point is slow
+        return values
+
+    def degrees(self, outcome: Outcome | None = None) -> list[float]:
+        """The memberships, continued below zero for the goals that are beyond their tolerance."""
+        values = self.goal_values(outcome)
+        return [goal.degree(values[goal.name]) for goal in self.program.all_goals]
+
+    def memberships(self, outcome: Outcome | None = None) -> list[float]:
+        return [max(degree, 0.0) for degree in self.degrees(outcome)]
 
     def is_open(self, goal: FuzzyGoal) -> bool:
-        """Whether a later stage could still change a criterion."""
+        """Whether a later solve could still change the value of a goal."""
         return any(variable not in self.settled for variable in goal.variables)

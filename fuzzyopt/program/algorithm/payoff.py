@@ -190,7 +190,7 @@ def _optimum(lexicographic: Lexicographic, goal: FuzzyGoal, goals: int) -> Outco
 def _with_less_slack(lexicographic: Lexicographic, goal: FuzzyGoal, outcome: Outcome) -> Outcome:
     """Solve again if the slack on an earlier goal with large terms was worth much to this one."""
     gain = goal.sense * (lexicographic.value(goal.expression) - (outcome.objective or 0.0))
-    if not NEAR * outcome.size < lexicographic.bought(outcome) < gain / 3:
+    if not NEAR * outcome.size < lexicographic.gain_from_slack(outcome) < gain / 3:
         return outcome
     narrower = lexicographic.widened(1e-5, len(lexicographic.held))
     again = narrower.run(optimising(goal))
@@ -218,7 +218,7 @@ def _cornered(lexicographic: Lexicographic, goal: FuzzyGoal, stalled: Outcome) -
         probe = wider.run(optimising(goal))
         if probe.objective is not None and probe.status != Status.FEASIBLE:
             gain = goal.sense * (value - probe.objective)
-            if gain <= 3 * wider.bought(probe) + NO_RANGE * probe.size:
+            if gain <= 3 * wider.gain_from_slack(probe) + NO_RANGE * probe.size:
                 return replace(here, status=probe.status, size=probe.size)
         elif stalled.has_point:
             break
@@ -277,6 +277,5 @@ def _line(
         lexicographic.held += [(row, slack) for row in held]
         first = first or outcome
     assert first is not None
-    values = lexicographic.values([goal.expression for goal in program.goals])
-    named = {goal.name: value for goal, value in zip(program.goals, values, strict=True)}
+    named = {goal.name: lexicographic.goal_values()[goal.name] for goal in program.goals}
     return _Line(named, first, replace(first, values=lexicographic.point))

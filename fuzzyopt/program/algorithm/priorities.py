@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from fuzzyopt.program.algorithm.compromise import NEAR, Compromise
+from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
-from fuzzyopt.program.crisp_program import SLACK, Program
-from fuzzyopt.program.operators.formulations import GEOMETRIC_MEAN, Formulation, optimising
+from fuzzyopt.program.crisp_program import Program
+from fuzzyopt.program.operators.formulations import Formulation, optimising
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import WITH_POINT, Controls, Outcome
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 from fuzzyopt.text import figure
 
 
@@ -27,7 +28,7 @@ def by_priority(program: Program, settings: Settings, controls: Controls) -> Out
             search.lexicographic.point = outcomes[-1][1].values
         outcome = search.solve(break_ties=False)
         outcomes.append((priority, outcome))
-        kept = 0.0 if search.vanished else max((outcome.objective or 0) - SLACK, 0.0)
+        kept = max(search.reached() - NEGLIGIBLE, 0.0)
         rows += search.at_least(kept, Formulation(0.0, [])).rows
     status = max((outcome.status for _, outcome in outcomes), key=WITH_POINT.index)
     reached = ", ".join(f"{figure(o.objective)} at {priority:g}" for priority, o in outcomes)
@@ -45,12 +46,7 @@ def own_formulation(program: Program, settings: Settings, controls: Controls) ->
         return aim
     level, search = settings.min_satisfaction or 0.0, Compromise(program, settings, controls)
     formulation = search.at_least(level, aim)
-    if settings.operator != GEOMETRIC_MEAN or not level:
-        return formulation
-    # A light weight lets a membership sink to where a solver cannot tell it from 0.
-    light = [c for c in search.graded if level ** (search.total_weight / c.weight) < NEAR < level]
-    floors = [row for c in light for row in c.held_at(NEAR, 0.0)]
-    return replace(formulation, rows=formulation.rows + floors)
+    return replace(formulation, rows=formulation.rows + search.operator.safeguards(level))
 
 
 def own_objective(program: Program, settings: Settings, controls: Controls) -> Outcome:

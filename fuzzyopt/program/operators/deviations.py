@@ -22,6 +22,7 @@ from fuzzyopt.program.operators.formulations import Formulation, helper, named_s
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Row
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
 MOST_NODES = 400
@@ -36,9 +37,10 @@ Box = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class Side:
-    """One limit, split as ``sign * expression = constant + varying`` or, if ``large``, minus it.
+    """One side of a goal, with the part of its expression that depends on the variables.
 
-    ``met`` is the value of ``varying / tolerance`` at which the limit is just met.
+    ``varying`` should be large if ``large``, and otherwise small. ``met`` is the value of
+    ``varying / tolerance`` at which the goal is just fully met.
     """
 
     name: str
@@ -49,34 +51,25 @@ class Side:
 
 
 def split_sides(goals: list[FuzzyGoal]) -> list[Side]:
-    """Find which limits want their variable part small, and which want it large."""
+    """Find for each side of each goal whether its variable part should be small or large."""
     reader, sides = Reader(), []
     for goal in goals:
-        for name, sign, limit in named_sides(goal):
+        for name, sign, bound in named_sides(goal):
             body = goal.body(sign)
             if sign > 0 and _is_all_positive(body):  # the usual case, which needs no reading
-                sides.append(Side(name, goal, body, False, limit / goal.tolerance))
+                sides.append(Side(name, goal, body, False, bound / goal.tolerance))
                 continue
             terms = dict(reader.read(goal.name, body))
             constant = terms.pop((), 0.0)
             large = any(sign * coefficient < 0 for coefficient in terms.values())
             way = -sign if large else sign
-            met = way * (sign * limit - constant) / goal.tolerance
+            met = way * (sign * bound - constant) / goal.tolerance
             sides.append(Side(name, goal, way * (body - constant), large, met))
     return sides
 
 
-def is_plainly_linear(expression: Any) -> bool:
-    """Whether Pyomo's own type for an expression says that it is linear."""
-    if isinstance(expression, nodes.LinearExpression | nodes.MonomialTermExpression):
-        return True
-    if isinstance(expression, nodes.SumExpression):
-        return all(map(is_plainly_linear, expression.args))
-    return not (hasattr(expression, "is_expression_type") and expression.is_expression_type())
-
-
 def _is_all_positive(expression: Any) -> bool:
-    """Whether an expression is sums, products and powers with no negative number but exponents."""
+    """Whether an expression has only sums, products and powers, and no negative coefficient."""
     waiting, seen = [expression], set()
     while waiting:
         node = waiting.pop()
@@ -97,7 +90,7 @@ def _is_all_positive(expression: Any) -> bool:
 
 
 class Deviations:
-    """Minimise the weighted mean shortfall of the memberships from 1."""
+    """Minimise the weighted mean deviation of the memberships from 1."""
 
     def __init__(self, goals: list[FuzzyGoal], total_weight: float) -> None:
         sides = split_sides(goals)
@@ -109,7 +102,10 @@ class Deviations:
     def formulation(
         self, box: Box, touching: list[float] | None = None
     ) -> tuple[Formulation, list[Any]]:
-        """The program on ``box`` and its ``r``: a bound, or an estimate exact at ``touching``."""
+        """The geometric program on ``box``, and its variables ``r``.
+
+        It is a relaxation. With ``touching``, it is a restriction that is exact at those values.
+        """
         terms, rows, levels, offset = [], [], [], 0.0
         for side in self.small:
             share, tolerance = side.goal.weight / self.total_weight, side.goal.tolerance
@@ -122,7 +118,7 @@ class Deviations:
             r = helper(f"level of {side.name}", *box[i])
             rows.append(Row(side.name, tolerance * r - side.varying, None, 0.0, tolerance))
             a, b = (touching[i], touching[i]) if touching else box[i]
-            a = a or 1e-9 * b  # keeps r in the objective; the bound is off by no more than this
+            a = a or NEGLIGIBLE * b  # keeps r in the objective, at this error in the bound
             terms.append(share * a * b / r)
             offset += share * (side.met - a - b)
             levels.append(r)
@@ -177,13 +173,16 @@ class Deviations:
     def _descend(
         self, run: Callable[[Formulation], Outcome], best: Outcome, levels: list[float]
     ) -> tuple[Outcome, bool]:
-        """Replace each ``-r`` by the term that touches it from above, until the point rests."""
+        """Replace each ``-r`` by the term that touches it from above, until the point converges."""
         for _ in range(30):
             formulation, variables = self.formulation(self.whole, levels)
             outcome = run(formulation)
             if outcome.status != Status.OPTIMAL:
                 break
             before, levels, best = levels, [outcome.values[r] for r in variables], outcome
-            if max(abs(new - old) for new, old in zip(levels, before, strict=True)) < 1e-7:
+            if (
+                max(abs(new - old) for new, old in zip(levels, before, strict=True))
+                < SIGNIFICANT / 10
+            ):
                 return best, True
         return best, False
