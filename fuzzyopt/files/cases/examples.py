@@ -8,7 +8,7 @@ from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.files.cases.loading import read_case
 from fuzzyopt.files.cases.shipped import shipped
-from fuzzyopt.files.decoding import read_text
+from fuzzyopt.tables.decoding import read_text
 
 
 def summary(path: Path) -> str:

@@ -14,16 +14,16 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.files.cases.case_values import plain, record_data
 from fuzzyopt.files.cases.shipped import shipped
 from fuzzyopt.files.cases.toml_files import check_plain, read_toml
-from fuzzyopt.files.limits import MOST_ROWS
-from fuzzyopt.files.tables import cells
-from fuzzyopt.files.tables.rows import read_list
-from fuzzyopt.files.tables.sources import Opened, Source, beside
-from fuzzyopt.files.validation import FAILED, Faults, all_or_failed, build, gathering, shown
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.builtin.records import Field, Record, schema
 from fuzzyopt.program.settings import NAMES as SETTINGS
 from fuzzyopt.program.settings import Settings
+from fuzzyopt.tables import cells
+from fuzzyopt.tables.limits import MOST_ROWS
+from fuzzyopt.tables.rows import read_list
+from fuzzyopt.tables.sources import Opened, Source, beside
+from fuzzyopt.tables.validation import FAILED, Faults, all_or_failed, build, gathering, shown
 
 FORMAT_VERSION = 1
 TABLE_KEYS = ("file", "sheet", "encoding", "decimal")

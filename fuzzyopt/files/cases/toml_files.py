@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.decoding import read_text
-from fuzzyopt.files.limits import MOST_NESTING
-from fuzzyopt.files.validation import shown
+from fuzzyopt.tables.decoding import read_text
+from fuzzyopt.tables.limits import MOST_NESTING
+from fuzzyopt.tables.validation import shown
 
 # The parser's time grows with the square of the number of parts in a dotted key.
 LONG_KEY = re.compile(

@@ -163,6 +163,8 @@ def labels_of(case: BuiltInModel | None) -> dict[str, str]:
 def unpack(model: Any) -> tuple[Any, BuiltInModel | None]:
     """Return the Pyomo model, and the built-in model that it came from if there is one."""
     if isinstance(model, BuiltInModel):
-        return model._alone(), model  # noqa: SLF001
+        alone = model._alone()  # noqa: SLF001
+        alone.fuzzyopt_notes = data_notes(model)
+        return alone, model
     check_model(model, also=(Goal, SoftConstraint))
     return model, None

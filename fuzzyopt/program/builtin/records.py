@@ -52,13 +52,14 @@ class Unit:
 
 
 MONEY, HOURS, YEARS, TIME = Unit("money"), Unit("hour"), Unit("year"), Unit("time")
+MONEY_A_YEAR, MONEY_AN_HOUR, A_YEAR = Unit("money/year"), Unit("money/hour"), Unit("1/year")
 ANY_NUMBER, NO_UNIT = Rule(), Unit()
 # After the checks these hold a float, a FuzzyNumber or, if linked, a Pyomo expression.
 Amount = Annotated[Any, Rule(least=0, fuzzy=True, linked=True)]
 Positive = Annotated[Any, Rule(above=0, fuzzy=True, linked=True)]
 Signed = Annotated[Any, Rule(fuzzy=True, linked=True)]
 Probability = Annotated[Any, Rule(least=0, most=1, fuzzy=True, fraction=True)]
-Interest = Annotated[Any, Rule(above=-1, most=1, fuzzy=True, fraction=True), Unit("1/year")]
+Interest = Annotated[Any, Rule(above=-1, most=1, fuzzy=True, fraction=True), A_YEAR]
 Crisp = Annotated[float, ANY_NUMBER]
 CrispAmount = Annotated[float, Rule(least=0)]
 CrispPositive = Annotated[float, Rule(above=0)]

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.limits import MOST_FAULTS
 from fuzzyopt.program.builtin.records import Record, checked, noun_of, schema
+from fuzzyopt.tables.limits import MOST_FAULTS
 
 FAILED: Any = object()  # stands for a value whose fault is already noted
 LONGEST_MESSAGE = 600

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import fuzzyopt as fo
-from fuzzyopt.files import limits
 from fuzzyopt.program.builtin.records import Amount, Count, CrispPositive, Interest, Record, Signed
+from fuzzyopt.tables import limits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -328,7 +328,7 @@ def test_limits(read, monkeypatch):
         read("name,cost\nA" + ",1" * 600)
     with pytest.raises(fo.InputError, match="first 100 faults"):
         read("name,cost\n" + "A,x\n" * 500)
-    monkeypatch.setattr("fuzzyopt.files.tables.workbooks.MOST_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr("fuzzyopt.tables.workbooks.MOST_UNPACKED_BYTES", 10**6)
     with pytest.raises(fo.InputError, match="unpacks to more"):
         read(repacked(workbook(ROWS), lambda xml: xml + b" " * 10**6))
 

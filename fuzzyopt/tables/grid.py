@@ -14,10 +14,10 @@ from typing import Any
 
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.decoding import decode, read_bytes
-from fuzzyopt.files.limits import MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS
-from fuzzyopt.files.tables.workbooks import Sheet, open_workbook
-from fuzzyopt.files.validation import shown
+from fuzzyopt.tables.decoding import decode, read_bytes
+from fuzzyopt.tables.limits import MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS
+from fuzzyopt.tables.validation import shown
+from fuzzyopt.tables.workbooks import Sheet, open_workbook
 
 Row = tuple[Any, list[Any]]  # its number, and its cells with None for the empty ones
 Score = Callable[[list[Any]], int]  # how many of the wanted columns a row names

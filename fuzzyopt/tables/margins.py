@@ -6,10 +6,10 @@ import math
 import re
 from typing import Any
 
-from fuzzyopt.files.tables.cells import CURRENCY, is_numeric, readings, tidy
-from fuzzyopt.files.tables.grid import Row
-from fuzzyopt.files.tables.headers import CORNERS, Headers, key
-from fuzzyopt.files.validation import Faults, shown
+from fuzzyopt.tables.cells import CURRENCY, is_numeric, readings, tidy
+from fuzzyopt.tables.grid import Row
+from fuzzyopt.tables.headers import CORNERS, Headers, key
+from fuzzyopt.tables.validation import Faults, shown
 
 CORNER_WORDS = {word for words in CORNERS.values() for word in words}
 _UNIT = (

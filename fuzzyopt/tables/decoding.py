@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.limits import MOST_BYTES
+from fuzzyopt.tables.limits import MOST_BYTES
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's mark, so it comes first

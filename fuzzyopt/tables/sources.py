@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.limits import MOST_NESTING, MOST_ROWS_IN_ALL
-from fuzzyopt.files.tables.grid import Grid, Score, file_grid, frame_grid
-from fuzzyopt.files.validation import shown
+from fuzzyopt.tables.grid import Grid, Score, file_grid, frame_grid
+from fuzzyopt.tables.limits import MOST_NESTING, MOST_ROWS_IN_ALL
+from fuzzyopt.tables.validation import shown
 
 
 @dataclass

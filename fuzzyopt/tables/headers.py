@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fuzzyopt.checks import suggestion
-from fuzzyopt.files.tables.cells import is_numeric, text_of, tidy
-from fuzzyopt.files.tables.grid import Grid, Row
-from fuzzyopt.files.validation import Faults, shown
 from fuzzyopt.program.builtin.records import Field, schema
+from fuzzyopt.tables.cells import is_numeric, text_of, tidy
+from fuzzyopt.tables.grid import Grid, Row
+from fuzzyopt.tables.validation import Faults, shown
 
 CORNERS = {
     "low": ("low", "min", "lower"),

@@ -11,8 +11,8 @@ from decimal import Decimal
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.validation import shown
 from fuzzyopt.program.builtin.records import Field
+from fuzzyopt.tables.validation import shown
 
 LONGEST_NUMBER = 100
 CURRENCY = (

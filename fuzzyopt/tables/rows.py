@@ -9,17 +9,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fuzzyopt import models
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.limits import MOST_ROWS
-from fuzzyopt.files.tables import cells as reading
-from fuzzyopt.files.tables.grid import Grid, Row, best_row
-from fuzzyopt.files.tables.headers import CORNERS, Column, Headers, key, letter
-from fuzzyopt.files.tables.margins import header_and_body, without_total
-from fuzzyopt.files.tables.sources import Source, beside
-from fuzzyopt.files.tables.workbooks import Unusable
-from fuzzyopt.files.validation import FAILED, Faults, all_or_failed, build, gathering, shown
 from fuzzyopt.program.builtin.records import Field, Record, checked, noun_of, schema
+from fuzzyopt.tables import cells as reading
+from fuzzyopt.tables.grid import Grid, Row, best_row
+from fuzzyopt.tables.headers import CORNERS, Column, Headers, key, letter
+from fuzzyopt.tables.limits import MOST_ROWS
+from fuzzyopt.tables.margins import header_and_body, without_total
+from fuzzyopt.tables.sources import Source, beside
+from fuzzyopt.tables.validation import FAILED, Faults, all_or_failed, build, gathering, shown
+from fuzzyopt.tables.workbooks import Unusable
 
 R = TypeVar("R", bound=Record)
 
@@ -184,7 +183,7 @@ class _Table:
     def _is_gap(self, cls: type[Record], field: Field, cells: list[Any]) -> bool:
         """Whether an amount that other rows give is blank here, and would count as 0 unseen."""
         # Purchases and jobs share one table, and each kind leaves the other's columns blank.
-        if cls is models.Activity or field.kind != "number" or getattr(cls, field.name, None) != 0:
+        if cls._blank_is_zero or field.kind != "number" or getattr(cls, field.name, None) != 0:
             return False
         path = (field.name,)
         return path in self.filled and all(_at(cells, c) is None for c in self.columns[path])

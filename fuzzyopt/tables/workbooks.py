@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.limits import MOST_ROWS, MOST_UNPACKED_BYTES
-from fuzzyopt.files.tables.cells import Percentage
+from fuzzyopt.tables.cells import Percentage
+from fuzzyopt.tables.limits import MOST_ROWS, MOST_UNPACKED_BYTES
 
 LAST_ROW = 1_048_576  # of any spreadsheet
 MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
