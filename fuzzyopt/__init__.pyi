@@ -7,7 +7,6 @@ from .files.cases.loading import load_case as load_case
 from .files.report.page import report as report
 from .files.results.saving import load_result as load_result
 from .files.results.saving import save as save
-from .files.tables.rows import read_rows as read_rows
 from .numbers import FuzzyNumber as FuzzyNumber
 from .numbers import Interval as Interval
 from .numbers import Trapezoidal as Trapezoidal
@@ -40,5 +39,6 @@ from .studies.sensitivity.study import Sensitivity as Sensitivity
 from .studies.sensitivity.study import sensitivity as sensitivity
 from .studies.sweep.study import Sweep as Sweep
 from .studies.sweep.study import sweep as sweep
+from .tables.rows import read_rows as read_rows
 
 __version__: str

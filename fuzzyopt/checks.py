@@ -22,7 +22,10 @@ def number(
 ) -> float:
     """Return ``value`` as a finite float within the given limits."""
     plain = type(value) is float or type(value) is int  # much quicker than asking Real
-    if not plain and (isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal)):
+    if not plain and (
+        type(value).__name__ in ("bool", "timedelta64")  # both pass for integers
+        or not isinstance(value, numbers.Real | Decimal)
+    ):
         raise InputError(f"{field} must be a number, not {value!r}")
     try:
         result = float(cast(float, value))

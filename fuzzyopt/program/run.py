@@ -17,7 +17,7 @@ from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
 from fuzzyopt.program.algorithm.payoff import Payoff, complete
 from fuzzyopt.program.algorithm.priorities import by_priority, own_formulation, own_objective
 from fuzzyopt.program.bridge import ForeignModel
-from fuzzyopt.program.builtin.model import unpack
+from fuzzyopt.program.builtin.model import block_notes, unpack
 from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier, fuzzy_members, refuse_fuzzy_bounds
@@ -71,6 +71,7 @@ class Run:
             raise InputError("a cvx.Model works with solve, compare and to_cvxpy only; use Pyomo")
         self.bridge = model._bridge() if isinstance(model, ForeignModel) else None  # noqa: SLF001
         self.model, self.case = unpack(self.bridge.model if self.bridge else model)
+        self.data_notes = block_notes(self.model)
         self.controls = self.settings.controls(verbose)
         self.controls.started = self._lap = started
         self.data = fuzzy_members(self.model)
@@ -232,7 +233,7 @@ class Run:
             status=outcome.status,
             solver=outcome.solver,
             message=outcome.message,
-            notes=tuple(outcome.notes),
+            notes=(*self.data_notes, *outcome.notes),
             operator=settings.operator if self.program.all_goals else None,
             bound=outcome.bound,
             attempts=tuple(outcome.attempts),

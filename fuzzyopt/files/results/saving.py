@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.files.decoding import decode
 from fuzzyopt.files.results import layout, sheets
 from fuzzyopt.files.results.json_format import kind_of, result_data, result_from_data
 from fuzzyopt.files.writing import target, utf8, write_whole
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.studies.compare import Comparison
+from fuzzyopt.tables.decoding import decode
 from fuzzyopt.text import Table
 
 

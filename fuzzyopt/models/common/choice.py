@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.numbers import FuzzyNumber, Ranking, as_fuzzy, possibility, rank
 from fuzzyopt.program.builtin.model import BuiltInModel
-from fuzzyopt.program.builtin.records import Crisp, CrispPositive
+from fuzzyopt.program.builtin.records import MONEY_A_YEAR, Crisp, CrispPositive
 from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, PESSIMISTIC
@@ -75,8 +75,8 @@ class CostModel(BuiltInModel):
         Importance of that goal among those of a host model.
     """
 
-    cost_target: Crisp | None = None
-    cost_tolerance: CrispPositive | None = None
+    cost_target: Annotated[Crisp, MONEY_A_YEAR] | None = None
+    cost_tolerance: Annotated[CrispPositive, MONEY_A_YEAR] | None = None
     weight: CrispPositive = 1.0
 
     def _goal(self, cost: Any) -> Goal:

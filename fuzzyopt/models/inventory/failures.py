@@ -11,7 +11,16 @@ from typing import Annotated, Any
 import numpy as np
 
 from fuzzyopt.models.inventory.hazard import failures_by
-from fuzzyopt.program.builtin.records import Amount, Positive, Record, Rule, is_linked, span
+from fuzzyopt.program.builtin.records import (
+    A_YEAR,
+    YEARS,
+    Amount,
+    Positive,
+    Record,
+    Rule,
+    is_linked,
+    span,
+)
 
 MOST_IMPERFECT = 0.999  # beyond this the series for the failures needs too many terms
 MOST_SHAPE = 50
@@ -43,9 +52,9 @@ class Failures(Record):
     with arithmetic and ``pyo.exp`` or ``pyo.log``.
     """
 
-    rate: Amount | None = None
+    rate: Annotated[Amount, A_YEAR] | None = None
     weibull_shape: Shape | None = None
-    weibull_scale: Positive | None = None
+    weibull_scale: Annotated[Positive, YEARS] | None = None
     cumulative_hazard: Callable[[Any], Any] | None = None
     per_cycle: Callable[[Any], Any] | None = None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from weakref import WeakKeyDictionary
 
 import pyomo.environ as pyo
@@ -26,6 +26,8 @@ from fuzzyopt.models.inventory.report import over_spreads, report
 from fuzzyopt.models.inventory.search import Plan
 from fuzzyopt.program.builtin.model import Results
 from fuzzyopt.program.builtin.records import (
+    A_YEAR,
+    MONEY,
     Amount,
     Positive,
     Probability,
@@ -83,15 +85,15 @@ class Inventory(CostModel):
         The goal for the annual cost, and its importance in a host model.
     """
 
-    demand: Positive
-    production_rate: Positive
-    holding_rate: Positive
-    vendor_unit_cost: Positive
-    buyer_unit_cost: Positive
-    order_cost: Positive
-    setup_cost: Amount
-    maintenance_cost: Amount
-    repair_cost: Amount
+    demand: Annotated[Positive, A_YEAR]
+    production_rate: Annotated[Positive, A_YEAR]
+    holding_rate: Annotated[Positive, A_YEAR]
+    vendor_unit_cost: Annotated[Positive, MONEY]
+    buyer_unit_cost: Annotated[Positive, MONEY]
+    order_cost: Annotated[Positive, MONEY]
+    setup_cost: Annotated[Amount, MONEY]
+    maintenance_cost: Annotated[Amount, MONEY]
+    repair_cost: Annotated[Amount, MONEY]
     failures: Failures
     defects_per_failure: Amount = 0.0
     imperfect_maintenance_probability: Probability | None = None

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from fuzzyopt.program.builtin.records import Record, Rule
+from fuzzyopt.program.builtin.records import HOURS, MONEY_AN_HOUR, Record, Rule, Unit
 
 Phase = Literal["acquisition", "operation", "corrective", "disposal"]
 # These multiply one another inside a ranked cost, so none can be a host's expression.
 Driver = Annotated[Any, Rule(least=0, fuzzy=True)]
 Efficiency = Annotated[Any, Rule(above=0, most=1, fuzzy=True, fraction=True)]
 
+PRICE = Unit("money", also="money/year")  # an activity of the operation phase is paid yearly
 HOURS_IN_A_YEAR = 366 * 24
 LIFT_PER_KWH = 366  # cubic metres of water raised by a metre, as the pump trade rounds it
 HYDRAULICS = ("flow", "head", "pump_efficiency", "motor_efficiency")
@@ -44,15 +45,16 @@ class Activity(Record):
 
     name: str
     phase: Phase
-    cost: Driver = 0.0
-    duration: Driver | None = None
+    cost: Annotated[Driver, PRICE] = 0.0
+    duration: Annotated[Driver, HOURS] | None = None
     crew: Driver = 1.0
-    labour_rate: Driver | None = None
-    tool_cost: Driver = 0.0
-    spare_cost: Driver = 0.0
-    count: Driver = 1.0
+    labour_rate: Annotated[Driver, MONEY_AN_HOUR] | None = None
+    tool_cost: Annotated[Driver, PRICE] = 0.0
+    spare_cost: Annotated[Driver, PRICE] = 0.0
+    count: Annotated[Driver, Unit(also="1/year")] = 1.0
 
     _noun = "activity"
+    _blank_is_zero = True  # purchases and jobs share a table, and each leaves some columns blank
 
     def _faults(self) -> Iterator[str]:
         if self.duration and self.labour_rate is None:
@@ -93,12 +95,14 @@ class Operation(Record):
         Worked out, not given: the kW drawn, by either way.
     """
 
-    hours_per_year: Annotated[Any, Rule(least=0, most=HOURS_IN_A_YEAR, fuzzy=True)]
-    labour_rate: Driver = 0.0
-    energy_price: Driver | None = None
-    power: Driver | None = None
-    flow: Driver | None = None
-    head: Driver | None = None
+    hours_per_year: Annotated[
+        Any, Rule(least=0, most=HOURS_IN_A_YEAR, fuzzy=True), Unit("hour/year")
+    ]
+    labour_rate: Annotated[Driver, MONEY_AN_HOUR] = 0.0
+    energy_price: Annotated[Driver, Unit("money/kWh")] | None = None
+    power: Annotated[Driver, Unit("kW")] | None = None
+    flow: Annotated[Driver, Unit("m3/hour")] | None = None
+    head: Annotated[Driver, Unit("m")] | None = None
     pump_efficiency: Efficiency | None = None
     motor_efficiency: Efficiency | None = None
     specific_gravity: Annotated[Any, Rule(above=0, fuzzy=True)] = 1.0

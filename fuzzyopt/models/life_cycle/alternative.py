@@ -11,7 +11,17 @@ from fuzzyopt.models.life_cycle.activities import Activity, Driver, Operation, P
 from fuzzyopt.models.life_cycle.flows import Flows, Forecast
 from fuzzyopt.models.life_cycle.history import FailureHistory
 from fuzzyopt.numbers import as_fuzzy
-from fuzzyopt.program.builtin.records import Amount, Record, Rule, Signed, is_linked
+from fuzzyopt.program.builtin.records import (
+    A_YEAR,
+    MONEY,
+    MONEY_A_YEAR,
+    YEARS,
+    Amount,
+    Record,
+    Rule,
+    Signed,
+    is_linked,
+)
 
 LONGEST_LIFE = 500
 TOTALS: dict[str, Phase] = {
@@ -42,14 +52,14 @@ class Alternative(Record):
     """
 
     name: str
-    life: Annotated[Any, Rule(above=0, most=LONGEST_LIFE, fuzzy=True)]
-    acquisition_cost: Amount = 0.0
-    annual_cost: Signed = 0.0
-    end_of_life_cost: Signed = 0.0
-    salvage_value: Driver = 0.0
+    life: Annotated[Any, Rule(above=0, most=LONGEST_LIFE, fuzzy=True), YEARS]
+    acquisition_cost: Annotated[Amount, MONEY] = 0.0
+    annual_cost: Annotated[Signed, MONEY_A_YEAR] = 0.0
+    end_of_life_cost: Annotated[Signed, MONEY] = 0.0
+    salvage_value: Annotated[Driver, MONEY] = 0.0
     activities: Sequence[Activity] = ()
     operation: Operation | None = None
-    failures_per_year: Driver | None = None
+    failures_per_year: Annotated[Driver, A_YEAR] | None = None
     failure_history: FailureHistory | None = None
 
     _noun = "alternative"

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import pyomo.environ as pyo
 
@@ -27,7 +27,7 @@ from fuzzyopt.models.life_cycle.report import report
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
 from fuzzyopt.numbers.fuzzy import is_crisp
 from fuzzyopt.program.builtin.model import Results
-from fuzzyopt.program.builtin.records import Interest, is_linked, most_likely
+from fuzzyopt.program.builtin.records import Interest, Unit, is_linked, most_likely
 from fuzzyopt.solvers.outcome import Controls, Outcome
 
 
@@ -57,7 +57,7 @@ class LifeCycleCost(CostModel):
 
     alternatives: Sequence[Alternative]
     interest: Interest
-    energy_price: Driver | None = None
+    energy_price: Annotated[Driver, Unit("money/kWh")] | None = None
     method: Literal["exact", "vertex", "dsw"] = "exact"
 
     _decision_label = "chosen"
