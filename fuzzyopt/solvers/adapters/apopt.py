@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
+import platform
 import re
+import stat
+import sys
 from dataclasses import replace
 from importlib import metadata
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +23,6 @@ from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes.child_main import printed
-from fuzzyopt.solvers.processes.worker import isolated
 
 # APOPT passes over a name that it does not know, so all that it documents are listed.
 SETTINGS: dict[str, float | None] = {
@@ -36,7 +40,7 @@ SETTINGS: dict[str, float | None] = {
     "constraint_convergence_tolerance": 1e-9,
 }
 NODES, FIRST_RUN = "minlp_max_iter_with_int_sol", 50
-TERMS_A_LINE = 40  # a line of the model file may have 15,000 characters
+LONGEST_TEXT = 4000  # of an expression; a line of the model file may have 15,000 characters
 SPELLED_OUT = {
     "group": "({0})",
     "asinh": "log(({0})+sqrt(({0})^2+1))",
@@ -51,6 +55,7 @@ class Apopt(Adapter):
     name, package, licence = "apopt", "gekko", "free of charge, closed source"
     accepts = rough = EVERY_KIND
     proves = CONTINUOUS_CONVEX  # by our own check of its point
+    recovers = True
 
     def version(self) -> str:
         return f"GEKKO {metadata.version(self.package)}"
@@ -61,27 +66,32 @@ class Apopt(Adapter):
                 raise self.bad_option(name, SETTINGS)
             if not isinstance(value, Real) or not math.isfinite(value):
                 raise self.bad_option(name, why=f"{value!r} is not a number")
-        return isolated(self._search, controls, canonical, recovers=True)
+        return self.run(self._search, controls, canonical)
 
     def _search(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         """A run that is stopped by the clock loses its point, so make runs of growing length."""
         if controls.time_limit is None or not canonical.has_integers or NODES in controls.options:
-            return self._run(controls, canonical, {})
+            return self._run(controls, canonical, {})[0]
         point, nodes = None, FIRST_RUN
         while True:
-            answer = self._run(controls, canonical, {NODES: nodes})
-            if answer.point is not None and "best integer solution" in answer.message:
+            answer, out_of_nodes = self._run(controls, canonical, {NODES: nodes})
+            if answer.point is not None and out_of_nodes:
                 point = answer.point
             if not answer.stopped:
                 return answer
-            if controls.expired() or "best integer solution" not in answer.message:
+            if controls.expired() or not out_of_nodes:
                 return replace(answer, point=point)
             nodes *= 4
 
-    def _run(self, controls: Controls, canonical: CanonicalForm, limits: dict[str, int]) -> Answer:
+    def _run(
+        self, controls: Controls, canonical: CanonicalForm, limits: dict[str, int]
+    ) -> tuple[Answer, bool]:
+        """The answer, and whether the node limit ended the run after it had an integer point."""
         from gekko import GEKKO
 
-        model = GEKKO(remote=False)  # its folder is made inside the worker's, and goes with it
+        _allow_execution()
+        model = GEKKO(remote=False)  # its folder is made inside the child's, and goes with it
+        model.options.WSL_EXE = 0  # under WSL, GEKKO would otherwise run its Windows binary
         x = _write(model, canonical, next(starting_points(canonical)))
         model.options.SOLVER, model.options.IMODE = 1, 3
         model.options.RTOL = model.options.OTOL = 1e-9
@@ -97,10 +107,26 @@ class Apopt(Adapter):
                 model.solve(disp=True, debug=0)
             except Exception as error:  # GEKKO raises nothing more specific
                 failure = " ".join(str(error).split())
-        answer = _verdict(printed()[earlier:], failure)
+        answer, out_of_nodes = _verdict(printed()[earlier:], failure)
         if not failure:
             answer.point = np.array([variable.value[0] for variable in x], dtype=float)
-        return answer
+        return answer, out_of_nodes
+
+
+def _allow_execution() -> None:
+    """Give GEKKO's binary for ARM Linux the execute permission that its wheel leaves out."""
+    import gekko
+
+    machine = platform.machine()
+    if sys.platform != "linux" or not machine.startswith(("arm", "aarch")):
+        return
+    name = "apm_aarch64" if machine.startswith(("aarch64", "arm64")) else "apm_arm"
+    binary = Path(gekko.__file__).with_name("bin") / name
+    if not os.access(binary, os.X_OK):
+        try:
+            binary.chmod(binary.stat().st_mode | stat.S_IXUSR | stat.S_IXGRP | stat.S_IXOTH)
+        except OSError:
+            raise PermissionError(f"APOPT is not executable; run chmod +x {binary}") from None
 
 
 def _write(model: Any, canonical: CanonicalForm, start: np.ndarray) -> list[Any]:
@@ -120,15 +146,25 @@ def _write(model: Any, canonical: CanonicalForm, start: np.ndarray) -> list[Any]
     def named(text: str) -> str:
         return str(model.Intermediate(text, name=f"e{next(serial)}").name)
 
+    def joined(parts: list[str], operator: str) -> str:
+        """Join the parts, and give a name to each stretch that fills a line."""
+        line: list[str] = []
+        stretches, length = [], 0
+        for part in parts:
+            if line and length + len(part) > LONGEST_TEXT:
+                stretches.append(named(operator.join(line)))
+                line, length = [], 0
+            line.append(part)
+            length += len(part) + 1
+        text = operator.join(line)
+        return joined([*stretches, named(text)], operator) if stretches else text
+
     def written(terms: Terms) -> str:
         parts = [
-            "*".join([f"({float(c)!r})", *(_power(names[f], a) for f, a in monomial)])
+            joined([f"({float(c)!r})", *(_power(names[f], a) for f, a in monomial)], "*")
             for monomial, c in terms.items()
         ]
-        while len(parts) > TERMS_A_LINE:
-            chunks = range(0, len(parts), TERMS_A_LINE)
-            parts = [named("+".join(parts[i : i + TERMS_A_LINE])) for i in chunks]
-        return "+".join(parts) or "0"
+        return joined(parts, "+") or "0"
 
     for j, compound in enumerate(canonical.compounds):
         form = SPELLED_OUT.get(compound.function, compound.function + "({0})")
@@ -148,15 +184,15 @@ def _power(base: str, power: float) -> str:
     return f"{base}^({int(power) if power % 1 == 0 else float(power)!r})"
 
 
-def _verdict(log: str, failure: str) -> Answer:
+def _verdict(log: str, failure: str) -> tuple[Answer, bool]:
     if failure.startswith("Time Limit"):
-        return Answer(Status.LIMIT, "time limit exceeded")
+        return Answer(Status.LIMIT, "time limit exceeded"), False
     # These two come before "Maximum iterations", which APOPT prints after them as well.
     if found := re.search(r"no more possible trial points.*|No feasible solution.*", log):
-        return Answer(Status.INFEASIBLE, found[0].strip())
-    if found := re.search(r"Warning: best integer solution.*|Maximum iterations.*", log):
-        return Answer(Status.LIMIT, found[0].strip())
+        return Answer(Status.INFEASIBLE, found[0].strip()), False
+    if found := re.search(r"(Warning: best integer solution.*)|Maximum iterations.*", log):
+        return Answer(Status.LIMIT, found[0].strip()), bool(found[1])
     if "Successful solution" in log and not failure:
-        return Answer(Status.OPTIMAL, "Successful solution")
+        return Answer(Status.OPTIMAL, "Successful solution"), False
     found = re.search(r"Unsuccessful with error code.*|@error.*", log)
-    return Answer(Status.ERROR, " ".join(found[0].split()) if found else failure)
+    return Answer(Status.ERROR, " ".join(found[0].split()) if found else failure), False

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
 from fuzzyopt.solvers.canonical.form import CanonicalForm
@@ -16,7 +15,6 @@ from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes.child_main import printed
-from fuzzyopt.solvers.processes.worker import isolated
 
 STATUS = {
     "SUCCESS": Status.OPTIMAL,
@@ -53,7 +51,7 @@ class Bonmin(Adapter):
         return coin.bundled_version("bonmin")
 
     def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, canonical)
+        return self.run(self._run, controls, canonical)
 
     def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import casadi
@@ -76,10 +74,8 @@ class Bonmin(Adapter):
             with controls.timing("solve"), contextlib.chdir(tempfile.gettempdir()):
                 result = solver(x0=next(starting_points(canonical)), **bounds)
         except RuntimeError as error:
-            if controls.options and (fault := coin.option_fault(error)):
-                raise InputError(f"options: bonmin refuses them: {fault}") from None
             status = Status.LIMIT if controls.expired() else Status.ERROR
-            return Answer(status, str(error).strip().rpartition("\n")[2])
+            return Answer(status, coin.reason(error))
         message, log = solver.stats()["return_status"], printed()
         answer = Answer(STATUS.get(message, Status.ERROR), message, np.array(result["x"]).ravel())
         if controls.expired():  # a subproblem that was cut short may have passed for infeasible

@@ -15,7 +15,6 @@ from fuzzyopt.solvers.canonical.matrices import linear_program
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes.child_main import printed
-from fuzzyopt.solvers.processes.worker import isolated
 
 SETTINGS = {
     "primalTolerance": 1e-9,
@@ -37,7 +36,7 @@ class Cbc(Adapter):
         return coin.bundled_version("cbc")
 
     def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, canonical)
+        return self.run(self._run, controls, canonical)
 
     def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import casadi
@@ -58,8 +57,11 @@ class Cbc(Adapter):
         }
         solver = casadi.conic("cbc", "cbc", {"a": rows.sparsity()}, options)
         limits = {"lbx": np.r_[lower, 1], "ubx": np.r_[upper, 1], "lba": least, "uba": most}
-        with controls.timing("solve"):
-            result = solver(g=cost, a=rows, **limits)
+        try:
+            with controls.timing("solve"):
+                result = solver(g=cost, a=rows, **limits)
+        except RuntimeError as error:
+            return Answer(Status.ERROR, coin.reason(error))
         log = printed()
         self._check_options(log, controls)
         answer = _verdict(solver.stats(), log)

@@ -33,9 +33,8 @@ def logged_gap(log: str) -> float | None:
     return float(found[1]) if found else None
 
 
-def option_fault(error: Exception) -> str | None:
-    """CasADi's complaint about an option, if that is what an error is."""
-    found = re.search(r"No such \w+ option.*|Invalid options.*|.*type mismatch.*", str(error))
-    if found is None and re.search(r'generic_type\.cpp|Assertion "is_', str(error)):
+def reason(error: Exception) -> str:
+    """The last line of a CasADi error, without its place in CasADi's source."""
+    if re.search(r'generic_type\.cpp|Assertion "is_|type mismatch', str(error)):
         return "a value is of the wrong type"
-    return found[0].strip() if found else None
+    return re.sub(r".*\.[ch]pp:\d+: ", "", str(error).strip().rpartition("\n")[2])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter
 from fuzzyopt.solvers.canonical.convexity import Curvature
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Compound, Terms, is_affine
 from fuzzyopt.solvers.canonical.log_form import LogProgram
@@ -21,7 +20,11 @@ from fuzzyopt.solvers.outcome import Answer, Controls, Status
 
 
 class ConicAdapter(Adapter):
-    """A solver reached through CVXPY. Whatever it accepts is convex, so its optimum is global."""
+    """A solver reached through CVXPY. Whatever it accepts is convex, so its optimum is global.
+
+    It always runs in a child process, where CVXPY's warnings go to the log. Filtering them in the
+    caller's process would change the warnings of its other threads too.
+    """
 
     accepts = proves = CONTINUOUS_CONVEX
     certifies = True
@@ -40,11 +43,11 @@ class ConicAdapter(Adapter):
 
     def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
         self.check_options(controls.options)
-        return run_safely(self._general, controls, canonical.size, canonical)
+        return self.run(self._general, controls, canonical)
 
     def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
         self.check_options(controls.options)
-        return run_safely(self._geometric, controls, len(program.owner), program)
+        return self.run(self._geometric, controls, program)
 
     def _general(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import cvxpy as cp
@@ -100,19 +103,17 @@ class ConicAdapter(Adapter):
         import cvxpy as cp
 
         problem = cp.Problem(objective, [constraint for constraint, _, _ in constraints])
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")  # CVXPY warns of inaccuracy; we measure it instead
-            settings = self.settings(controls)
-            data, chain, inverse = problem.get_problem_data(self.name.upper(), solver_opts=settings)
-            settings |= self.settings(controls)  # compiling took some of the time that was left
-            settings |= controls.options
-            with controls.timing("solve"):
-                result = chain.solve_via_data(problem, data, False, controls.verbose, settings)
-            status, message = self.verdict(result)
-            try:
-                problem.unpack_results(result, chain, inverse)
-            except (cp.SolverError, ValueError):
-                return Answer(Status.LIMIT if status == Status.LIMIT else Status.ERROR, message)
+        settings = self.settings(controls)
+        data, chain, inverse = problem.get_problem_data(self.name.upper(), solver_opts=settings)
+        settings |= self.settings(controls)  # compiling took some of the time that was left
+        settings |= controls.options
+        with controls.timing("solve"):
+            result = chain.solve_via_data(problem, data, False, controls.verbose, settings)
+        status, message = self.verdict(result)
+        try:
+            problem.unpack_results(result, chain, inverse)
+        except (cp.SolverError, ValueError):
+            return Answer(Status.LIMIT if status == Status.LIMIT else Status.ERROR, message)
         if x.value is None:
             return Answer(status, message)
         duals = np.zeros(height)

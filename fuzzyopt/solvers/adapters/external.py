@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import inspect
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.config import ConfigDict
 from pyomo.common.log import LoggingIntercept
 
 from fuzzyopt.errors import InputError
@@ -74,13 +77,15 @@ class ExternalSolver(Adapter):
         if family and canonical.has_integers:
             options = {GAP_OPTIONS[family]: controls.gap / 2, **options}
         try:
-            with controls.timing("solve"), LoggingIntercept(module="pyomo"):
+            with controls.timing("solve"), LoggingIntercept(module="pyomo"), _restored(self.solver):
                 run = self._modern if self.modern else self._legacy
                 condition, bound, found = run(model, options, controls)
         except InputError:
             raise
         except Exception as error:  # each interface has its own, for models that it cannot take
-            return Answer(Status.ERROR, f"{type(error).__name__}: {' '.join(str(error).split())}")
+            answer = Answer(Status.ERROR, f"{type(error).__name__}: {' '.join(str(error).split())}")
+            self.blame_options(answer, controls, canonical)
+            return answer
         answer = Answer(STATUS.get(condition, Status.ERROR), condition)
         if found:
             answer.point = np.array([x.value for x in model.x.values()], dtype=float)
@@ -93,15 +98,10 @@ class ExternalSolver(Adapter):
     def _legacy(self, model: Any, options: dict[str, Any], controls: Controls) -> tuple[Any, ...]:
         seconds = controls.remaining()
         limit = {} if seconds is None else {"timelimit": max(1, math.ceil(seconds))}
-        before = dict(self.solver.options)
-        try:
-            results = self.solver.solve(
-                model, load_solutions=False, tee=controls.verbose, options=options, **limit
-            )
-        finally:  # some interfaces keep the options of a call
-            for name in options.keys() & dict(self.solver.options).keys():
-                del self.solver.options[name]
-            self.solver.options.update(before)
+        options = {**self.solver.options, **options}  # some interfaces replace their own by these
+        results = self.solver.solve(
+            model, load_solutions=False, tee=controls.verbose, options=options, **limit
+        )
         if found := len(results.solution) > 0:
             results.solver.status = pyo.SolverStatus.ok  # Pyomo would not load an aborted run
             model.solutions.load_from(results)
@@ -119,6 +119,26 @@ class ExternalSolver(Adapter):
         if found := results.solution_status.name in ("optimal", "feasible"):
             results.solution_loader.load_vars()
         return results.termination_condition.name, results.objective_bound, found
+
+
+@contextmanager
+def _restored(solver: Any) -> Iterator[None]:
+    """Put the user's settings back, since some interfaces keep the arguments of a call."""
+    config, options = getattr(solver, "config", None), dict(getattr(solver, "options", {}))
+    values = config.value() if isinstance(config, ConfigDict) else {}
+    try:
+        yield
+    finally:
+        if values and config is not None:
+            if solver.config is not config:
+                solver.config = config
+            for name, value in config.value().items():
+                if values.get(name, value) != value:
+                    config[name] = values[name]
+        if hasattr(solver, "options"):
+            for name in dict(solver.options).keys() - options.keys():
+                del solver.options[name]
+            solver.options.update(options)
 
 
 def _model(canonical: CanonicalForm) -> Any:

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, run_safely, solver_gaps
+from fuzzyopt.solvers.adapters.base import LINEAR, SMALL, Adapter, solver_gaps
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.matrices import linear_program
 from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.processes.worker import isolated
 
 STATUS = {
     "kOptimal": Status.OPTIMAL,
@@ -38,12 +37,12 @@ class Highs(Adapter):
 
     name, package, licence = "highs", "highspy", "MIT"
     accepts = proves = LINEAR
-    certifies = True
+    certifies = recovers = True
 
     def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
-        if kind == Kind.MILP or controls.verbose:  # a notebook would not show C's own output
-            return isolated(self._run, controls, canonical, recovers=True)
-        return run_safely(self._run, controls, canonical.size, canonical)
+        # A notebook would not show what C code prints in this process.
+        here = kind != Kind.MILP and not controls.verbose and canonical.size <= SMALL
+        return self.run(self._run, controls, canonical, here=here)
 
     def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import highspy

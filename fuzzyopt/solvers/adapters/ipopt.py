@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.errors import InputError
 from fuzzyopt.solvers.adapters import casadi_form, coin
-from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter, run_safely
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, SMALL, Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.starting_points import starting_points
@@ -62,10 +61,10 @@ class Ipopt(Adapter):
         return coin.bundled_version("ipopt")
 
     def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
-        return run_safely(self._general, controls, canonical.size, canonical, kind)
+        return self.run(self._general, controls, canonical, kind, here=canonical.size <= SMALL)
 
     def solve_geometric(self, program: LogProgram, controls: Controls) -> Answer:
-        return run_safely(self._geometric, controls, len(program.owner), program)
+        return self.run(self._geometric, controls, program, here=len(program.owner) <= SMALL)
 
     def _general(self, controls: Controls, canonical: CanonicalForm, kind: Kind) -> Answer:
         program, bounds, derivatives = casadi_form.general(canonical)
@@ -83,7 +82,7 @@ class Ipopt(Adapter):
         weight = min(max(program.width / 10, 1.0), 100.0)
         tuned = replace(controls, options=SHARED_ROWS | dict(controls.options))
         answer = self._run(*casadi_form.geometric(program, weight), tuned)
-        return replace(answer, duals=answer.duals / weight)
+        return answer if answer.duals is None else replace(answer, duals=answer.duals / weight)
 
     def _run(
         self,
@@ -101,13 +100,13 @@ class Ipopt(Adapter):
         try:
             solver = casadi.nlpsol("ipopt", "ipopt", program, options)
         except RuntimeError as error:
-            if fault := coin.option_fault(error):
-                raise InputError(f"options: ipopt refuses them: {fault}") from None
-            raise
+            return Answer(Status.ERROR, coin.reason(error))
         with controls.timing("solve"):
             result = solver(**data)
         message = solver.stats()["return_status"]
         if message in INTERRUPTED:
             raise KeyboardInterrupt
+        if message == "Invalid_Option":  # such as a linear solver that this build does not have
+            return Answer(Status.ERROR, "this build of IPOPT cannot use it")
         point, duals = (np.array(result[key]).ravel() for key in ("x", "lam_g"))
         return Answer(STATUS.get(message, Status.ERROR), message, point, duals)

@@ -14,7 +14,6 @@ from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.presolve.domains import has_poles
-from fuzzyopt.solvers.processes.worker import isolated
 
 STATUS = {
     "optimal": Status.OPTIMAL,
@@ -31,7 +30,7 @@ class Scip(Adapter):
 
     name, package, licence = "scip", "pyscipopt", "Apache-2.0"
     accepts = proves = rough = EVERY_KIND
-    certifies = True
+    certifies = recovers = True
 
     def version(self) -> str:
         import pyscipopt
@@ -41,7 +40,7 @@ class Scip(Adapter):
         return f"{own} (PySCIPOpt {metadata.version(self.package)})"
 
     def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
-        return isolated(self._run, controls, canonical, recovers=True)
+        return self.run(self._run, controls, canonical)
 
     def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import pyscipopt

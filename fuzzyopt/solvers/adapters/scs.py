@@ -33,7 +33,7 @@ class Scs(ConicAdapter):
         for name, value in options.items():
             try:
                 scs.SCS(data, {"l": 1}, **{"verbose": False, name: value})
-            except (TypeError, ValueError) as error:
+            except (TypeError, ValueError, ImportError) as error:
                 why = "" if "keyword" in str(error) else str(error)
                 raise self.bad_option(name, why=why) from None
 

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms, is_linear
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Bounds = tuple[np.ndarray, np.ndarray]
 
 
 def split_linear(expressions: Sequence[Terms], width: int) -> tuple[sparse.csr_array, list[Terms]]:
     """The matrix of the linear terms, a row an expression, and what is left of each."""
+    from scipy import sparse  # a child that is given arrays is spared this import
+
     rows, columns, values, rest = [], [], [], []
     for i, terms in enumerate(expressions):
         other = {}

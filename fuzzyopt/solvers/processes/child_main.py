@@ -16,6 +16,7 @@ import tempfile
 import threading
 import traceback
 import types
+import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -33,6 +34,7 @@ def main() -> None:
     replies.write(READY)
     sys.path[:], whole_package = pickle.load(requests)
     if not whole_package:
+        warnings.simplefilter("ignore")  # even under PYTHONWARNINGS=error, a solver must finish
         package = sys.modules["fuzzyopt"] = types.ModuleType("fuzzyopt")
         package.__path__ = [str(Path(__file__).parents[2])]
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()

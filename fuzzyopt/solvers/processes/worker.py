@@ -60,6 +60,12 @@ def isolated(
     return result
 
 
+def prestart() -> None:
+    """Start a child unless one is idle, so that it loads while the caller reads the model."""
+    with SOLVERS.borrow():
+        pass
+
+
 def _run(
     function: Callable[..., Any], controls: Controls, deadline: float, *arguments: Any
 ) -> tuple[Any, float]:
