@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fuzzyopt.papers.figures import FAILS, MATCHES, VERDICTS, Figure, Paper, decimals, numbers
-from fuzzyopt.text import Table, figure, table
+from fuzzyopt.text import Table, table
 
 WIDTH = 100
 
@@ -15,8 +15,8 @@ WIDTH = 100
 class WholeTable(Table):
     """A table that keeps every row, however long it is."""
 
-    def _shown(self) -> list[list[str]]:
-        return [[figure(cell) for cell in row] for row in self.rows]
+    def __repr__(self) -> str:
+        return self.text()
 
 
 def paper_text(paper: Paper) -> str:

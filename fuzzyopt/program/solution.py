@@ -11,6 +11,7 @@ from pyomo.core.expr import identify_mutable_parameters, identify_variables, rep
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.summary import brief, relation
 from fuzzyopt.solvers.outcome import WITH_POINT, Attempt, Duality, Status
 from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.text import Shown, Table, figure
@@ -35,12 +36,7 @@ class MembershipResult:
 
     @property
     def wanted(self) -> str:
-        if self.lower is None or self.upper is None:
-            return f"<= {figure(self.upper)}" if self.lower is None else f">= {figure(self.lower)}"
-        same = self.lower == self.upper
-        return (
-            f"== {figure(self.upper)}" if same else f"{figure(self.lower)} .. {figure(self.upper)}"
-        )
+        return relation(self, lambda end, _: figure(end))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -52,13 +48,13 @@ class Solution(Shown):
     status
         See ``Status``.
     solver, message
-        The solver that gave the answer, and its own words.
+        The solver that gave the answer, and its own message.
     notes
-        What the checks have to add to the status.
+        Warnings about the input, and remarks from verification that qualify the status.
     operator, satisfaction
         The operator and its value; ``None`` for a model with an ordinary objective.
     bound
-        The proven limit on the satisfaction, or on the ordinary objective.
+        The proven bound on the satisfaction, or on the ordinary objective.
     decision, objectives
         By name: the free variables and the goals, or a built-in model's own terms.
     summary, tables, details
@@ -117,7 +113,8 @@ class Solution(Shown):
     def value(self, item: Any) -> Any:
         """The value of a variable, goal, constraint body or expression; a dict if it is indexed.
 
-        A goal has the value that was graded. Elsewhere fuzzy data are at their most likely values.
+        A goal has the value that gave its membership. Elsewhere fuzzy parameters are at their
+        most likely values.
         """
         if self.status not in WITH_POINT:
             raise InputError(f"this solution has no values: its status is {self.status}")
@@ -148,6 +145,9 @@ class Solution(Shown):
         rows = [(kind, name, value) for (kind, name), value in quantities(self).items()]
         return Table(["kind", "name", "value"], rows).to_frame()
 
+    def _brief(self) -> Iterator[str | Table]:
+        return brief(self, self._labels)
+
     def _parts(self) -> Iterator[str | Table]:
         lines = [f"status        {self.status} ({self.solver}: {self.message})"]
         if self.satisfaction is not None:
@@ -167,10 +167,12 @@ class Solution(Shown):
         if self.grades:
             grades = self.grades.items()
             rows = [(name, g.value, g.wanted, g.tolerance, g.membership) for name, g in grades]
-            yield Table(["goal or limit", "value", "wanted", "tolerance", "membership"], rows)
-        graded = {grade.value for grade in self.grades.values()}
+            yield Table(
+                ["goal or soft constraint", "value", "wanted", "tolerance", "membership"], rows
+            )
+        shown = {grade.value for grade in self.grades.values()}
         if len(self.objectives) > len(self.grades) or not (
-            (self.case and self.grades) or graded.issuperset(self.objectives.values())
+            (self.case and self.grades) or shown.issuperset(self.objectives.values())
         ):
             yield Table([self._labels[1], "value"], list(self.objectives.items()))
         for title, table in self.tables.items():
@@ -197,7 +199,7 @@ def quantities(solution: Solution) -> dict[tuple[str, str], Any]:
 
 
 class SolveError(RuntimeError):
-    """No usable point was found. ``solution`` has the status and the solver's words."""
+    """No usable point was found. ``solution`` has the status and the solver's message."""
 
     def __init__(self, solution: Solution) -> None:
         super().__init__(solution)

@@ -1,0 +1,136 @@
+"""What a solution says at a glance: the decision, the warnings, and the goals that are not met."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from fuzzyopt.solvers.outcome import CONVERGED, Status
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
+from fuzzyopt.text import Excerpt, Table, counted, figure, listed, rounded
+
+if TYPE_CHECKING:
+    from fuzzyopt.program.solution import MembershipResult, Solution
+
+MOST_NAMED = 4  # values in a sentence
+MOST_MET = 4  # with more goals and soft constraints, those that are fully met are left out
+
+
+def brief(solution: Solution, labels: tuple[str, str]) -> Iterator[str | Table]:
+    """The parts of the summary. ``labels`` are the words for a decision and an objective."""
+    if solution.decision or solution.summary:
+        yield sentence(solution)
+    yield _verdict(solution)
+    decision, zeros = nonzero(solution.decision)
+    if not is_in_sentence(solution):
+        yield decision_table(solution, decision, labels)
+    goals = informative(solution)
+    unmet = {name: g for name, g in goals.items() if g.membership < 1 - SIGNIFICANT}
+    shown = unmet if len(goals) > MOST_MET else goals
+    if shown:
+        yield goal_table(shown)
+    if not solution.summary and len(solution.objectives) > MOST_NAMED and not shown:
+        yield Excerpt([labels[1], "value"], list(solution.objectives.items()))
+    counts = {
+        "variable": (0 if is_in_sentence(solution) else zeros, " at zero"),
+        "membership": (len(solution.grades) - len(shown), " of 1"),
+        "table": (len(solution.tables), " of working"),
+    }
+    if left := [counted(count, noun) + why for noun, (count, why) in counts.items() if count]:
+        yield f"Not shown: {listed(left)}."
+
+
+def sentence(solution: Solution) -> str:
+    """The decision in a sentence: a built-in model's own, or else one from the user's names."""
+    if solution.summary:
+        return figure(solution.summary)
+    decision = solution.decision
+    if is_in_sentence(solution):
+        values = [f"{figure(name)} to {rounded(value)}" for name, value in decision.items()]
+        action = f"Set {listed(values)}." if values else "There is nothing to decide."
+    else:
+        action = f"The plan uses {len(nonzero(decision)[0]):,} of {len(decision):,} variables."
+    if not 0 < len(solution.objectives) <= MOST_NAMED:
+        return action
+    aims = [f"{figure(name)} is {rounded(value)}" for name, value in solution.objectives.items()]
+    return f"{action} Then {listed(aims)}{_data_used(solution)}."
+
+
+def _data_used(solution: Solution) -> str:
+    """Say which data an objective rests on, unless they are the most likely ones."""
+    settings = solution.settings
+    if settings.ranking is not None:
+        return ", on ranked data"
+    return f", on {settings.attitude} data at alpha {settings.alpha:g}" * (settings.alpha < 1)
+
+
+def is_in_sentence(solution: Solution) -> bool:
+    """Whether the sentence gives the whole decision, so that a table would repeat it."""
+    decision = solution.decision
+    return len(decision) <= MOST_NAMED and not any(
+        isinstance(v, Mapping) for v in decision.values()
+    )
+
+
+def _verdict(solution: Solution) -> str:
+    words = "" if solution.status in CONVERGED else f": {figure(solution.message)}"
+    lines = [f"status        {solution.status} ({solution.solver}{words})"]
+    if solution.satisfaction is not None and informative(solution):
+        lines.append(f"satisfaction  {rounded(solution.satisfaction)} ({solution.operator})")
+    if solution.status == Status.FEASIBLE and solution.bound is not None:
+        lines.append(f"bound         {rounded(solution.bound, solution.satisfaction)}")
+    return "\n".join(lines + [f"note          {figure(note)}" for note in solution.notes])
+
+
+def nonzero(decision: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
+    """The decision without the variables that are zero but for rounding, and their number."""
+    largest = max((abs(v) for v in decision.values() if isinstance(v, float)), default=0.0)
+    noise = NEGLIGIBLE * min(largest, 1.0)
+    kept = {
+        name: value
+        for name, value in decision.items()
+        if not isinstance(value, int | float) or abs(value) > noise
+    }
+    return kept, len(decision) - len(kept)
+
+
+def decision_table(
+    solution: Solution, decision: Mapping[str, Any], labels: tuple[str, str]
+) -> Table:
+    """A row for each name of the decision, with its objective if it has one of its own."""
+    first = next(iter(decision.values()), None)
+    if isinstance(first, Mapping):
+        rows = [(name, *parts.values()) for name, parts in decision.items()]
+        return Excerpt(["name", *first], rows)
+    if not solution.summary:
+        return Excerpt(["variable", "value"], list(decision.items()))
+    if solution.decision.keys() == solution.objectives.keys():
+        rows = [(name, value, solution.objectives[name]) for name, value in decision.items()]
+        return Excerpt(["name", *labels], rows)
+    return Excerpt(["name", labels[0]], list(decision.items()))
+
+
+def informative(solution: Solution) -> dict[str, MembershipResult]:
+    """The goals and soft constraints, the least satisfied first.
+
+    A goal without a tolerance is left out: its target is its own optimum, so it is always met.
+    """
+    found = [(name, grade) for name, grade in solution.grades.items() if grade.tolerance]
+    return dict(sorted(found, key=lambda item: round(item[1].membership, 6)))
+
+
+def relation(goal: MembershipResult, write: Callable[..., str]) -> str:
+    """What fully meets a goal or soft constraint, such as ``<= 65``."""
+    lower, upper = (write(end, goal.value) for end in (goal.lower, goal.upper))
+    if goal.lower is None or goal.upper is None:
+        return f"<= {upper}" if goal.lower is None else f">= {lower}"
+    return f"== {upper}" if goal.lower == goal.upper else f"{lower} .. {upper}"
+
+
+def goal_table(goals: Mapping[str, MembershipResult]) -> Table:
+    """Each goal or soft constraint beside what was wanted of it."""
+    rows = []
+    for name, goal in goals.items():
+        value, wanted = rounded(goal.value, goal.lower, goal.upper), relation(goal, rounded)
+        rows.append((name, value, wanted, goal.tolerance, round(goal.membership, 6)))
+    return Excerpt(["goal or soft constraint", "value", "wanted", "tolerance", "membership"], rows)
