@@ -48,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"fuzzyopt {fo.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     names = [found.name for found in pkgutil.iter_modules(__path__)]
-    for name in (name for name in names if name not in ("common", "_study")):
+    for name in (name for name in names if name != "common" and not name.startswith("_")):
         module = importlib.import_module(f"{__name__}.{name}")
         command = commands.add_parser(
             name, help=module.ABOUT, description=module.ABOUT, allow_abbrev=False

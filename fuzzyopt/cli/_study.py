@@ -18,9 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="show a progress bar on standard error (default: on a terminal)",
     )
+    add_output(parser)
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how a result is printed and saved."""
+    parser.add_argument("--full", action="store_true", help="print every row, to seven digits")
     parser.add_argument("--json", action="store_true", help="print one JSON object instead")
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="also save the result, as its ending says"
+        "-o", "--output", type=Path, metavar="FILE", help="also save it as .json, .csv or .xlsx"
     )
 
 
@@ -48,7 +54,10 @@ def finish(result: Any, options: argparse.Namespace) -> None:
     from fuzzyopt.files.results import saving
 
     try:
-        print(saving.json_text(result).rstrip("\n") if options.json else result)
+        if options.json:
+            print(saving.json_text(result))
+        else:
+            print(f"{result:full}" if options.full else result)
     finally:
         if options.output:
             saving.save(result, options.output)

@@ -5,9 +5,12 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from fuzzyopt.cli._progress import working
 from fuzzyopt.cli.common import NO_SOLUTION, SOLVED, add_settings, case_with_settings
+from fuzzyopt.program.summary import sentence
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.text import figure
+from fuzzyopt.text.results import fitted, joined
 
 ABOUT = "solve a case file, and write a report as one HTML page"
 
@@ -28,6 +31,9 @@ def run(options: argparse.Namespace) -> int:
 
     case = case_with_settings(options.case, options)
     path = options.output or Path(f"{options.case.stem}.html")
-    solution = report(case, path, title=options.title or options.case.stem)
-    print(f"Wrote {path}: {solution.status}. {figure(solution.summary)}".rstrip())
+    with working("Writing the report"):
+        solution = report(case, path, title=options.title or options.case.stem)
+    said = sentence(solution) if solution.status in WITH_POINT else ""
+    lines = [f"Wrote {path}: {solution.status}. {said}"]
+    print(joined(fitted(["\n".join(lines + [f"note  {figure(n)}" for n in solution.notes])])))
     return SOLVED if solution.status in WITH_POINT else NO_SOLUTION

@@ -7,6 +7,7 @@ import json
 
 from fuzzyopt import papers
 from fuzzyopt.checks import choice
+from fuzzyopt.cli._progress import working
 from fuzzyopt.cli.common import NO_SOLUTION, SOLVED
 from fuzzyopt.papers import report
 
@@ -27,7 +28,8 @@ def run(options: argparse.Namespace) -> int:
     names = [choice("paper", name, papers.NAMES) for name in options.papers] or papers.NAMES
     done = []
     for name in dict.fromkeys(names):
-        done.append(papers.reproduce(name))
+        with working(f"Solving {name}"):
+            done.append(papers.reproduce(name))
         if not options.json:
             print(report.paper_text(done[-1]), end="\n\n", flush=True)
     if options.json:

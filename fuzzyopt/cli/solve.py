@@ -6,13 +6,20 @@ import argparse
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import fuzzyopt as fo
+from fuzzyopt.cli import _study
+from fuzzyopt.cli._progress import working
 from fuzzyopt.cli.common import NO_SOLUTION, SOLVED, add_settings, case_with_settings
 from fuzzyopt.solvers.outcome import WITH_POINT, Controls, Status
+from fuzzyopt.text.results import LINES, Part, Shown, all_parts, brief_parts, fitted, joined
+
+if TYPE_CHECKING:
+    from fuzzyopt.program.run import Run
 
 ABOUT = "solve a case file, and compare the answer with the crisp one"
+ANSWER_LINES = 26  # the rest of the screen is kept for the comparison
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,51 +27,99 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", type=Path, metavar="CASE", help="a TOML case file")
     add_settings(parser)
     parser.add_argument(
-        "--sensitivity", action="store_true", help="show what binds, and what more of it is worth"
+        "--sensitivity", action="store_true", help="show the shadow prices of what binds"
     )
     parser.add_argument("--duals", action="store_true", help="show the dual weights")
     parser.add_argument(
         "--modified-gp", action="store_true", help="containers: also try the paper's approximation"
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object instead")
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="also save it as .json, .csv or .xlsx"
-    )
+    _study.add_output(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    """Solve, compare and print; if the case is infeasible, say why."""
+    """Print the answer as soon as it is known; then compare it, or say why there is none."""
     from fuzzyopt.files.results import saving
+    from fuzzyopt.program.run import Run
 
-    case: Any = case_with_settings(options.case, options)
+    with working("Reading the case"):
+        case: Any = case_with_settings(options.case, options)
     if options.modified_gp and not isinstance(case, fo.models.ContainerMaintenance):
         raise fo.InputError("--modified-gp is for container cases only; leave it out")
     if options.output:
         saving.check_target(options.output)
     clock = case.settings.controls()
-    comparison = fo.compare(case, time_limit=_seconds(clock, 0.5) if options.sensitivity else None)
-    solution = comparison.fuzzy[case.settings.operator]
-    studies: dict[str, Any] = {}
-    if solution.status == Status.INFEASIBLE:
-        studies["diagnosis"] = fo.diagnose(case, time_limit=_seconds(clock))
-    elif options.sensitivity and solution.status in WITH_POINT:
-        try:
-            studies["sensitivity"] = fo.sensitivity(case, time_limit=_seconds(clock))
-        except fo.SolveError as error:
-            print(f"fuzzyopt: the sensitivity is left out: {error}", file=sys.stderr)
-    approximation = case.modified_gp() if options.modified_gp else None
-
+    with working("Solving"):
+        solver = Run(case, time_limit=_seconds(clock, 0.5) if options.sensitivity else None)
+        solution = solver.fuzzy()
+    screen = _Screen(options.full)
     try:
+        if not options.json:
+            screen.show(screen.parts(solution), ANSWER_LINES)
+        with working("Comparing with the crisp model"):
+            comparison = _comparison(solver, solution, every=options.json or options.full)
+        with working("Explaining the answer"):
+            studies = _studies(case, solution, options, clock)
+            approximation = case.modified_gp() if options.modified_gp else None
         if options.json:
             print(_json(solution, comparison, studies, approximation))
         else:
-            parts: list[object] = [solution, solution.duality if options.duals else None]
-            parts += [*studies.values(), f"Crisp against fuzzy\n\n{comparison}", approximation]
-            print(*(part for part in parts if part), sep="\n\n")
+            screen.finish(comparison, list(studies.values()))
+            for asked in filter(None, (solution.duality if options.duals else None, approximation)):
+                print(f"\n{asked}")
     finally:
         if options.output:
             saving.save(solution, options.output)
     return SOLVED if solution.status in WITH_POINT else NO_SOLUTION
+
+
+class _Screen:
+    """Prints in steps, which together fit on one screen unless everything is wanted."""
+
+    def __init__(self, full: bool) -> None:
+        self.full, self.used = full, 0
+
+    def parts(self, result: Shown) -> list[Part]:
+        return all_parts(result) if self.full else brief_parts(result)
+
+    def show(self, parts: list[Part], lines: int) -> None:
+        if text := joined(parts if self.full else fitted(parts, lines)):
+            print("\n" * bool(self.used) + text, flush=True)
+            self.used += text.count("\n") + 2
+
+    def finish(self, comparison: fo.Comparison | None, studies: list[Shown]) -> None:
+        from fuzzyopt.studies.compare import first_changes
+
+        parts = [part for study in studies for part in self.parts(study)]
+        if comparison and self.full:
+            parts += ["Crisp against fuzzy", *all_parts(comparison)]
+        elif comparison:
+            parts += first_changes(comparison)
+        self.show(parts, LINES - self.used - 2)
+        if not self.full:
+            print("\n--full prints everything.")
+
+
+def _comparison(solver: Run, solution: fo.Solution, *, every: bool) -> fo.Comparison | None:
+    """Under ``every`` usual operator, or only the case's own; none if nothing is fuzzy."""
+    from fuzzyopt.studies.compare import comparison_of
+
+    if not solver.program.all_goals and not solver.data:
+        return None
+    return comparison_of(solver, None if every else [solver.settings.operator], solution)
+
+
+def _studies(
+    case: Any, solution: fo.Solution, options: argparse.Namespace, clock: Controls
+) -> dict[str, Any]:
+    """The diagnosis of an infeasible case, or the sensitivity if it was asked for."""
+    if solution.status == Status.INFEASIBLE:
+        return {"diagnosis": fo.diagnose(case, time_limit=_seconds(clock))}
+    if options.sensitivity and solution.status in WITH_POINT:
+        try:
+            return {"sensitivity": fo.sensitivity(case, time_limit=_seconds(clock))}
+        except fo.SolveError as error:
+            print(f"fuzzyopt: the sensitivity is left out: {error}", file=sys.stderr)
+    return {}
 
 
 def _seconds(clock: Controls, share: float = 1.0) -> float | None:
@@ -74,12 +129,15 @@ def _seconds(clock: Controls, share: float = 1.0) -> float | None:
 
 
 def _json(
-    solution: fo.Solution, comparison: fo.Comparison, studies: dict[str, Any], approximation: Any
+    solution: fo.Solution,
+    comparison: fo.Comparison | None,
+    studies: dict[str, Any],
+    approximation: Any,
 ) -> str:
     from fuzzyopt.files.results import json_format as results
 
     data = results.solution_data(solution)
-    data["comparison"] = results.comparison_data(comparison)
+    data["comparison"] = comparison and results.comparison_data(comparison)
     data |= {name: results.result_data(study) for name, study in studies.items()}
     data |= {"modified_gp": results.modified_gp_data(approximation)} if approximation else {}
     return json.dumps(data, indent=2, allow_nan=False)

@@ -60,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
     elif options.over in ("alpha", "gamma"):
         values = None
     else:
-        find_input(case, options.over)  # a wrong name is the first thing to mend
+        find_input(case, options.over)  # report a wrong name before the missing values
         raise fo.InputError(f"give the values of {options.over}, with --values or --range")
     result = fo.sweep(
         case, options.over, values, both_ends=options.both_ends, **_study.begin(options)

@@ -36,23 +36,11 @@ def height(rows: int | None) -> float:
 
 
 def label(name: object) -> str:
-    """A user's name as Matplotlib must have it, lest ``$a$`` be typeset."""
+    """A user's name shortened, and escaped so that Matplotlib does not typeset ``$a$``."""
     text, half = figure(name), LONGEST_LABEL // 2
     if len(text) > LONGEST_LABEL:
         text = f"{text[: half - 1]}\N{HORIZONTAL ELLIPSIS}{text[-half:]}"
     return text.replace("$", r"\$")
-
-
-def short(value: float, *others: float) -> str:
-    """Four digits, or as many as tell it from ``others``."""
-    for digits in range(4, 11):
-        if all(
-            f"{value:.{digits}g}" != f"{other:.{digits}g}" for other in others if other != value
-        ):
-            break
-    else:
-        digits = 4
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, object]]) -> None:

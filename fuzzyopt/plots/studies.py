@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.plots import canvas
-from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label, short
+from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
-from fuzzyopt.studies.compare import Comparison, percent_change
+from fuzzyopt.studies.changes import Key, changes, percent_change
+from fuzzyopt.studies.compare import Comparison
+from fuzzyopt.text import differ, rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +44,7 @@ def crisp_against_fuzzy(
     for side, solution in (("crisp", crisp), ("fuzzy", fuzzy)):
         if solution.status not in WITH_POINT:
             raise InputError(f"there is no change to plot: the {side} side is {solution.status}")
-    found = {" ".join(key): (key, *pair) for key, pair in changes(crisp, fuzzy).items()}
+    found = {" ".join(key): (key, *pair) for key, pair in numeric_changes(crisp, fuzzy).items()}
     ranked = [" ".join(key) for key in worth_showing(crisp, fuzzy)] if names is None else found
     shown, note = canvas.pick(list(ranked), names, canvas.MOST_ROWS, "largest changes")
     if names is None:
@@ -56,7 +58,7 @@ def crisp_against_fuzzy(
         change = percent_change(before, after) if differ(before, after) else 0.0
         widths.append(0.0 if math.isnan(change) else change)
         others = [(after,), (before,)] if differ(before, after) else [(), ()]
-        text = f"{short(before, *others[0])} \N{RIGHTWARDS ARROW} {short(after, *others[1])}"
+        text = f"{rounded(before, *others[0])} \N{RIGHTWARDS ARROW} {rounded(after, *others[1])}"
         ax.text(1.03, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize="small")
     colours = [MAIN if found[name][0][0] == "objective" else "0.65" for name in shown]
     bars = ax.barh(range(len(shown)), widths, height=0.55, color=colours)
@@ -70,32 +72,15 @@ def crisp_against_fuzzy(
     return canvas.finish(ax, f"change from crisp to fuzzy, % ({operator})", left_out=note)
 
 
-def changes(crisp: Solution, fuzzy: Solution) -> dict[tuple[str, str], tuple[float, float]]:
+def numeric_changes(crisp: Solution, fuzzy: Solution) -> dict[Key, tuple[float, float]]:
     """The objectives and numeric decisions on both sides, the most changed first."""
-    before = quantities(crisp)
-    pairs = {
-        key: (before[key], after)
-        for key, after in quantities(fuzzy).items()
-        if key[0] != "membership" and _is_number(after) and _is_number(before.get(key))
-    }
-
-    def rank(key: tuple[str, str]) -> tuple[bool, float]:
-        size = abs(percent_change(*pairs[key])) if differ(*pairs[key]) else 0.0
-        few_objectives = key[0] == "objective" and len(fuzzy.objectives) <= canvas.MOST_ROWS / 2
-        return not few_objectives, -100.0 if math.isnan(size) else -round(size, 4)
-
-    return {key: pairs[key] for key in sorted(pairs, key=rank)}
+    return {key: pair for key, pair in changes(crisp, fuzzy).items() if all(map(_is_number, pair))}
 
 
-def worth_showing(crisp: Solution, fuzzy: Solution) -> list[tuple[str, str]]:
+def worth_showing(crisp: Solution, fuzzy: Solution) -> list[Key]:
     """The same, without the decisions that stayed as they were."""
-    pairs = changes(crisp, fuzzy)
+    pairs = numeric_changes(crisp, fuzzy)
     return [key for key in pairs if key[0] == "objective" or differ(*pairs[key])] or list(pairs)
-
-
-def differ(before: float, after: float) -> bool:
-    """Whether by more than a solver's rounding."""
-    return not math.isclose(before, after, rel_tol=1e-6, abs_tol=1e-9)
 
 
 def alpha_bands(sweep: Sweep, quantity: str | None = None, *, ax: Axes | None = None) -> Axes:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from fuzzyopt.solvers.outcome import CONVERGED, Status
+from fuzzyopt.solvers.outcome import CONVERGED, WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
 from fuzzyopt.text import Excerpt, Table, counted, figure, listed, rounded
 
@@ -18,7 +18,7 @@ MOST_MET = 4  # with more goals and soft constraints, those that are fully met a
 
 def brief(solution: Solution, labels: tuple[str, str]) -> Iterator[str | Table]:
     """The parts of the summary. ``labels`` are the words for a decision and an objective."""
-    if solution.decision or solution.summary:
+    if solution.status in WITH_POINT:
         yield sentence(solution)
     yield _verdict(solution)
     decision, zeros = nonzero(solution.decision)
@@ -31,12 +31,12 @@ def brief(solution: Solution, labels: tuple[str, str]) -> Iterator[str | Table]:
         yield goal_table(shown)
     if not solution.summary and len(solution.objectives) > MOST_NAMED and not shown:
         yield Excerpt([labels[1], "value"], list(solution.objectives.items()))
-    counts = {
-        "variable": (0 if is_in_sentence(solution) else zeros, " at zero"),
-        "membership": (len(solution.grades) - len(shown), " of 1"),
-        "table": (len(solution.tables), " of working"),
-    }
-    if left := [counted(count, noun) + why for noun, (count, why) in counts.items() if count]:
+    counts = [
+        (0 if is_in_sentence(solution) else zeros, "variable", "at zero"),
+        (len(goals) - len(shown), "row", "with a membership of 1"),
+        (len(solution.tables), "table", "of working"),
+    ]
+    if left := [f"{counted(count, noun)} {which}" for count, noun, which in counts if count]:
         yield f"Not shown: {listed(left)}."
 
 

@@ -17,7 +17,7 @@ from fuzzyopt.program.operators.formulations import ALL_OPERATORS, OPERATORS
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.problem import loaded
-from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND
+from fuzzyopt.studies.changes import changed_parts, on_equal_data, percent_change
 from fuzzyopt.studies.scenarios import Scenario, scenarios
 from fuzzyopt.text import Shown, Table
 
@@ -72,12 +72,21 @@ class Comparison(Shown):
             yield "crisp", crisp.operator, crisp
             yield from (("fuzzy", operator, self.fuzzy[operator]) for operator in operators)
 
-    def _parts(self) -> Iterator[str | Table]:
+    def _statuses(self) -> Table:
         rows = [
             (side, operator, s.status, s.solver, s.satisfaction)
             for side, operator, s in self._solves()
         ]
-        yield Table(["side", "operator", "status", "solver", "satisfaction"], rows, labels=4)
+        return Table(["side", "operator", "status", "solver", "satisfaction"], rows, labels=4)
+
+    def _brief(self) -> Iterator[str | Table]:
+        yield self._statuses()
+        if len(self.fuzzy) > 1:
+            yield f"The rest is for the operator {next(iter(self.fuzzy))}."
+        yield from first_changes(self)
+
+    def _parts(self) -> Iterator[str | Table]:
+        yield self._statuses()
         for crisp, operators in self._groups():
             before = quantities(crisp)
             after = [quantities(self.fuzzy[operator]) for operator in operators]
@@ -123,6 +132,14 @@ class Comparison(Shown):
         yield Table(headers, breaches, 3) if breaches else "No decision violates a constraint."
 
 
+def first_changes(comparison: Comparison) -> Iterator[str | Table]:
+    """What changed under the first operator, and both decisions on equal data."""
+    operator, fuzzy = next(iter(comparison.fuzzy.items()))
+    yield from changed_parts(comparison.crisp[operator], fuzzy, labels_of(fuzzy.case))
+    if found := [s for s in comparison.scenarios if s.operator in (None, operator)]:
+        yield from on_equal_data(found)
+
+
 def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: Any) -> Comparison:
     """Solve the crisp counterpart and the fuzzy model under each of ``operators``.
 
@@ -142,8 +159,10 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
     return comparison_of(Run(model, foreign=True, **settings), operators)
 
 
-def comparison_of(run: Run, operators: Sequence[str] | None) -> Comparison:
-    """``compare`` on a model that is already read."""
+def comparison_of(
+    run: Run, operators: Sequence[str] | None, solved: Solution | None = None
+) -> Comparison:
+    """``compare`` on a model that is already read, and perhaps ``solved`` with its own operator."""
     program, chosen = run.program, run.settings.operator
     if not program.all_goals and not run.data:
         raise InputError(
@@ -160,7 +179,7 @@ def comparison_of(run: Run, operators: Sequence[str] | None) -> Comparison:
     crisp: dict[str, Solution] = {}
     several = len(program.goals) > (0 if program.objective else 1)
     for operator in names:  # under a time limit, the first operator matters most
-        fuzzy[operator] = run.fuzzy(operator)
+        fuzzy[operator] = solved if solved and operator == chosen else run.fuzzy(operator)
         shared = None if several else crisp.get(names[0])
         crisp[operator] = shared or run.crisp(operator if several else None)
     comparison, evaluated = Comparison(crisp, fuzzy, (), labels_of(run.case)), []
@@ -170,12 +189,3 @@ def comparison_of(run: Run, operators: Sequence[str] | None) -> Comparison:
             with loaded(ComponentMap((v, solution.value(v)) for v in variables)):
                 evaluated += scenarios(run.model, side, name, run.settings)
     return replace(comparison, scenarios=tuple(evaluated))
-
-
-def percent_change(before: Any, after: Any) -> float:
-    """``100 * (after - before) / |before|``; NaN if ``before`` is zero or not a number."""
-    if not isinstance(before, float | int) or not isinstance(after, float | int):
-        return math.nan
-    if abs(before) <= FEASIBILITY_OF_BOUND * abs(after):  # zero, but for the solver's rounding
-        return 0.0 if before == after else math.nan
-    return 100 * (after - before) / abs(before)

@@ -53,9 +53,14 @@ class Shown:
         )
 
 
-def summary(*results: Shown, lines: int = LINES) -> str:
-    """The summaries of several results, together in so many lines."""
-    return joined(fitted([part for r in results for part in r._brief()], lines))  # noqa: SLF001
+def brief_parts(result: Shown) -> list[Part]:
+    """What a result's summary is made from, for a page that shows several results."""
+    return list(result._brief())  # noqa: SLF001
+
+
+def all_parts(result: Shown) -> list[Part]:
+    """Every paragraph and table of a result."""
+    return list(result._parts())  # noqa: SLF001
 
 
 def joined(parts: Iterable[Part]) -> str:

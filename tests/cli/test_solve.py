@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -6,7 +7,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from fuzzyopt.cli import main
+from fuzzyopt.cli import _progress, main
+from fuzzyopt.studies import compare
 
 CASES = Path(__file__).parents[2] / "models"
 
@@ -63,5 +65,37 @@ def test_the_command_prints_the_decision_and_its_comparison():
     command = [sys.executable, "-m", "fuzzyopt", "solve", CASES / "single-container.toml"]
     done = subprocess.run([*command, "--solver", "bonmin"], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout.startswith("status        optimal (bonmin")
-    assert "Crisp against fuzzy" in done.stdout
+    assert done.stdout.startswith("Renew tank every 2.222")
+    assert "optimal (bonmin)" in done.stdout
+    assert re.search(r"cycle length tank +2 +2.222 +\+11.1%", done.stdout)
+
+
+@pytest.mark.parametrize("case", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_shipped_case_fits_on_a_screen(case, capsys):
+    main(["solve", str(case)])
+    lines = capsys.readouterr().out.splitlines()
+    assert 5 < len(lines) <= 50
+    assert max(map(len, lines)) <= 100
+
+
+def test_full_prints_the_working_and_every_operator(capsys):
+    main(["solve", str(CASES / "selective-maintenance.toml"), "--full"])
+    printed = capsys.readouterr().out
+    assert all(words in printed for words in ("0.906498", "Budgets", "geometric-mean"))
+
+
+def test_the_answer_is_printed_before_the_comparison_starts(capsys, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(compare, "comparison_of", interrupt)
+    assert main(["solve", str(CASES / "single-container.toml")]) == 130
+    assert "Renew tank every 2.222" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_long_call_shows_progress_only_on_a_terminal(terminal, capsys, monkeypatch):
+    monkeypatch.setattr(_progress, "DELAY", 0.0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    main(["solve", str(CASES / "single-container.toml")])
+    assert ("Solving... " in capsys.readouterr().err) == terminal

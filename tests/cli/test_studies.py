@@ -19,7 +19,7 @@ def test_a_sweep_prints_and_saves(capsys):
     line = "sweep tank.toml --over available_time --range 2 3 3 --operator max-min -o rows.csv"
     assert main(line.split()) == 0
     out, err = capsys.readouterr()
-    assert ("0.5555556" in out, err) == (True, "")
+    assert ("0.5556" in out, err) == (True, "")
     saved = pandas.read_csv("rows.csv")
     assert list(saved["available_time"]) == [2, 2.5, 3]
     assert list(saved["satisfaction"]) == pytest.approx([5 / 9, 1, 1])

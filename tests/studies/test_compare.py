@@ -16,7 +16,7 @@ def test_one_container_against_crisp():
     assert list(frame["decision tank"]) == approx([2, 2.222222, 2.236068, 2.224948], rel=1e-5)
     assert frame["objective tank"][0] == approx(70)
     assert frame["decision tank change %"][1] == approx(100 / 9, rel=1e-5)
-    assert "+11.11" in str(comparison)
+    assert "+11.1%" in str(comparison)
 
 
 def test_an_infeasible_side_is_a_row():

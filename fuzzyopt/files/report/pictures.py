@@ -16,6 +16,7 @@ from fuzzyopt.plots import canvas, costs, studies
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.studies.compare import Comparison
+from fuzzyopt.text import differ
 
 STYLE = {
     "svg.fonttype": "none",  # the browser sets the text, so names in any script show
@@ -64,8 +65,8 @@ def of_changes(comparison: Comparison) -> Iterator[Picture]:
     """Crisp against fuzzy, if both have a solution and they differ."""
     (crisp,), (fuzzy,) = comparison.crisp.values(), comparison.fuzzy.values()
     if crisp.status in WITH_POINT and fuzzy.status in WITH_POINT:
-        pairs = studies.changes(crisp, fuzzy).values()
-        if any(studies.differ(*pair) for pair in pairs):
+        pairs = studies.numeric_changes(crisp, fuzzy).values()
+        if any(differ(*pair) for pair in pairs):
             caption = "What the fuzziness changed: objectives in blue, decisions in grey."
             rows = min(len(studies.worth_showing(crisp, fuzzy)), canvas.MOST_ROWS) * 3 // 4
             yield _picture(partial(plots.crisp_against_fuzzy, comparison), caption, rows)
