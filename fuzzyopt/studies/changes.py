@@ -80,7 +80,7 @@ def on_equal_data(scenarios: Sequence[Scenario]) -> Iterator[str | Table]:
     for scenario in scenarios:
         plans.setdefault(scenario.side, []).append(scenario)
     first = next(iter(plans.values()))
-    rows = [
+    rows: list[Any] = [
         (goal, side, *(scenario.goals[goal] for scenario in found))
         for goal in first[0].goals
         for side, found in plans.items()
