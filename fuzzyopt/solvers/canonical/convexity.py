@@ -22,12 +22,12 @@ from fuzzyopt.solvers.canonical.form import (
     total,
 )
 
-UP, DOWN = 1, -1  # convex, concave
+CONVEX, CONCAVE = 1, -1
 LARGEST_QUADRATIC = 2000  # variables in one coupled block; its eigenvalues are found densely
 
 
 def convex_form(canonical: CanonicalForm) -> CanonicalForm:
-    """Return the algebra with every term convex where it must be, or raise naming one that is not.
+    """Return the problem with every term convex where it must be, or raise naming one that is not.
 
     Quadratic forms are rewritten as sums of squares, so each term of the result has one factor.
     """
@@ -35,24 +35,30 @@ def convex_form(canonical: CanonicalForm) -> CanonicalForm:
     canonical = replace(canonical, compounds=compounds)
     rules = Curvature(canonical)
 
-    def checked(name: str, terms: Terms, bends: list[int]) -> Terms:
-        if len(bends) == 1 and not rules.holds(terms, bends[0]):
-            terms = _as_squares(terms, compounds, bends[0])
-        for bend in bends:
+    def checked(name: str, terms: Terms, curvatures: list[int]) -> Terms:
+        if len(curvatures) == 1 and not rules.holds(terms, curvatures[0]):
+            terms = _as_squares(terms, compounds, curvatures[0])
+        for curvature in curvatures:
             for monomial, coefficient in terms.items():
-                if not rules.holds({monomial: coefficient}, bend):
+                if not rules.holds({monomial: coefficient}, curvature):
                     term = canonical.describe({monomial: coefficient})
-                    need = "linear" if len(bends) > 1 else "convex" if bend == UP else "concave"
+                    need = (
+                        "linear"
+                        if len(curvatures) > 1
+                        else "convex"
+                        if curvature == CONVEX
+                        else "concave"
+                    )
                     raise UnsupportedModelError(
                         f"not known to be convex: in {name!r}, the term {term} is not {need}"
                     )
         return terms
 
-    objective = checked(canonical.name, canonical.objective, [UP])
+    objective = checked(canonical.name, canonical.objective, [CONVEX])
     relations = []
     for row in canonical.relations:
-        bends = [UP] * math.isfinite(row.upper) + [DOWN] * math.isfinite(row.lower)
-        relations.append(replace(row, terms=checked(row.name, row.terms, bends)))
+        curvatures = [CONVEX] * math.isfinite(row.upper) + [CONCAVE] * math.isfinite(row.lower)
+        relations.append(replace(row, terms=checked(row.name, row.terms, curvatures)))
     return replace(canonical, objective=objective, relations=relations)
 
 
@@ -63,43 +69,49 @@ class Curvature:
         self.canonical = canonical
         self._known: dict[tuple[int, int], bool] = {}
 
-    def holds(self, terms: Terms, bend: int) -> bool:
-        """Whether an expression is convex (``UP``) or concave (``DOWN``) where it is defined."""
-        return all(self._term(m, bend if c > 0 else -bend) for m, c in terms.items())
+    def holds(self, terms: Terms, curvature: int) -> bool:
+        """Whether an expression has the curvature ``CONVEX`` or ``CONCAVE`` where it is defined."""
+        return all(self._term(m, curvature if c > 0 else -curvature) for m, c in terms.items())
 
-    def _term(self, monomial: Monomial, bend: int) -> bool:
+    def _term(self, monomial: Monomial, curvature: int) -> bool:
         if not monomial or is_linear(monomial):
             return True
         if len(monomial) > 1:
             return False
         ((factor, power),) = monomial
         if power == 1:
-            return self._factor(factor, bend)
+            return self._factor(factor, curvature)
         if 0 < power < 1:
-            if bend == UP:
+            if curvature == CONVEX:
                 return power == 0.5 and self.is_sum_of_squares(factor)
-            return self._factor(factor, DOWN)
-        if bend == DOWN:
+            return self._factor(factor, CONCAVE)
+        if curvature == CONCAVE:
             return False
         if power < 0:
-            return self._factor(factor, DOWN) and (self.nonnegative(factor) or power % 1 != 0)
-        straight = self._factor(factor, UP) and self._factor(factor, DOWN)
-        if straight and (power % 2 == 0 or power % 1 != 0):
+            return self._factor(factor, CONCAVE) and (self.nonnegative(factor) or power % 1 != 0)
+        affine = self._factor(factor, CONVEX) and self._factor(factor, CONCAVE)
+        if affine and (power % 2 == 0 or power % 1 != 0):
             return True
-        return self._factor(factor, UP) and self.nonnegative(factor)
+        return self._factor(factor, CONVEX) and self.nonnegative(factor)
 
-    def _factor(self, factor: int, bend: int) -> bool:
+    def _factor(self, factor: int, curvature: int) -> bool:
         if factor >= 0:
             return True
-        if (factor, bend) not in self._known:
+        if (factor, curvature) not in self._known:
             compound = self.canonical.compounds[~factor]
-            bends = {"group": bend, "exp": UP, "log": DOWN, "log10": DOWN, "abs": UP}
-            self._known[factor, bend] = bends.get(compound.function) == bend and (
+            curvatures = {
+                "group": curvature,
+                "exp": CONVEX,
+                "log": CONCAVE,
+                "log10": CONCAVE,
+                "abs": CONVEX,
+            }
+            self._known[factor, curvature] = curvatures.get(compound.function) == curvature and (
                 is_affine(compound.argument)
                 if compound.function == "abs"
-                else self.holds(compound.argument, bend)
+                else self.holds(compound.argument, curvature)
             )
-        return self._known[factor, bend]
+        return self._known[factor, curvature]
 
     def is_sum_of_squares(self, factor: int) -> bool:
         """Whether a factor is a sum of squares of affine terms, so that its root is a norm."""
@@ -141,7 +153,7 @@ def _affine(factor: int, compounds: list[Compound]) -> Terms | None:
     return compound.argument if plain else None
 
 
-def _as_squares(terms: Terms, compounds: list[Compound], bend: int) -> Terms:
+def _as_squares(terms: Terms, compounds: list[Compound], curvature: int) -> Terms:
     """Rewrite the quadratic part as a sum of squares, if it is semidefinite in the needed sense."""
     parts = []
     for monomial, coefficient in terms.items():
@@ -164,7 +176,7 @@ def _as_squares(terms: Terms, compounds: list[Compound], bend: int) -> Terms:
     rows, columns = [m[0][0] for m in quadratic], [m[-1][0] for m in quadratic]
     size = max(columns) + 1
     half = sparse.csr_array(
-        ([bend * rest.pop(m) / 2 for m in quadratic], (rows, columns)), (size, size)
+        ([curvature * rest.pop(m) / 2 for m in quadratic], (rows, columns)), (size, size)
     )
     matrix = half + half.T
     labels = connected_components(matrix != 0, directed=False)[1]
@@ -188,6 +200,6 @@ def _as_squares(terms: Terms, compounds: list[Compound], bend: int) -> Terms:
                 }
                 squares.append(multiple(line, math.sqrt(value)))
     for line in squares:
-        rest[((~len(compounds), 2.0),)] = float(bend)
+        rest[((~len(compounds), 2.0),)] = float(curvature)
         compounds.append(Compound("group", line))
     return rest

@@ -1,4 +1,4 @@
-"""The form that every solver is fed from: sums of products of powers, as plain data.
+"""The canonical form, from which every solver gets its problem: sums of products of powers.
 
 An expression is ``sum_k c_k * prod_j factor_j ** a_kj``. A factor is a variable (index ``j >= 0``)
 or a compound (index ``~j``): a bracketed sum, or a function of such expressions. Linear,
@@ -27,7 +27,7 @@ FLOATS: dict[str, Callable[..., Any]] = {
 
 @dataclass(frozen=True)
 class Variable:
-    """A decision. ``positive`` means that its domain or bound excludes zero and below."""
+    """A decision variable. ``positive`` means that its domain or bound excludes zero and below."""
 
     name: str
     lower: float = -math.inf
@@ -57,7 +57,10 @@ class Compound:
 
 @dataclass(frozen=True)
 class Relation:
-    """``lower <= terms <= upper``, any constant moved to the bounds. ``source`` is its row."""
+    """The constraint ``lower <= terms <= upper``, with any constant moved to the bounds.
+
+    ``source`` is the position of its row in the ``Problem``, or -1 if presolve added it.
+    """
 
     name: str
     terms: Terms
@@ -98,7 +101,7 @@ class CanonicalForm:
         return inner + sum(map(len, self.top_level()))
 
     def top_level(self) -> Iterator[Terms]:
-        """The objective, then each relation."""
+        """Yield the terms of the objective, then those of each constraint."""
         yield self.objective
         yield from (relation.terms for relation in self.relations)
 

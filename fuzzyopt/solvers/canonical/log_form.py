@@ -85,7 +85,7 @@ class LogProgram:
         return y
 
     def feasibility(self) -> LogProgram:
-        """Minimise the factor by which the rows after the first are broken, down to 1/e."""
+        """Minimise the factor by which the rows after the first are violated, down to 1/e."""
         kept = np.flatnonzero(self.owner > 0)
         mirrored = np.flatnonzero(self.equal[self.owner])
         body = self.exponents[:, :-1]
@@ -106,13 +106,13 @@ class LogProgram:
         starts, columns, powers = self.exponents.indptr, self.exponents.indices, self.exponents.data
 
         def line(k: int) -> Terms:
-            span = range(starts[k], starts[k + 1])
-            return {((int(columns[i]), 1.0),): float(powers[i]) for i in span if powers[i]}
+            entries = range(starts[k], starts[k + 1])
+            return {((int(columns[i]), 1.0),): float(powers[i]) for i in entries if powers[i]}
 
         for first, count, equal in zip(self.first, self.counts, self.equal, strict=True):
             if count == 1:
-                limit = -float(self.offsets[first])
-                relations.append(Relation("", line(first), limit if equal else -math.inf, limit))
+                bound = -float(self.offsets[first])
+                relations.append(Relation("", line(first), bound if equal else -math.inf, bound))
                 continue
             terms: Terms = {}
             room = 1.0

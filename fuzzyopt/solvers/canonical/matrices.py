@@ -1,4 +1,4 @@
-"""The linear parts of an algebra as sparse matrices, which every solver reads fastest."""
+"""The linear parts of a problem as sparse matrices, which every solver reads fastest."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ Bounds = tuple[np.ndarray, np.ndarray]
 
 
 def split_linear(expressions: Sequence[Terms], width: int) -> tuple[sparse.csr_array, list[Terms]]:
-    """The matrix of the linear terms, a row an expression, and what is left of each."""
+    """Return the linear terms as a matrix with a row for each expression, and the other terms."""
     from scipy import sparse  # a child that is given arrays is spared this import
 
     rows, columns, values, rest = [], [], [], []
@@ -40,13 +40,13 @@ def variable_bounds(canonical: CanonicalForm) -> tuple[np.ndarray, np.ndarray]:
 
 
 def relation_bounds(canonical: CanonicalForm) -> tuple[np.ndarray, np.ndarray]:
-    """The lower and the upper bounds of the relations."""
+    """The lower and the upper bounds of the constraints."""
     relations = canonical.relations
     return np.array([r.lower for r in relations]), np.array([r.upper for r in relations])
 
 
 def linear_program(canonical: CanonicalForm) -> tuple[np.ndarray, sparse.csr_array, Bounds, Bounds]:
-    """The linear terms of the objective and of the relations; the variables' bounds and theirs."""
+    """Return the costs, the matrix, the variables' bounds and the constraints' bounds."""
     linear, _ = split_linear(list(canonical.top_level()), len(canonical.variables))
     cost = linear[[0]].toarray()[0]
     return cost, linear[1:], variable_bounds(canonical), relation_bounds(canonical)

@@ -14,7 +14,7 @@ from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Terms, mult
 class Posynomial:
     """``terms <= 1``, or ``== 1`` for a single term.
 
-    ``relation`` is its place in the algebra, and ``divisor`` the term that it was divided by.
+    ``relation`` is its place in the problem, and ``divisor`` the term that it was divided by.
     ``sign`` is +1 where it comes from an upper bound and -1 from a lower one.
     """
 
@@ -30,7 +30,7 @@ class Posynomial:
 class GeometricProgram:
     """Minimise a posynomial subject to posynomials; ``groups`` are the bracketed sums in them.
 
-    The algebra's objective is ``constant + objective``, or ``constant - 1 / objective`` if
+    The problem's objective is ``constant + objective``, or ``constant - 1 / objective`` if
     ``inverted``. Variables in ``zeros`` are best at 0 and have been taken out. ``impossible``
     names a constraint that no positive point meets.
     """
@@ -45,7 +45,7 @@ class GeometricProgram:
 
 
 def recognise(canonical: CanonicalForm) -> GeometricProgram:
-    """Return the geometric program in an algebra, or raise ``UnsupportedModelError``."""
+    """Return the geometric program in a problem, or raise ``UnsupportedModelError``."""
     return _Recogniser(canonical).program()
 
 
@@ -162,36 +162,38 @@ class _Recogniser:
             self.groups[factor] = self.divide(name, compound.argument, {(): 1.0})
 
     def zeros(self, constraints: list[Posynomial], inverted_objective: Terms) -> set[int]:
-        """The factors that may be zero and only do harm, so that zero is best.
+        """Return the factors that may be zero and are best at zero.
 
         Logarithms cannot reach zero, so every other factor must be known to be positive.
         """
-        unsure = {j for j, variable in enumerate(self.canonical.variables) if not variable.positive}
+        maybe_zero = {
+            j for j, variable in enumerate(self.canonical.variables) if not variable.positive
+        }
         for terms in (*self.canonical.top_level(), *self.groups.values(), inverted_objective):
-            unsure -= {f for monomial in terms for f, power in monomial if power < 0}
-        if not unsure:
-            return unsure
-        unsure |= self.groups.keys()
+            maybe_zero -= {f for monomial in terms for f, power in monomial if power < 0}
+        if not maybe_zero:
+            return maybe_zero
+        maybe_zero |= self.groups.keys()
         # Each fraction is at most 1: once its top is positive, so is its bottom.
         fractions = [mono for row in constraints for mono in row.terms]
         fractions += [times((), mono, -1) for row in constraints if row.equal for mono in row.terms]
         fractions += [times(m, ((f, -1.0),)) for f, terms in self.groups.items() for m in terms]
         waiting = defaultdict(list)
         for fraction in fractions:
-            for factor in _above(fraction, 1) & unsure:
+            for factor in _above(fraction, 1) & maybe_zero:
                 waiting[factor].append(fraction)
         while fractions:
             fraction = fractions.pop()
-            if not _above(fraction, 1) & unsure:
-                for factor in _above(fraction, -1) & unsure:
-                    unsure.remove(factor)
+            if not _above(fraction, 1) & maybe_zero:
+                for factor in _above(fraction, -1) & maybe_zero:
+                    maybe_zero.remove(factor)
                     fractions += waiting[factor]
         needed = [(row.name, row.terms if row.equal else row.divisor) for row in constraints]
         for name, terms in [*needed, (self.canonical.name, inverted_objective)]:
-            for factor in sorted({f for monomial in terms for f, _ in monomial} & unsure):
+            for factor in sorted({f for monomial in terms for f, _ in monomial} & maybe_zero):
                 term: Terms = {((factor, 1.0),): 1.0}
                 raise self.refuse(name, term, "can be zero; use domain=PositiveReals")
-        return unsure
+        return maybe_zero
 
     def bounds(self, zeros: set[int]) -> list[Posynomial]:
         found = []

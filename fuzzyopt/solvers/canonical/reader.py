@@ -1,9 +1,8 @@
-"""Read Pyomo expressions into the algebra, with parameters at their present values."""
+"""Read Pyomo expressions into canonical form, with parameters at their present values."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import pyomo.core.expr as nodes
@@ -11,27 +10,29 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.solvers.canonical.bounds import DOMAINS, Span, least_value
+from fuzzyopt.solvers.canonical.builder import Builder, check_finite, constant_terms, is_constant
 from fuzzyopt.solvers.canonical.form import (
     FLOATS,
     CanonicalForm,
-    Compound,
     Relation,
     Terms,
     Variable,
     multiple,
-    times,
     total,
 )
 from fuzzyopt.solvers.problem import Problem, Row
-from fuzzyopt.solvers.verify.feasibility import NEARLY_WHOLE
+from fuzzyopt.solvers.tolerances import INTEGRALITY
 
 # Pyomo gives these the same bounds as NonNegativeReals, so only the domain tells them apart.
 POSITIVE_DOMAINS = (pyo.PositiveReals, pyo.PositiveIntegers)
 
 
-class Reader:
-    """Reads many expressions over one list of variables and compounds."""
+class Reader(Builder):
+    """Reads many expressions over one list of variables and compounds.
+
+    ``fixed``, ``start`` and ``described`` are those of a ``Problem``. ``components`` has the Pyomo
+    variable behind each of ``variables``.
+    """
 
     def __init__(
         self,
@@ -39,14 +40,12 @@ class Reader:
         start: ComponentMap | None = None,
         described: dict[int, Any] | None = None,
     ) -> None:
+        super().__init__()
         self.described = {} if described is None else described
         self.fixed = fixed or ComponentMap()
         self.start = start or ComponentMap()
         self.components: list[Any] = []
-        self.variables: list[Variable] = []
-        self.compounds: list[Compound] = []
-        self.domains: dict[int, Span] = {}  # where a compound's argument must lie
-        self._index: dict[Any, int] = {}
+        self._index: dict[int, int] = {}
         self._named: dict[int, Terms] = {}  # variables and named expressions, once read
         self._walker = self._new_walker()
 
@@ -57,7 +56,7 @@ class Reader:
                 terms = self._terms(expression)
             except RecursionError:
                 terms = self._walker.walk_expression(expression)
-            _check_finite(terms)
+            check_finite(terms)
         except InputError as error:
             raise type(error)(f"{name!r}: {error}") from None
         except (ArithmeticError, ValueError) as error:
@@ -65,7 +64,7 @@ class Reader:
         return terms
 
     def relation(self, row: Row, source: int) -> Relation:
-        """Read a row, moving its constant to the bounds."""
+        """Read a constraint, moving its constant to the bounds."""
         terms = dict(self.read(row.name, row.body))
         constant = terms.pop((), 0.0)
         lower = -math.inf if row.lower is None else row.lower - constant
@@ -84,7 +83,7 @@ class Reader:
         return CanonicalForm(self.variables, self.compounds, objective, relations, problem.name)
 
     def _terms(self, node: Any) -> Terms:
-        """Plain recursion, with short cuts for the commonest nodes; the walker takes deep ones."""
+        """Read a node by recursion, which is faster than Pyomo's walker but limited in depth."""
         kind = type(node)
         if kind is float or kind is int:
             return {(): float(node)} if node else {}
@@ -98,12 +97,12 @@ class Reader:
             left, right = node.args
             if type(left) is float and left:
                 return multiple(self._terms(right), left)
-            return self._product(self._terms(left), self._terms(right))
+            return self.product(self._terms(left), self._terms(right))
         descend, terms = self._visit(node)
         return self._combine(node, list(map(self._terms, node.args))) if descend else terms or {}
 
     def _linear(self, parts: list[Any]) -> Terms:
-        """A sum that may be very long, with no dictionary made for each of its terms."""
+        """Read a sum, which may be very long, without making a dictionary for each term."""
         result: Terms = {}
         for part in parts:
             factor = 1.0
@@ -116,7 +115,7 @@ class Reader:
     def _visit(self, node: Any) -> tuple[bool, Terms | None]:
         """Whether to descend into a node; if not, what it reads as."""
         if not hasattr(node, "is_expression_type"):
-            return False, _constant(node)
+            return False, constant_terms(node)
         if node.is_expression_type():
             if id(node) in self._named:
                 return False, self._named[id(node)]
@@ -129,14 +128,14 @@ class Reader:
                 raise _jumps("Expr_if")
             return True, None
         if self.fixed and node.is_variable_type() and node in self.fixed:
-            return False, _constant(self.fixed[node])
+            return False, constant_terms(self.fixed[node])
         if node.is_variable_type() and not node.fixed:
             terms = self._named[id(node)] = {((self._variable(node), 1.0),): 1.0}
             return False, terms
         value = pyo.value(node, exception=False)
         if value is None:
             raise InputError(f"{node.name!r} has no value; give it one")
-        return False, _constant(value)
+        return False, constant_terms(value)
 
     def _new_walker(self) -> Any:
         return nodes.StreamBasedExpressionVisitor(
@@ -165,104 +164,24 @@ class Reader:
         if isinstance(node, nodes.SumExpression):
             return total(parts)
         if isinstance(node, nodes.ProductExpression):
-            return self._product(*parts)
+            return self.product(*parts)
         if isinstance(node, nodes.NegationExpression):
             return multiple(parts[0], -1.0)
         if isinstance(node, nodes.DivisionExpression):
             if not parts[1]:
                 raise ZeroDivisionError("division by zero")
-            return self._product(parts[0], self._power(parts[1], -1.0))
+            return self.product(parts[0], self.power(parts[1], -1.0))
         if isinstance(node, nodes.PowExpression):
             base, exponent = parts
-            if _is_constant(exponent):
-                return self._power(base, exponent.get((), 0.0))
-            self._check_base(base, exponent)
-            return self._apply("exp", self._product(exponent, self._apply("log", base)))
-        if all(_is_constant(part) for part in parts) and pyo.is_fixed(node):
-            return _constant(pyo.value(node))
+            if is_constant(exponent):
+                return self.power(base, exponent.get((), 0.0))
+            return self.variable_power(base, exponent)
+        if all(is_constant(part) for part in parts) and pyo.is_fixed(node):
+            return constant_terms(pyo.value(node))
         name = node.getname()
         if isinstance(node, nodes.UnaryFunctionExpression) and name in (*FLOATS, "sqrt"):
-            return self._power(parts[0], 0.5) if name == "sqrt" else self._apply(name, parts[0])
+            return self.power(parts[0], 0.5) if name == "sqrt" else self.apply(name, parts[0])
         raise _jumps(name)
-
-    def _check_base(self, base: Terms, exponent: Terms) -> None:
-        """``b ** e`` is read as ``exp(e * log(b))``, which has no place for ``(-2) ** 3``."""
-        canonical = CanonicalForm(self.variables, self.compounds, {}, [])
-        varying = [self.variables[f] for f in canonical.factors_in([exponent]) if f >= 0]
-        if any(v.integer for v in varying) and least_value(replace(canonical, objective=base)) < 0:
-            raise UnsupportedModelError(
-                f"{canonical.describe(base)} is raised to a variable power, so it must not be "
-                "negative; bound it below by 0"
-            )
-
-    def _compound(self, function: str, argument: Terms, domain: Span | None = None) -> Terms:
-        _check_finite(argument)
-        key = (function, frozenset(argument.items()))
-        if key not in self._index:
-            self._index[key] = ~len(self.compounds)
-            self.compounds.append(Compound(function, argument))
-        if domain:
-            self.domains[self._index[key]] = domain
-        return {((self._index[key], 1.0),): 1.0}
-
-    def _apply(self, function: str, argument: Terms) -> Terms:
-        if _is_constant(argument):
-            return _constant(FLOATS[function](argument.get((), 0.0)))
-        return self._compound(function, argument, DOMAINS.get(function))
-
-    def _bracket(self, terms: Terms) -> Terms:
-        """The same expression as one term."""
-        if len(terms) == 1:
-            return terms
-        if all(coefficient < 0 for coefficient in terms.values()):
-            return multiple(self._compound("group", multiple(terms, -1.0)), -1.0)
-        return self._compound("group", terms)
-
-    def _product(self, left: Terms, right: Terms) -> Terms:
-        if len(left) > len(right):
-            left, right = right, left
-        if not left:
-            _check_finite(right)  # 0 * NaN must not vanish
-            return {}
-        # Multiplying sums out could take exponentially many terms.
-        if len(left) > 1 or any(factor < 0 for monomial in left for factor, _ in monomial):
-            left, right = self._bracket(left), self._bracket(right)
-        ((monomial, coefficient),) = left.items()
-        if not monomial:
-            return multiple(right, coefficient)
-        return {times(monomial, other): coefficient * c for other, c in right.items()}
-
-    def _power(self, base: Terms, power: float) -> Terms:
-        if _is_constant(base) or power == 0:
-            return _constant(math.pow(base.get((), 0.0), power))
-        if power == 1:
-            return base
-        if len(base) == 1:  # most often a power of one variable
-            ((monomial, coefficient),) = base.items()
-            (factor, exponent), *others = monomial
-            if not others and coefficient == 1 and factor >= 0 <= self.variables[factor].lower:
-                return {((factor, exponent * power),): 1.0}
-        if power.is_integer():
-            base = self._bracket(base)
-        elif not self._is_nonnegative_term(base):
-            # (x**2)**0.5 is not x, unless x cannot be negative.
-            base = self._compound("group", base, (0.0, math.inf))
-        ((monomial, coefficient),) = base.items()
-        return {times((), monomial, power): math.pow(coefficient, power)}
-
-    def _is_nonnegative_term(self, terms: Terms) -> bool:
-        """Whether an expression is one term, of which no factor can be negative."""
-
-        def nonnegative(terms: Terms) -> bool:
-            return all(c > 0 and all(factor(f) for f, _ in mono) for mono, c in terms.items())
-
-        def factor(index: int) -> bool:
-            if index >= 0:
-                return self.variables[index].lower >= 0
-            compound = self.compounds[~index]
-            return compound.function == "group" and nonnegative(compound.argument)
-
-        return len(terms) == 1 and nonnegative(terms)
 
 
 def _jumps(function: str) -> UnsupportedModelError:
@@ -272,26 +191,8 @@ def _jumps(function: str) -> UnsupportedModelError:
     )
 
 
-def _constant(value: Any) -> Terms:
-    try:
-        return {(): float(value)} if value != 0 else {}
-    except TypeError:
-        raise InputError(
-            f"{value!r} is not a real number; declare a fuzzy number as a FuzzyParam"
-        ) from None
-
-
-def _is_constant(terms: Terms) -> bool:
-    return not any(terms)
-
-
-def _check_finite(terms: Terms) -> None:
-    if not all(map(math.isfinite, terms.values())):
-        raise InputError("a coefficient is NaN or infinite; check its data")
-
-
 def _describe_variable(component: Any) -> tuple[str, float, float, bool, bool]:
-    """Its name and bounds, and whether it is an integer and positive."""
+    """Return a variable's name and bounds, and whether it is an integer and positive."""
     try:
         lower, upper = component.bounds
     except ValueError as error:
@@ -310,8 +211,8 @@ def _describe_variable(component: Any) -> tuple[str, float, float, bool, bool]:
             "binary variables"
         )
     if integer:
-        lower = float(math.ceil(lower - NEARLY_WHOLE)) if math.isfinite(lower) else lower
-        upper = float(math.floor(upper + NEARLY_WHOLE)) if math.isfinite(upper) else upper
+        lower = float(math.ceil(lower - INTEGRALITY)) if math.isfinite(lower) else lower
+        upper = float(math.floor(upper + INTEGRALITY)) if math.isfinite(upper) else upper
     domain = component.domain
     positive = lower > 0 or any(domain is known for known in POSITIVE_DOMAINS)
     return component.name, lower, upper, integer, positive

@@ -1,4 +1,4 @@
-"""Starting points for local solvers, in a scaled algebra where 1 is each variable's size."""
+"""Starting points for local solvers, in a scaled problem where 1 is each variable's size."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from fuzzyopt.solvers.canonical.matrices import variable_bounds
 
 
 def starting_points(canonical: CanonicalForm) -> Iterator[np.ndarray]:
-    """The user's start, completed; then others. All are inside the bounds and can be evaluated."""
+    """Yield the user's start, then random ones, all within the bounds and the model's domain."""
     lower, upper = variable_bounds(canonical)
     random = np.random.default_rng(0)
     margin = np.minimum(1e-3, (upper - lower) / 4)
@@ -25,8 +25,10 @@ def starting_points(canonical: CanonicalForm) -> Iterator[np.ndarray]:
         # A symmetric or stationary start could hold the solver on a saddle or a maximum.
         nudge = 1e-3 * random.uniform(0.5, 1.0, len(lower)) * ~warm
         yield np.where(np.isnan(given), typical, given) + nudge
-        for spread in np.linspace(0.5, 8, 60):
-            size = np.exp(random.normal(0, spread / 4) + random.normal(0, spread / 4, len(lower)))
+        for deviation in np.linspace(0.5, 8, 60):
+            size = np.exp(
+                random.normal(0, deviation / 4) + random.normal(0, deviation / 4, len(lower))
+            )
             signs = np.where(lower < 0, random.choice([-1.0, 1.0], len(lower)), 1.0)
             yield np.where(lower > 0, lower, 0) + np.where(upper < 0, upper, 0) + size * signs
 
@@ -41,7 +43,7 @@ def starting_points(canonical: CanonicalForm) -> Iterator[np.ndarray]:
 
 
 def whole_start(canonical: CanonicalForm) -> np.ndarray | None:
-    """The given start, for a solver that takes it as a first incumbent; gaps are filled with 0."""
+    """Return the given start as a first incumbent, with 0 for the variables that have none."""
     if all(variable.start is None for variable in canonical.variables):
         return None
     values = (round(v.start or 0) if v.integer else v.start or 0 for v in canonical.variables)

@@ -27,7 +27,7 @@ NOT_CONVEX = frozenset({Kind.NLP, Kind.MINLP})
 
 @dataclass(frozen=True)
 class Structure:
-    """An algebra with its class. ``faults`` say why it is in no easier class."""
+    """A problem with its class. ``faults`` say why it is in no easier class."""
 
     kind: Kind
     canonical: CanonicalForm
@@ -45,10 +45,9 @@ class Structure:
 
 
 def classify(canonical: CanonicalForm) -> Structure:
-    """Find the easiest class that an algebra belongs to."""
-    from fuzzyopt.solvers.canonical.convexity import (
-        convex_form,  # a solver's process needs only Kind
-    )
+    """Find the easiest class that a problem belongs to."""
+    # Imported here because it loads SciPy, and a solver's process needs only Kind.
+    from fuzzyopt.solvers.canonical.convexity import convex_form
 
     integers = [variable.name for variable in canonical.variables if variable.integer]
     faults = [f"{integers[0]!r} is an integer variable"] if integers else []

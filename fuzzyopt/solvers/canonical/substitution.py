@@ -1,4 +1,4 @@
-"""Put values or other expressions in the place of an algebra's factors."""
+"""Put values or other expressions in the place of a problem's factors."""
 
 from __future__ import annotations
 
@@ -69,11 +69,11 @@ def with_integers_held(canonical: CanonicalForm, point: Sequence[float]) -> Cano
 
 
 def started_at(canonical: CanonicalForm, point: Sequence[float]) -> CanonicalForm:
-    """The same algebra, with a start that is known to be near the answer."""
+    """The same problem, with a start that is known to be near the answer."""
     pairs = zip(canonical.variables, point, strict=True)
     return replace(canonical, variables=[replace(v, start=x, warm=True) for v, x in pairs])
 
 
 def relaxed(canonical: CanonicalForm) -> CanonicalForm:
-    """The same algebra with every variable continuous."""
+    """The same problem with every variable continuous."""
     return replace(canonical, variables=[replace(v, integer=False) for v in canonical.variables])

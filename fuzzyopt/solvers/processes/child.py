@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import codecs
 import contextlib
-import itertools
 import math
 import os
 import pickle
@@ -19,7 +18,6 @@ import sys
 import tempfile
 import threading
 import time
-import weakref
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -27,7 +25,6 @@ from typing import Any
 from fuzzyopt.solvers.processes.child_main import LOG, READY
 
 POLL = 0.05  # seconds between two looks at the clock and at the log
-_keys = itertools.count()
 
 
 class ChildError(Exception):
@@ -40,19 +37,6 @@ class ChildEndedError(ChildError):
 
 class ChildTimeoutError(ChildError):
     """The child was stopped because its time was up."""
-
-
-class Resident:
-    """An object that a child builds once, as ``build(*arguments)``, and keeps between calls.
-
-    Pass it as an argument of a call, and the function receives the object. A child that does not
-    have the object, for example after a crash, builds it again. So a call may rely on earlier calls
-    for speed, but not for correctness. The child drops the object at its first call after this
-    handle is gone.
-    """
-
-    def __init__(self, build: Callable[..., Any], *arguments: Any) -> None:
-        self.key, self.recipe = next(_keys), (build, arguments)
 
 
 class Child:
@@ -72,7 +56,6 @@ class Child:
             bufsize=0,  # a buffer's lock would not survive a fork
             start_new_session=True,  # so that its own children can be ended with it
         )
-        self.residents: weakref.WeakSet[Resident] = weakref.WeakSet()
         self.interrupted = False  # whether the last call was asked to stop
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         assert self.process.stdout
@@ -99,7 +82,8 @@ class Child:
         ``stop_after``. What it prints goes to a log, which ``verbose`` copies to standard output.
         """
         begun, self.interrupted = time.perf_counter(), False
-        request = self._request(function, arguments)
+        # Pickled on its own, so that a child that cannot read it can still reply.
+        request = pickle.dumps((function, arguments))
         with tempfile.TemporaryDirectory(prefix="fuzzyopt-", ignore_cleanup_errors=True) as folder:
             log = Path(folder, LOG)
             log.touch()
@@ -116,7 +100,6 @@ class Child:
                 raise ChildEndedError(f"{ended}: {last}" if last else ended)
         result, error = reply
         if error is not None:
-            self.residents.clear()  # one may be missing or half changed
             raise ChildError(error) if isinstance(error, str) else error
         return result
 
@@ -142,16 +125,6 @@ class Child:
             if pipe:
                 pipe.close()
         self.process.returncode = self.process.returncode or 0
-
-    def _request(self, function: Callable[..., Any], arguments: Sequence[Any]) -> bytes:
-        """The call, pickled on its own so that a child that cannot read it can still reply."""
-        used = {i: a for i, a in enumerate(arguments) if isinstance(a, Resident)}
-        kept = {resident.key for resident in self.residents}
-        recipes = {r.key: r.recipe for r in used.values() if r.key not in kept}
-        plain = [used[i].key if i in used else a for i, a in enumerate(arguments)]
-        request = pickle.dumps((function, plain, list(used), kept, recipes))
-        self.residents.update(used.values())
-        return request
 
     def _send(self, message: Any) -> None:
         assert self.process.stdin

@@ -39,7 +39,6 @@ def main() -> None:
         package.__path__ = [str(Path(__file__).parents[2])]
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
-    residents: dict[int, Any] = {}
     home = os.getcwd()
     while True:
         folder, working_folder, request = calls.get()
@@ -48,7 +47,7 @@ def main() -> None:
             _redirect_output(log.fileno())
         with contextlib.suppress(OSError):
             os.chdir(working_folder)
-        reply = _answer(request, residents)
+        reply = _answer(request)
         os.chdir(home)
         _redirect_output(nowhere)
         pickle.dump(reply, replies)
@@ -75,17 +74,12 @@ def _redirect_output(file: int) -> None:
     os.dup2(file, 2)
 
 
-def _answer(request: bytes, residents: dict[int, Any]) -> tuple[Any, Exception | str | None]:
+def _answer(request: bytes) -> tuple[Any, Exception | str | None]:
     """The result of a call, and its ``InputError`` or the text of any other error."""
     from fuzzyopt.errors import InputError
 
     try:
-        function, arguments, positions, kept, recipes = pickle.loads(request)
-        for key in residents.keys() - kept:
-            del residents[key]
-        residents |= {key: build(*given) for key, (build, given) in recipes.items()}
-        for position in positions:
-            arguments[position] = residents[arguments[position]]
+        function, arguments = pickle.loads(request)
         return function(*arguments), None
     except InputError as error:
         return None, error

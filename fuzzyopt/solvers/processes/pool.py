@@ -6,11 +6,10 @@ import atexit
 import os
 import threading
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from fuzzyopt.solvers.processes.child import Child, ChildError, Resident
+from fuzzyopt.solvers.processes.child import Child, ChildError
 
 
 class Pool:
@@ -28,9 +27,9 @@ class Pool:
         _pools.add(self)
 
     @contextmanager
-    def borrow(self, arguments: Iterable[Any] = ()) -> Iterator[Child]:
-        """Lend a child, if possible one that already has the residents among ``arguments``."""
-        child = self._take([item for item in arguments if isinstance(item, Resident)])
+    def borrow(self) -> Iterator[Child]:
+        """Lend a child for the length of a ``with`` block."""
+        child = self._take()
         try:
             yield child
         finally:
@@ -51,15 +50,14 @@ class Pool:
             child.disown()
         self._lock, self._idle, self._busy = threading.Lock(), {}, set()
 
-    def _take(self, wanted: list[Resident]) -> Child:
+    def _take(self) -> Child:
         with self._lock:
             if self._closed:
                 raise ChildError("the work was stopped")
             for child in [child for child in self._idle if not child.alive]:
                 self._remove(child).stop()
             if self._idle:
-                latest = reversed(self._idle)
-                child = self._remove(max(latest, key=lambda c: len(c.residents & wanted)))
+                child = self._remove(next(reversed(self._idle)))
             else:
                 child = Child(whole_package=self.whole_package)
             self._busy.add(child)

@@ -26,8 +26,7 @@ def isolated(
 ) -> Result | Answer:
     """Return ``function(controls, *arguments)`` from a child, or an answer that says why not.
 
-    An argument that is a ``Resident`` arrives as the object that the child keeps. ``recovers`` says
-    that the solver can be used again after it was interrupted at the time limit.
+    ``recovers`` says that the solver can be used again after it was interrupted at the time limit.
     """
     left = controls.remaining()
     seconds = math.inf if left is None else left
@@ -35,7 +34,7 @@ def isolated(
     call = (function, replace(controls, solver="", timings={}), time.time() + seconds, *arguments)
     begun, solving = time.perf_counter(), None
     result: Result | Answer
-    with SOLVERS.borrow(arguments) as child:
+    with SOLVERS.borrow() as child:
         try:
             result, solving = child.call(
                 _run,

@@ -1,13 +1,12 @@
-"""Child processes: what they keep, and the surroundings in which they must start."""
+"""Child processes: how long they are kept, and the surroundings in which they must start."""
 
-import operator
 import os
 import subprocess
 import sys
 
 import pytest
 
-from fuzzyopt.solvers.processes.child import ChildEndedError, ChildError, Resident
+from fuzzyopt.solvers.processes.child import ChildEndedError, ChildError
 from fuzzyopt.solvers.processes.pool import Pool
 
 
@@ -19,31 +18,18 @@ def pool():
 
 
 def call(pool, function, *arguments):
-    with pool.borrow(arguments) as child:
+    with pool.borrow() as child:
         return child.call(function, arguments, stop_after=60)
 
 
-def test_a_resident_is_kept_between_calls_and_rebuilt_after_a_crash(pool):
-    numbers = Resident(list, (1, 2))
-    assert call(pool, operator.iadd, numbers, [3]) == [1, 2, 3]
-    assert call(pool, operator.iadd, numbers, [4]) == [1, 2, 3, 4]
+def test_a_child_is_kept_after_an_error_and_replaced_after_a_crash(pool):
+    first = call(pool, os.getpid)
+    with pytest.raises(ChildError, match=r"ValueError.*seven"):
+        call(pool, int, "seven")
+    assert call(pool, os.getpid) == first
     with pytest.raises(ChildEndedError, match="code 3"):
         call(pool, os._exit, 3)
-    assert call(pool, operator.iadd, numbers, [5]) == [1, 2, 5]
-
-
-def test_a_call_goes_to_the_child_that_has_its_resident(pool):
-    numbers = Resident(list)
-    with pool.borrow():
-        call(pool, operator.iadd, numbers, [1])
-    assert call(pool, operator.iadd, numbers, [2]) == [1, 2]
-
-
-def test_a_resident_that_cannot_be_built_fails_each_time_for_its_own_reason(pool):
-    broken = Resident(int, "seven")
-    for _ in range(2):
-        with pytest.raises(ChildError, match=r"ValueError.*seven"):
-            call(pool, str, broken)
+    assert call(pool, os.getpid) != first
 
 
 def test_output_at_the_start_of_python_is_ignored(pool, tmp_path, monkeypatch):
