@@ -18,6 +18,11 @@ SETTINGS = {
     "alpha": {"type": float, "help": "the cut at which fuzzy data are taken, 0 to 1"},
     "attitude": {"choices": ATTITUDES, "help": "which end of that cut"},
     "ranking": {"metavar": "NAME", "help": "take fuzzy data at their rank value, such as yager"},
+    "uncertainty_budget": {
+        "type": float,
+        "metavar": "COUNT",
+        "help": "the most parameters of one constraint that go wrong at once",
+    },
     "gamma": {"type": float, "help": "torabi-hassini: the share of the least membership"},
     "time_limit": {"type": float, "metavar": "SECONDS", "help": "stop after this long"},
     "gap": {"type": float, "help": "how close to its bound an optimum must be"},

@@ -1,4 +1,4 @@
-"""How a model is to be solved: what a case file states, and what a call overrides."""
+"""The settings of a solve, which a case file states and a call can override."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from fuzzyopt.numbers import check_ranking
 from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES, PESSIMISTIC, Defuzzifier
 from fuzzyopt.program.operators.formulations import ALL_OPERATORS, MAX_MIN
 from fuzzyopt.solvers.outcome import DEFAULT_GAP, Controls
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 
 _UNSTATED: Any = object()
 
@@ -34,6 +35,7 @@ class Settings:
     time_limit: float | None = None
     gap: float = DEFAULT_GAP
     options: Mapping[str, Any] = field(default_factory=dict)
+    uncertainty_budget: float | None = None
     cut_stated: bool = field(default=_UNSTATED, repr=False)
 
     def __post_init__(self) -> None:
@@ -52,6 +54,9 @@ class Settings:
             object.__setattr__(self, "time_limit", number("time_limit", self.time_limit, above=0))
         if self.ranking is not None:
             check_ranking(self.ranking)
+        if self.uncertainty_budget is not None:
+            budget = number("uncertainty_budget", self.uncertainty_budget, least=0)
+            object.__setattr__(self, "uncertainty_budget", budget)
         if not isinstance(self.options, Mapping):
             raise InputError(f"options must map the solver's names to values, not {self.options!r}")
         object.__setattr__(self, "options", dict(self.options))
@@ -59,7 +64,7 @@ class Settings:
             raise InputError(f"solver must be a name such as 'ipopt', not {self.solver!r}")
 
     def overridden(self, **given: Any) -> Settings:
-        """These settings, but for those given that are not ``None``."""
+        """A copy with the given settings replaced. A value of ``None`` changes nothing."""
         for name in given:
             choice("setting", name, NAMES)
         given = {name: value for name, value in given.items() if value is not None}
@@ -67,12 +72,12 @@ class Settings:
         return replace(self, **given, cut_stated=stated)
 
     def defuzzifier(self) -> Defuzzifier:
-        """How fuzzy data are taken."""
-        return Defuzzifier(self.alpha, self.attitude, self.ranking)
+        """The rule that gives the fuzzy parameters their values."""
+        return Defuzzifier(self.alpha, self.attitude, self.ranking, budget=self.uncertainty_budget)
 
     def controls(self, verbose: bool = False) -> Controls:
         """Start the clock for one call."""
-        gap = max(self.gap, 1e-9)  # no solver proves more than this in floating point
+        gap = max(self.gap, NEGLIGIBLE)  # no solver proves more than this in floating point
         return Controls(self.solver, self.time_limit, gap, dict(self.options), verbose)
 
 

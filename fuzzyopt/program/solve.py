@@ -17,6 +17,7 @@ def solve(
     alpha: float | None = None,
     attitude: str | None = None,
     ranking: Any = None,
+    uncertainty_budget: float | None = None,
     gamma: float | None = None,
     min_satisfaction: float | None = None,
     time_limit: float | None = None,
@@ -40,9 +41,13 @@ def solve(
         ``"auto"`` (default), a solver's name, or a Pyomo solver object.
     alpha, attitude
         The cut (default 1) and the end of it (``"pessimistic"``, the default, or ``"optimistic"``)
-        at which data are taken. With ``"jimenez"``, ``alpha`` is his feasibility degree.
+        at which fuzzy parameters are taken. With ``"jimenez"``, ``alpha`` is the feasibility
+        degree.
     ranking
-        Instead take each fuzzy datum at its rank value; see ``rank``.
+        Instead take each fuzzy parameter at its rank value; see ``rank``.
+    uncertainty_budget
+        In each goal and constraint, at most this many parameters leave their most likely values.
+        By default they all do.
     gamma
         Torabi and Hassini's share of the least membership (default 0.5).
     min_satisfaction
@@ -76,6 +81,7 @@ def solve(
         alpha=alpha,
         attitude=attitude,
         ranking=ranking,
+        uncertainty_budget=uncertainty_budget,
         gamma=gamma,
         min_satisfaction=min_satisfaction,
         time_limit=time_limit,
@@ -86,6 +92,6 @@ def solve(
     if solution.violation is None:
         error = SolveError(solution)
         if solution.status == Status.INFEASIBLE:
-            error.add_note("fuzzyopt.diagnose(model) names the limits that conflict.")
+            error.add_note("fuzzyopt.diagnose(model) names the constraints that conflict.")
         raise error
     return solution

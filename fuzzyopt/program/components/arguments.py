@@ -1,7 +1,7 @@
-"""The arguments of the fuzzy components, as Pyomo wants them.
+"""Check the arguments of the fuzzy components before Pyomo sees them.
 
-Pyomo takes a stray argument for an index set or hands it to the rule, and fails far from the
-cause; so the usual slips are named here first.
+Pyomo reads an unexpected argument as an index set, or passes it to the rule, and then fails far
+from the cause. The common mistakes get a clear error here instead.
 """
 
 from __future__ import annotations
@@ -43,22 +43,23 @@ def is_indexed(args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
 def pyomo_arguments(
     kind: type, args: tuple[Any, ...], kwargs: dict[str, Any]
 ) -> tuple[tuple[Any, ...], dict[str, Any]]:
-    """Pyomo takes positional arguments for index sets, so a lone expression goes by name."""
+    """The arguments for Pyomo, which needs a single expression to be given as ``expr=``."""
     check_keywords(kind, kwargs, "rule", "expr")
     name = kind.__name__
+    example = "level=0.9" if "level" in _keywords(kind) else "tolerance=5"
     if args and not is_indexed(args, kwargs):
         kwargs = {**kwargs, "expr": args[0]}
         args = ()
-    ruled = "rule" in kwargs or "expr" in kwargs
+    has_rule = "rule" in kwargs or "expr" in kwargs
     for given in args:
-        if isinstance(given, Real) or (inspect.isfunction(given) and not ruled):
+        if isinstance(given, Real) or (inspect.isfunction(given) and not has_rule):
             raise InputError(
                 f"a {name} takes its numbers and its rule by name, as in "
-                f"{name}(expression, tolerance=5) or {name}(index, rule=..., tolerance=5)"
+                f"{name}(expression, {example}) or {name}(index, rule=..., {example})"
             )
-    listed = any(isinstance(given, list) and any(map(_is_term, given)) for given in args)
+    listed = any(isinstance(given, list) and any(map(_is_expression, given)) for given in args)
     stated = kwargs.get("expr")
-    if not args and (isinstance(stated, Iterator) or _is_family(stated)):
+    if not args and (isinstance(stated, Iterator) or _is_indexed_component(stated)):
         listed = True
     if listed:
         raise InputError(
@@ -67,24 +68,24 @@ def pyomo_arguments(
         )
     if isinstance(stated, FuzzyNumber):
         raise InputError(f"a {name} takes an expression; declare {stated!r} as a FuzzyParam")
-    if _is_term(stated):
-        _check_expression(stated, relation=issubclass(kind, pyo.Constraint))
+    if _is_expression(stated):
+        _check_expression(name, stated, relation=issubclass(kind, pyo.Constraint))
     return args, kwargs
 
 
-def _is_term(given: Any) -> bool:
-    return hasattr(given, "is_expression_type") and not _is_family(given)
+def _is_expression(given: Any) -> bool:
+    return hasattr(given, "is_expression_type") and not _is_indexed_component(given)
 
 
-def _is_family(given: Any) -> bool:
+def _is_indexed_component(given: Any) -> bool:
     return isinstance(given, pyo.Var | pyo.Expression | pyo.Param) and given.is_indexed()
 
 
-def _check_expression(stated: Any, relation: bool) -> None:
+def _check_expression(name: str, stated: Any, relation: bool) -> None:
     if isinstance(stated, InequalityExpression | RangedExpression):
         strict = stated.strict
         if relation and (any(strict) if isinstance(strict, tuple) else strict):
-            raise InputError("a SoftConstraint cannot be strict; write <= or >= for < or >")
+            raise InputError(f"a {name} cannot be strict; write <= or >= for < or >")
     if not relation and stated.is_logical_type():
         raise InputError(
             "a Goal takes an expression, not a relation; write Goal(cost, target=60), or "
@@ -92,6 +93,6 @@ def _check_expression(stated: Any, relation: bool) -> None:
         )
     if relation and stated.is_numeric_type():
         raise InputError(
-            "a SoftConstraint takes a relation, such as x <= 5; to make something small or "
+            f"a {name} takes a relation, such as x <= 5; to make something small or "
             "large, use a Goal"
         )

@@ -13,12 +13,13 @@ from pyomo.core.base.param import IndexedParam, ScalarParam
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy, check_ranking
 from fuzzyopt.program.components.arguments import check_keywords
+from fuzzyopt.program.components.continuous import is_continuous
 
 _PASSED_ON = ("initialize", "rule", "default", "units", "within", "domain", "validate", "mutable")
 
 
 class FuzzyParam(pyo.Param):
-    """A fuzzy datum, for use anywhere in an expression.
+    """A fuzzy parameter, for use in any expression, bound, target or tolerance.
 
     Each solve takes it at an end of its cut, or at its rank value. To plain Pyomo it is a mutable
     parameter at its most likely value, the middle of its core.
@@ -31,7 +32,7 @@ class FuzzyParam(pyo.Param):
         A fuzzy number, a dictionary by index, or a function ``(block, *index)``. A plain number
         is crisp, and three or four numbers are the corners of a triangle or a trapezoid.
     ranking
-        Always take this datum at its rank value, whatever ``alpha`` and ``attitude`` are.
+        Always take this parameter at its rank value, whatever ``alpha`` and ``attitude`` are.
     crisp
         The value in the crisp counterpart, if not the most likely one; given like ``initialize``.
     **kwargs
@@ -55,7 +56,7 @@ class FuzzyParam(pyo.Param):
                 "a FuzzyParam needs its numbers: FuzzyParam(Triangular(8, 10, 13)), or "
                 "FuzzyParam(index, initialize=...) with one for every index"
             )
-        if args and isinstance(given, list):  # Pyomo's habit is one entry for each index
+        if args and isinstance(given, list):  # Pyomo would read one entry for each index
             raise InputError(
                 "an indexed FuzzyParam takes a dictionary by index, such as "
                 "dict(zip(index, numbers)), or one fuzzy number for all; a list could mean either"
@@ -65,27 +66,40 @@ class FuzzyParam(pyo.Param):
         if ranking is not None:
             check_ranking(ranking)
         self.ranking = ranking
-        self._sources: tuple[Any, Any] | None = (_source(given), _source(crisp))
+        self._sources: Any = (_source(given), _source(crisp))
         self._numbers: dict[Any, tuple[FuzzyNumber, float]] = {}
+        self._continuous = any(map(is_continuous, args))
+        if self._continuous:  # discretisation adds indices, for which Pyomo asks the default
+            kwargs["default"] = self._most_likely
         super().__init__(*args, **{"within": pyo.Reals, **kwargs, "mutable": True})
 
     def construct(self, data: Any = None) -> None:
-        super().construct()
-        if self._sources is None:
+        if self.is_constructed():
             return
-        (numbers, crisp), self._sources = self._sources, None
+        super().construct()
         for index in self.index_set():
-            label = self.name if index is None else f"{self.name}[{index}]"
-            try:
-                given = (
-                    data[index] if data and index in data else numbers(self.parent_block(), index)
-                )
-            except LookupError:
-                raise InputError(f"{label} is missing; give a number for every index") from None
-            number = as_fuzzy(label, given)
-            value = number.most_likely if crisp is None else crisp(self.parent_block(), index)
+            value = self._crisp_value(index, data)
+            number = self._numbers[index][0]
             self[index] = value
-            self._numbers[index] = (number, self[index].value)
+            self._remember(self[index], number)
+        if not self._continuous:
+            self._sources = None  # a rule might not be picklable
+
+    def _most_likely(self, block: Any, *index: Any) -> Any:
+        return self._crisp_value(index[0] if len(index) == 1 else index)
+
+    def _crisp_value(self, index: Any, data: Any = None) -> Any:
+        """Read and store the fuzzy number at an index; return the value that plain Pyomo sees."""
+        (numbers, crisp), block = self._sources, self.parent_block()
+        label = self.name if index is None else f"{self.name}[{index}]"
+        try:
+            given = data[index] if data and index in data else numbers(block, index)
+        except LookupError:
+            raise InputError(f"{label} is missing; give a number for every index") from None
+        number = as_fuzzy(label, given)
+        value = number.most_likely if crisp is None else crisp(block, index)
+        self._numbers[index] = (number, value)
+        return value
 
     def __setitem__(self, index: Any, value: Any) -> Any:
         number = self._given(value)
@@ -98,9 +112,9 @@ class FuzzyParam(pyo.Param):
         if index is None and self.is_indexed():
             raise InputError(f"{self.name!r} is indexed; say which, as in number(index)")
         value = self[index].value
-        number, stood_for = self._numbers.get(index, (None, None))
-        # A value set behind our back, through the member's own set_value, is a crisp one.
-        return number if number is not None and value == stood_for else as_fuzzy(self.name, value)
+        number, crisp = self._numbers.get(index, (None, None))
+        # A value that was set through the member's own set_value replaces the fuzzy number.
+        return number if number is not None and value == crisp else as_fuzzy(self.name, value)
 
     def _given(self, value: Any) -> FuzzyNumber | None:
         return as_fuzzy(self.name, value) if isinstance(value, FuzzyNumber | tuple | list) else None
@@ -113,7 +127,7 @@ class FuzzyParam(pyo.Param):
 
 
 class ScalarFuzzyParam(FuzzyParam, ScalarParam):
-    """A single fuzzy datum."""
+    """A single fuzzy parameter."""
 
     def set_value(self, value: Any, *args: Any, **kwargs: Any) -> None:
         number = self._given(value)
@@ -122,26 +136,26 @@ class ScalarFuzzyParam(FuzzyParam, ScalarParam):
 
 
 class IndexedFuzzyParam(FuzzyParam, IndexedParam):
-    """A fuzzy datum for each index."""
+    """A fuzzy parameter for each index."""
 
 
 def _source(given: Any) -> Any:
-    """Pyomo would read a tuple of corners as one value for each index."""
+    """A Pyomo initializer, for which a tuple of corners is one number and not one per index."""
     whole = isinstance(given, FuzzyNumber | tuple | list)
     return Initializer(as_fuzzy("FuzzyParam", given) if whole else given)
 
 
 def declare(block: Any, name: str, data: Any, ranking: Any = None) -> Any:
-    """Put the fuzzy ones among some data on a block, and return all as terms for expressions.
+    """Declare the fuzzy numbers in ``data`` on a block, and return ``data`` for expressions.
 
-    ``data`` is one datum or a dictionary of them. Numbers and Pyomo expressions stay as they are.
+    ``data`` is one value or a dictionary of them. Numbers and Pyomo expressions stay as they are.
     """
     if isinstance(data, FuzzyNumber):
         block.add_component(name, FuzzyParam(data, ranking=ranking))
         return block.component(name)
     if not isinstance(data, Mapping):
         return data
-    fuzzy = {index: datum for index, datum in data.items() if isinstance(datum, FuzzyNumber)}
+    fuzzy = {index: value for index, value in data.items() if isinstance(value, FuzzyNumber)}
     if fuzzy:
         block.add_component(name, FuzzyParam(list(fuzzy), initialize=fuzzy, ranking=ranking))
     return {**data, **{index: block.component(name)[index] for index in fuzzy}}

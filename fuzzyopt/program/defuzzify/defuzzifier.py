@@ -1,4 +1,4 @@
-"""Make fuzzy data crisp: each goal and constraint takes its own end of each datum's cut."""
+"""Replace fuzzy parameters by numbers. Each goal and constraint takes its own end of each cut."""
 
 from __future__ import annotations
 
@@ -10,19 +10,21 @@ from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.numbers import rank
+from fuzzyopt.program.components.expressions import fuzzy_parameters
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.defuzzify.intervals import Range
-from fuzzyopt.program.defuzzify.monotonicity import Monotonicity, fuzzy_parameters
+from fuzzyopt.program.defuzzify.monotonicity import Monotonicity
 
 PESSIMISTIC, OPTIMISTIC, JIMENEZ = ATTITUDES = ("pessimistic", "optimistic", "jimenez")
 
 
 @dataclass(frozen=True)
 class Defuzzifier:
-    """How fuzzy data are taken. Without an attitude, each is at its crisp value.
+    """The rule that gives each fuzzy parameter a value. Without an attitude, it is the crisp one.
 
-    With ``ranks`` off, a datum's own ranking is set aside. ``at_point`` looks for directions at
-    the variables' present values, which is enough to judge a decision already made.
+    With ``ranks`` off, a parameter's own ranking is ignored. With ``at_point``, monotonicity is
+    checked only at the variables' present values, which is enough to evaluate a given decision.
+    ``budget`` is the setting ``uncertainty_budget``, which ``read_program`` applies.
     """
 
     alpha: float = 1.0
@@ -30,6 +32,19 @@ class Defuzzifier:
     ranking: Any = None
     ranks: bool = True
     at_point: bool = False
+    budget: float | None = None
+
+    @staticmethod
+    def for_chance(weight: float, level: float) -> Defuzzifier:
+        """The rule for ``weight * possibility + (1 - weight) * necessity >= level``.
+
+        Necessity is 0 unless possibility is 1. So a level up to the weight asks only for
+        possibility, which holds if some value in a cut satisfies the constraint. A higher level
+        asks for necessity, which holds if all values in a cut do.
+        """
+        if level <= weight:
+            return Defuzzifier(level / weight, OPTIMISTIC, ranks=False)
+        return Defuzzifier((1 - level) / (1 - weight), PESSIMISTIC, ranks=False)
 
     def range_of(self, member: Any) -> Range:
         """The values among which the attitude picks."""
@@ -44,9 +59,13 @@ class Defuzzifier:
         low, high = number.expected_interval if self.attitude == JIMENEZ else number.cut(self.alpha)
         return float(low), float(high)
 
-    def goal(self, name: str, expression: Any, sense: int) -> Any:
-        """A goal's expression; ``sense`` is +1 if it is minimised."""
-        return self._made_crisp(name, expression, 0.0, sense, self._caution(0.5))[0]
+    def goal(self, name: str, expression: Any, target: Any, sense: int) -> tuple[Any, Any]:
+        """A goal's expression and its target; ``sense`` is +1 if it is minimised."""
+        return self._made_crisp(name, expression, target, sense, self._caution(0.5))
+
+    def tolerance(self, name: str, expression: Any) -> Any:
+        """A fuzzy tolerance, of which a pessimist takes the smallest value."""
+        return self._made_crisp(name, 0.0, expression, 1, self._caution(0.5))[1]
 
     def worst(self, name: str, expression: Any, sense: int) -> Any:
         """A goal's worst value, which takes the unfavourable ends under either attitude."""
@@ -82,39 +101,40 @@ class Defuzzifier:
                 if direction:
                     good, bad = ranges[key][:: sign * direction]
                     values[key] = (1 - caution) * good + caution * bad
-            turning = {key for key, direction in signs.items() if not direction}
-            factors = monotonicity.factors() if turning else {}
-            for key in (key for key in signs if key in turning):
+            unknown = {key for key, direction in signs.items() if not direction}
+            factors = monotonicity.factors() if unknown else {}
+            for key in (key for key in signs if key in unknown):
                 if found := monotonicity.power_of(key):
                     # Whatever the base, a power has its extremes at the ends of its exponent.
                     base = found[0].arg(0)
-                    if turning & set(map(id, fuzzy_parameters(base))) or turning & factors.keys():
-                        raise _turns(name, members[key])
+                    if unknown & set(map(id, fuzzy_parameters(base))) or unknown & factors.keys():
+                        raise _not_monotone(name, members[key])
                     low, high = (base**end for end in ranges[key])
                     way = sign * found[1] * (2 * caution - 1)
                     powers[id(found[0])] = (low + high) / 2 + way / 2 * abs(high - low)
                     continue
-                if key not in factors or turning & set(map(id, fuzzy_parameters(factors[key]))):
-                    raise _turns(name, members[key])
-                # Over the cut, datum * g reaches middle * g +- radius * |g|.
+                if key not in factors or unknown & set(map(id, fuzzy_parameters(factors[key]))):
+                    raise _not_monotone(name, members[key])
+                # Over the cut, parameter * g reaches middle * g +- radius * |g|.
                 radius = (ranges[key][1] - ranges[key][0]) / 2
                 spreads.append(sign * (2 * caution - 1) * radius * abs(factors[key]))
         body = body + sum(spreads) if spreads else body
         try:
-            values |= {key: _substituted(power, values) for key, power in powers.items()}
+            values |= {key: substituted(power, values) for key, power in powers.items()}
             return (
-                _substituted(body, values) if in_body or spreads else body,
-                _substituted(bound, values) if in_bound else bound,
+                substituted(body, values) if in_body or spreads else body,
+                substituted(bound, values) if in_bound else bound,
             )
         except (ArithmeticError, ValueError) as error:
             raise InputError(f"{name!r} cannot be evaluated with its data: {error}") from None
 
 
-def _substituted(expression: Any, values: dict[int, float]) -> Any:
+def substituted(expression: Any, values: dict[int, Any]) -> Any:
+    """A copy of an expression in which the leaves with these ``id`` values are replaced."""
     return replace_expressions(expression, values, remove_named_expressions=True)
 
 
-def _turns(name: str, member: Any) -> UnsupportedModelError:
+def _not_monotone(name: str, member: Any) -> UnsupportedModelError:
     return UnsupportedModelError(
         f"{name!r} may rise or fall with the fuzzy parameter {member.name!r}, so neither end of "
         "its cut is known to be the unfavourable one; bound the variables so that the direction "
@@ -133,6 +153,6 @@ def refuse_fuzzy_bounds(model: Any) -> None:
 
 
 def fuzzy_members(model: Any) -> list[Any]:
-    """Every fuzzy datum that a model, or the one that it is a block of, declares."""
+    """Every fuzzy parameter of a model, or of the whole model if this is one of its blocks."""
     parameters = (model.model() or model).component_objects(pyo.Param)
     return [member for p in parameters if isinstance(p, FuzzyParam) for member in p.values()]

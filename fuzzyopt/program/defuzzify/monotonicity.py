@@ -1,4 +1,4 @@
-"""Whether an expression rises or falls with each fuzzy datum, at every point within the bounds.
+"""Whether an expression rises or falls with each fuzzy parameter, within the variables' bounds.
 
 The derivative is enclosed by interval arithmetic. A sign found in this way is certain.
 """
@@ -14,11 +14,11 @@ import pyomo.core.expr as nodes
 import pyomo.environ as pyo
 from pyomo.contrib.fbbt import interval as periodic
 
-from fuzzyopt.program.components.parameter import FuzzyParam
+from fuzzyopt.program.components.expressions import fuzzy_parameters  # noqa: F401
 from fuzzyopt.program.defuzzify import intervals as iv
 from fuzzyopt.program.defuzzify.intervals import NONNEGATIVE, ONE, WHOLE, ZERO, Range
 
-RISING = ("sinh", "tanh", "asin", "atan", "asinh", "acosh", "atanh", "ceil", "floor")
+INCREASING = ("sinh", "tanh", "asin", "atan", "asinh", "acosh", "atanh", "ceil", "floor")
 HALVINGS = 8
 
 
@@ -26,36 +26,8 @@ def _children(node: Any) -> Any:
     return node.args if hasattr(node, "is_expression_type") and node.is_expression_type() else ()
 
 
-def _leaves(expression: Any) -> list[Any]:
-    """The variables and parameters of an expression, each once, from left to right."""
-    found, seen, waiting = [], set(), [expression]
-    while waiting:
-        node = waiting.pop()
-        if type(node) is nodes.MonomialTermExpression and type(node.args[0]) in (float, int):
-            node = node.args[1]
-        if type(node) in (float, int) or id(node) in seen or not hasattr(node, "is_parameter_type"):
-            continue
-        seen.add(id(node))
-        if node.is_expression_type():
-            waiting += reversed(node.args)
-        else:
-            found.append(node)
-    return found
-
-
-def fuzzy_parameters(expression: Any) -> list[Any]:
-    """The members of fuzzy parameters in an expression."""
-    parameters = [leaf for leaf in _leaves(expression) if leaf.is_parameter_type()]
-    return [p for p in parameters if isinstance(p.parent_component(), FuzzyParam)]
-
-
-def free_variables(expression: Any) -> list[Any]:
-    """The variables of an expression that are not fixed."""
-    return [leaf for leaf in _leaves(expression) if leaf.is_variable_type() and not leaf.fixed]
-
-
 class Monotonicity:
-    """One expression, with each datum (by ``id``) somewhere in its range.
+    """An expression in which each parameter of ``data`` (by ``id``) varies over its interval.
 
     With ``at_point`` the variables are at their present values instead of within their bounds.
     """
@@ -82,8 +54,8 @@ class Monotonicity:
             self.fuzzy.append(id(node) in data or any(self.fuzzy[j] for j in links))
 
     def signs(self) -> dict[int, int]:
-        """For each datum, +1 if the expression never falls with it, -1 if it never rises, or 0."""
-        partials = self._partials()
+        """By parameter: +1 if the expression never falls with it, -1 if it never rises, else 0."""
+        partials = self.partials()
         slopes = [ZERO] * (len(self.nodes) - 1) + [ONE]
         for i in reversed(range(len(self.nodes))):
             for j, partial in zip(self.links[i], partials[i], strict=True):
@@ -98,7 +70,7 @@ class Monotonicity:
         return signs
 
     def factors(self) -> dict[int, Any]:
-        """The derivative by each datum that is reached through sums and products alone."""
+        """The derivative by each parameter that is reached through sums and products alone."""
         slopes: list[Any] = [0.0] * (len(self.nodes) - 1) + [1.0]
         for i in reversed(range(len(self.nodes))):
             for k, j in enumerate(self.links[i]):
@@ -110,7 +82,10 @@ class Monotonicity:
         return {key: slope for key, slope in found.items() if slope is not None}
 
     def power_of(self, key: int) -> tuple[Any, int] | None:
-        """After ``signs``: the power whose exponent is a datum's only use, and its direction."""
+        """If a parameter is used only as an exponent: that power, and the sign of its slope.
+
+        Call ``signs`` first.
+        """
         j = self.place[key]
         i, *others = self.parents[j] or [j]
         if others or not isinstance(self.nodes[i], nodes.PowExpression) or self.links[i][1] != j:
@@ -119,7 +94,7 @@ class Monotonicity:
         return (self.nodes[i], sign) if sign and self.ranges[self.links[i][0]][0] >= 0 else None
 
     def _sign_in_pieces(self, key: int, cut: Range, halvings: int) -> int:
-        """A datum used twice, as in an annuity, widens its own intervals; narrow cuts mend that."""
+        """Bisect the cut, since intervals are too wide where a parameter is used twice."""
         if sign := self._forward_sign(key, cut):
             return sign
         middle = (cut[0] + cut[1]) / 2
@@ -130,7 +105,7 @@ class Monotonicity:
         return sign if same else 0
 
     def _forward_sign(self, key: int, cut: Range) -> int:
-        """Also carry each slope relative to its value, from which other factors drop out."""
+        """The sign by forward differentiation, tightened by logarithmic derivatives of products."""
         start = self.place[key]
         ranges, slopes, rates = {start: cut}, {start: ONE}, {start: _inverse(cut)}
         for i in self._above(start):
@@ -170,7 +145,7 @@ class Monotonicity:
                 found[j].append(i)
         return found
 
-    def _partials(self) -> list[list[Range]]:
+    def partials(self) -> list[list[Range]]:
         """For each node, the range of its derivative by each child."""
         self.ranges: list[Range] = []
         partials = []
@@ -190,6 +165,16 @@ class Monotonicity:
             return -math.inf if low is None else low, math.inf if high is None else high
         value = None if node is None else pyo.value(node, exception=False)
         return WHOLE if value is None else (value, value)
+
+
+def value_range(expression: Any, ranges: Mapping[int, Range]) -> Range:
+    """An interval that contains every value of an expression within the variables' bounds.
+
+    ``ranges`` gives intervals for some of its parameters or variables, by ``id``.
+    """
+    tree = Monotonicity(expression, ranges)
+    tree.partials()
+    return tree.ranges[-1]
 
 
 def _sign(slope: Range) -> int:
@@ -255,6 +240,6 @@ def _function(name: str, a: Range) -> tuple[Range, Range]:
     if name in ("sin", "cos"):
         sine, cosine = periodic.sin(*a), periodic.cos(*a)
         return (sine, cosine) if name == "sin" else (cosine, iv.negate(sine))
-    if name in RISING:
+    if name in INCREASING:
         return iv.rising(getattr(math, name), a), NONNEGATIVE
     return WHOLE, WHOLE
