@@ -1,4 +1,4 @@
-"""A program with crisp data: its criteria and rows, and the memberships of a point."""
+"""A fuzzy program after defuzzification: its goals, soft constraints and hard constraints."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from itertools import pairwise
 from typing import Any
 
 from fuzzyopt.solvers.problem import Row
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
+from fuzzyopt.solvers.verify.feasibility import evaluate
 
-SLACK = 1e-9  # the membership that a held criterion may lose, so that rounding leaves it feasible
+SLACK = NEGLIGIBLE
 STRAIGHT = ((1.0, 1.0),)
 
 
@@ -25,12 +27,25 @@ def membership_lines(breakpoints: Any) -> tuple[tuple[float, float], ...]:
 
 @dataclass(frozen=True, eq=False)
 class FuzzyGoal:
-    """A goal or soft constraint: fully met between ``lower`` and ``upper``.
+    """A goal or soft constraint with crisp data. It is fully met between ``lower`` and ``upper``.
 
-    ``sense`` is +1 for a minimised goal, -1 for a maximised one and 0 for a soft constraint. Until
-    the payoff table is made, a goal may lack its limit or its tolerance. Where fuzzy data make the
-    two sides of a constraint differ, ``bodies`` has them by sign, and ``expression`` only serves
-    to read off the side that is worse.
+    Attributes
+    ----------
+    sense
+        +1 for a minimised goal, -1 for a maximised one, and 0 for a soft constraint.
+    tolerance
+        NaN until the payoff table gives it. It is 0 for a goal that conflicts with nothing, which
+        a hard constraint then holds at its target.
+    at_ideal
+        Whether the target is the best value possible.
+    lines
+        The pieces of the membership function, from ``membership_lines``.
+    bodies
+        The expression of each side by its sign, if fuzzy parameters make the two sides differ.
+        ``expression`` then gives the value of the side that is worse.
+    removed, offset
+        Any dominant terms that were taken out of ``expression``, and the value at which they are
+        held. The target and ``worst`` have been reduced by that value.
     """
 
     name: str
@@ -41,12 +56,14 @@ class FuzzyGoal:
     weight: float
     variables: list[Any]
     sense: int = 0
-    at_ideal: bool = False  # the target is the best value possible
+    at_ideal: bool = False
     worst: float | None = None
     priority: float = 1
     lines: tuple[tuple[float, float], ...] = STRAIGHT
     breakpoints: tuple[tuple[float, float], ...] = ()
     bodies: Mapping[int, Any] = field(default_factory=dict)
+    removed: Any = None
+    offset: float = 0.0
 
     @property
     def target(self) -> float | None:
@@ -57,17 +74,22 @@ class FuzzyGoal:
 
     @property
     def sides(self) -> list[tuple[int, float]]:
-        """Each limit as ``(sign, limit)``, which stands for ``sign * body(sign) <= limit``."""
-        limits = ((1, self.upper), (-1, self.lower))
-        return [(sign, sign * limit) for sign, limit in limits if limit is not None]
+        """Each side as ``(sign, bound)``, which stands for ``sign * body(sign) <= bound``."""
+        bounds = ((1, self.upper), (-1, self.lower))
+        return [(sign, sign * bound) for sign, bound in bounds if bound is not None]
 
     def body(self, sign: int) -> Any:
         return self.bodies.get(sign, self.expression)
 
     @property
     def is_plain(self) -> bool:
-        """Whether the membership lost is the sum of the sides' excesses over the tolerance."""
+        """Whether the membership is one straight line in one expression."""
         return len(self.lines) == 1 and not self.bodies
+
+    def present_value(self) -> float:
+        """The value at the loaded point, less the ``offset``."""
+        drift = 0.0 if self.removed is None else evaluate(self.removed) - self.offset
+        return evaluate(self.expression) + drift
 
     def degree(self, value: float) -> float:
         """The membership of a value; negative beyond the tolerance."""
@@ -79,7 +101,7 @@ class FuzzyGoal:
         return min(height - slope * share for height, slope in self.lines)
 
     def within(self, excess: float) -> list[Row]:
-        """The rows that let the limits be overstepped by ``excess``."""
+        """The constraints that let each side be violated by at most ``excess``."""
         lower = None if self.lower is None else self.lower - excess
         upper = None if self.upper is None else self.upper + excess
         scale = self.tolerance if self.tolerance > 0 else None
@@ -90,18 +112,32 @@ class FuzzyGoal:
             Row(self.name, self.bodies[-1], lower, None, scale),
         ]
 
-    def held_at(self, membership: float, slack: float = SLACK) -> list[Row]:
-        """The rows that keep at least this membership."""
+    def held_at(self, membership: float, slack: float = NEGLIGIBLE) -> list[Row]:
+        """The constraints that keep at least this membership."""
         share = min((height - membership) / slope for height, slope in self.lines)
         return self.within((share + slack) * self.tolerance)
 
 
 @dataclass(frozen=True)
 class Program:
-    """The criteria, hard rows and free variables of a fuzzy model, and any objective of its own.
+    """The goals, soft constraints, hard constraints and ordinary objective of a model.
 
-    A tolerance of NaN is still to come from the payoff table. One of 0 marks a goal that
-    conflicts with nothing, and that a hard row holds at its target.
+    Attributes
+    ----------
+    all_goals
+        The goals and the soft constraints.
+    rows
+        The hard constraints.
+    jobs
+        Replaces ``job_for``, for a model that is solved in another way, such as a CVXPY model.
+    shortcut
+        A function that is given the ``Compromise``, and may return its first phase.
+    fixed
+        Variables that the hard constraints leave only one value, with that value.
+    definitions
+        The names of the rows that only define auxiliary variables.
+    exact
+        Functions that set those auxiliary variables to their tightest values at the loaded point.
     """
 
     all_goals: list[FuzzyGoal]
@@ -109,8 +145,9 @@ class Program:
     variables: list[Any]
     objective: FuzzyGoal | None = None
     notes: tuple[str, ...] = ()
-    jobs: Callable[..., Any] | None = None  # in place of the solver layer, for a foreign model
-    shortcut: Callable[..., Any] | None = None  # given the search: its first phase, or None
+    jobs: Callable[..., Any] | None = None
+    shortcut: Callable[..., Any] | None = None
+    fixed: tuple[tuple[Any, float], ...] = ()
     definitions: frozenset[str] = frozenset()
     exact: tuple[Callable[[], None], ...] = ()
 
@@ -124,7 +161,7 @@ class Program:
 
     @property
     def has_priorities(self) -> bool:
-        """Whether the answer comes from several searches in turn."""
+        """Whether the answer comes from one compromise for each priority."""
         return len({goal.priority for goal in self.all_goals}) > 1
 
     def crisp(self) -> Program:

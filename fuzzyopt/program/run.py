@@ -1,4 +1,4 @@
-"""One call on one model: its fuzzy solves, its crisp counterpart, and their solutions."""
+"""Solve one model: read it, make its payoff table, find the compromise, and build the solution."""
 
 from __future__ import annotations
 
@@ -23,12 +23,13 @@ from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier, fuzzy_members, refuse_fuzzy_bounds
 from fuzzyopt.program.defuzzify.reader import read_program
 from fuzzyopt.program.operators.formulations import Formulation, optimising
-from fuzzyopt.program.read_solution import read_solution
+from fuzzyopt.program.read_solution import SolutionReader
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers import adapters
-from fuzzyopt.solvers.outcome import WITH_POINT, Outcome, Status
+from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_TERMS
 from fuzzyopt.solvers.verify.feasibility import check
 
 P = ParamSpec("P")
@@ -36,7 +37,7 @@ R = TypeVar("R")
 
 
 def _without_collection(method: Callable[P, R]) -> Callable[P, R]:
-    """Many small objects are made here, and searching them for cycles took a sixth of the time."""
+    """Pause the garbage collector, which would take a sixth of the time on a large model."""
 
     @wraps(method)
     def paused(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -51,8 +52,15 @@ def _without_collection(method: Callable[P, R]) -> Callable[P, R]:
     return paused
 
 
+def _with_settings(case: Any, settings: Settings) -> Any:
+    """A copy of a built-in model. Unlike ``replace``, this does not check its data again."""
+    case = copy.copy(case)
+    object.__setattr__(case, "settings", settings)
+    return case
+
+
 class Run:
-    """Reads a model once. All its solves share one time limit and one payoff table."""
+    """A model that has been read once. Its solves share one time limit and one payoff table."""
 
     @_without_collection
     def __init__(
@@ -62,8 +70,7 @@ class Run:
         own = getattr(model, "settings", None)
         if isinstance(own, Settings):
             self.settings = own.overridden(**given)
-            model = copy.copy(model)  # its data were checked when it was made
-            object.__setattr__(model, "settings", self.settings)
+            model = _with_settings(model, self.settings)
         else:
             self.settings = Settings().overridden(**given)
         adapters.check_name(self.settings.solver)
@@ -81,6 +88,15 @@ class Run:
         self.program = replace(self.program, jobs=self.bridge.job if self.bridge else None)
         self._check_objective()
         self._payoffs: dict[str, Payoff | Outcome] = {}
+        self._reader = SolutionReader(self.model)
+
+    def reset(self, settings: Settings, program: Program) -> None:
+        """Start again on the same model, with other settings and the program that they give."""
+        self.settings, self.controls, self.program = settings, settings.controls(), program
+        self._lap, self._payoffs = self.controls.started, {}
+        if self.case:
+            self.case = _with_settings(self.case, settings)
+        self._check_objective()
 
     @_without_collection
     def fuzzy(self, operator: str | None = None, *, load: bool = False) -> Solution:
@@ -89,19 +105,19 @@ class Run:
         payoff = self.payoff()
         outcome = self._search(payoff, settings)
         outcome.notes += [*self.program.notes, *self._ranked_note()]
-        return self._solution(outcome, settings, payoff, self.case, load)
+        return self.solution(outcome, settings, payoff, self.case, load)
 
     def crisp(self, operator: str | None) -> Solution:
         """Solve with the most likely data and every soft constraint hard.
 
-        One goal is simply optimised, so ``operator`` is then ``None``. The point is graded as the
-        fuzzy model would grade it on those data.
+        One goal is simply optimised, so ``operator`` is then ``None``. The memberships are those
+        that the fuzzy model gives the point on the same data.
         """
         settings = self.settings.overridden(operator=operator)
-        grading = self.payoff("likely" if self.data else "fuzzy")
-        program = grading.program if isinstance(grading, Payoff) else self.program
+        payoff = self.payoff("likely" if self.data else "fuzzy")
+        program = payoff.program if isinstance(payoff, Payoff) else self.program
         if operator or program.objective or not program.soft:
-            outcome = self._search(self.payoff("crisp") if program.soft else grading, settings)
+            outcome = self._search(self.payoff("crisp") if program.soft else payoff, settings)
         else:
             hard = self._likely.crisp()
             aims = [optimising(goal) for goal in hard.goals] or [Formulation(0.0, [])]
@@ -109,14 +125,14 @@ class Run:
         if not operator and not program.soft and outcome.status == Status.INFEASIBLE:
             outcome = self._optimum(self._likely)  # a lone goal is not held to its tolerance
         case = self.case and most_likely(self.case)
-        solution = self._solution(replace(outcome, bound=None), settings, grading, case)
+        solution = self.solution(replace(outcome, bound=None), settings, payoff, case)
         return solution if operator else replace(solution, operator=None, satisfaction=None)
 
     def first_phase(self, *, geometric: bool) -> Problem:
         """The one crisp problem whose optimum has the greatest satisfaction."""
         payoff, settings = self.payoff(), self.settings
         if isinstance(payoff, Outcome):
-            raise SolveError(self._solution(payoff, settings, payoff, self.case))
+            raise SolveError(self.solution(payoff, settings, payoff, self.case))
         program = payoff.program
         if program.objective:
             formulation = own_formulation(program, settings, self.controls)
@@ -132,9 +148,9 @@ class Run:
         return Lexicographic(program, self.controls).problem(formulation)
 
     def payoff(self, side: str = "fuzzy") -> Payoff | Outcome:
-        """The completed program, or why there is none.
+        """The program with all its targets and tolerances, or the outcome that prevented it.
 
-        ``"likely"`` has the most likely data, and ``"crisp"`` also hard limits.
+        ``"likely"`` takes the most likely data, and ``"crisp"`` also hardens the soft constraints.
         """
         if side not in self._payoffs:
             program = self.program if side == "fuzzy" else self._likely
@@ -165,7 +181,7 @@ class Run:
         return best or Lexicographic(program, self.controls).run(optimising(program.goals[0]))
 
     def _own_search(self, program: Program, case: Any) -> Outcome | None:
-        """A built-in model's own optimum of its lone goal, checked like a solver's."""
+        """The optimum that a built-in model finds for its only goal, checked like a solver's."""
         if not case or self.settings.solver != "auto" or len(program.all_goals) != 1:
             return None
         outcome: Outcome | None = case._search(self.model, self.controls)  # noqa: SLF001
@@ -177,7 +193,9 @@ class Run:
                 result = check(
                     problem, list(outcome.values), dict.fromkeys(range(len(problem.rows)), 1.0)
                 )
-            if result.fault or not math.isclose(result.objective, outcome.objective, rel_tol=1e-8):
+            if result.fault or not math.isclose(
+                result.objective, outcome.objective, rel_tol=FEASIBILITY_OF_TERMS
+            ):
                 return None
             return replace(outcome, objective=result.objective, violation=result.violation)
         return outcome
@@ -208,20 +226,15 @@ class Run:
                 elif program.has_priorities:
                     outcome = by_priority(program, settings, self.controls)
                 else:
+                    search.lexicographic.point = payoff.incumbent()
                     outcome = search.solve()
         except NoPointError as stop:
             if stop.outcome.status == Status.INFEASIBLE and program.all_goals:
                 stop.outcome.notes.append("the constraints and the tolerances leave no room")
             return stop.outcome
-        # An answer is no surer than the targets that it was measured against.
-        weakest = max([outcome.status, *payoff.statuses], key=WITH_POINT.index)
-        if weakest != outcome.status:
-            outcome.status = weakest
-            outcome.notes.append(f"some entries of the payoff table are only {weakest}")
-        outcome.notes += payoff.notes
-        return outcome
+        return payoff.qualify(outcome)
 
-    def _solution(
+    def solution(
         self,
         outcome: Outcome,
         settings: Settings,
@@ -229,6 +242,7 @@ class Run:
         case: Any,
         load: bool = False,
     ) -> Solution:
+        """The solution for an outcome. With ``load``, its values are also put into the model."""
         solution = Solution(
             status=outcome.status,
             solver=outcome.solver,
@@ -241,10 +255,10 @@ class Run:
             case=case,
         )
         if outcome.has_point:
-            graded = payoff if isinstance(payoff, Payoff) else None
-            program = graded.program if graded else self._likely
+            completed = payoff if isinstance(payoff, Payoff) else None
+            program = completed.program if completed else self._likely
             with loaded(outcome.values):
-                solution = read_solution(solution, outcome, self.model, program, graded)
+                solution = self._reader.read(solution, outcome, program, completed)
         if self.bridge:
             solution = self.bridge.finish(solution, outcome, load)
         elif load:

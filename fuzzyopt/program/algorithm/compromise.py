@@ -15,6 +15,7 @@ from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import CONVERGED, Controls, Outcome, Status
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
+from fuzzyopt.solvers.verify.status import capped, infeasible_by, rejected
 
 NEAR = SIGNIFICANT
 
@@ -57,9 +58,7 @@ class Compromise:
             bound = self.graded[0].degree(ideal.bound)  # there is only this one
         if bound is not None and bound < -SIGNIFICANT:
             note = f"at its best, {self.graded[0].name!r} is beyond its tolerance"
-            raise NoPointError(
-                Outcome(Status.INFEASIBLE, ideal.solver, ideal.message, notes=[note])
-            )
+            raise NoPointError(infeasible_by(ideal, note))
         least = min(self.lexicographic.degrees())
         short = ideal.status == Status.OPTIMAL and (bound or 0.0) - least > self.controls.gap
         if least < 0 or short:
@@ -90,17 +89,13 @@ class Compromise:
         for goal, degree in zip(self.all_goals, solves.degrees(), strict=True):
             if not degree >= -SIGNIFICANT:
                 note = f"the solver's point was rejected: {goal.name!r} is beyond its tolerance"
-                raise NoPointError(
-                    Outcome(Status.ERROR, outcome.solver, outcome.message, notes=[note])
-                )
+                raise NoPointError(rejected(outcome, note))
         level = self.operator.value(solves.memberships())
         outcome = replace(outcome, values=solves.point, objective=level)
         if outcome.bound is not None:
             outcome.bound = min(1.0, max(outcome.bound, level))
             allowed = max(self.controls.gap, 10 * NEGLIGIBLE)
             if outcome.status == Status.OPTIMAL and outcome.bound - level > allowed:
-                outcome.status = Status.FEASIBLE
-                outcome.notes.append(
-                    "the satisfaction, recomputed, is not within the gap of its bound"
-                )
+                note = "the satisfaction, recomputed, is not within the gap of its bound"
+                return capped(outcome, Status.FEASIBLE, note)
         return outcome

@@ -55,7 +55,7 @@ class Lexicographic:
         self.controls = controls
         self.point = ComponentMap()
         self.held: list[tuple[Row, float]] = []
-        self.settled = ComponentMap()
+        self.settled = ComponentMap(program.fixed)
         self._described: dict[int, Any] = {}
         self._evaluated: list[tuple[ComponentMap, dict[str, float]]] = []
 
@@ -117,6 +117,12 @@ class Lexicographic:
         """The value of an expression at the point so far."""
         with loaded(self.point):
             return evaluate(expression)
+
+    def value_of(self, goal: FuzzyGoal) -> float:
+        """The value of a goal at the point so far. It need not be one of the program's goals."""
+        if any(goal.expression is own.expression for own in self.program.all_goals):
+            return self.goal_values()[goal.name]
+        return self.value(goal.expression)
 
     def goal_values(self, outcome: Outcome | None = None) -> dict[str, float]:
         """The value of each goal and soft constraint at an outcome's point, or the point so far."""

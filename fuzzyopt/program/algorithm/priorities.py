@@ -1,4 +1,4 @@
-"""Searches that hold a level of satisfaction: priorities, and an objective of the user's own."""
+"""Solves that keep a level of satisfaction: goals with priorities, and an ordinary objective."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.operators.formulations import Formulation, optimising
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.solvers.outcome import WITH_POINT, Controls, Outcome
+from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE
+from fuzzyopt.solvers.verify.status import capped, weakest
 from fuzzyopt.text import figure
 
 
@@ -19,9 +20,9 @@ def by_priority(program: Program, settings: Settings, controls: Controls) -> Out
     rows = list(program.rows)
     outcomes: list[tuple[float, Outcome]] = []
     for priority in sorted({goal.priority for goal in program.all_goals}):
-        own = [c for c in program.all_goals if c.priority == priority]
-        later = [c for c in program.all_goals if c.priority > priority and c.tolerance]
-        tolerated = [row for c in later for row in c.within(c.tolerance)]
+        own = [goal for goal in program.all_goals if goal.priority == priority]
+        later = [goal for goal in program.all_goals if goal.priority > priority and goal.tolerance]
+        tolerated = [row for goal in later for row in goal.within(goal.tolerance)]
         level = replace(program, all_goals=own, rows=rows + tolerated)
         search = Compromise(level, settings, controls)
         if outcomes:
@@ -30,16 +31,16 @@ def by_priority(program: Program, settings: Settings, controls: Controls) -> Out
         outcomes.append((priority, outcome))
         kept = max(search.reached() - NEGLIGIBLE, 0.0)
         rows += search.at_least(kept, Formulation(0.0, [])).rows
-    status = max((outcome.status for _, outcome in outcomes), key=WITH_POINT.index)
+    status = weakest(outcome.status for _, outcome in outcomes)
     reached = ", ".join(f"{figure(o.objective)} at {priority:g}" for priority, o in outcomes)
     notes = [note for _, outcome in outcomes for note in outcome.notes]
     notes.append(f"satisfaction by priority: {reached}")
-    last = replace(outcomes[-1][1], status=status, bound=None, duality=None, notes=notes)
+    last = replace(capped(outcomes[-1][1], status), bound=None, duality=None, notes=notes)
     return Compromise(program, settings, controls).undominated(last)
 
 
 def own_formulation(program: Program, settings: Settings, controls: Controls) -> Formulation:
-    """The model's own objective, with the rows that keep the least satisfaction."""
+    """The model's objective, with the constraints that keep ``min_satisfaction``."""
     assert program.objective is not None
     aim = optimising(program.objective)
     if not program.all_goals:

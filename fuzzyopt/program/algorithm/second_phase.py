@@ -14,6 +14,7 @@ from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.dispatch import Job
 from fuzzyopt.solvers.outcome import CONVERGED, Outcome, Status
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
+from fuzzyopt.solvers.verify.status import capped
 
 
 def second_phase(solves: Lexicographic, first: Outcome, floors: Sequence[float]) -> Outcome:
@@ -53,7 +54,7 @@ def second_phase(solves: Lexicographic, first: Outcome, floors: Sequence[float])
         "the satisfaction is the best found, but the second phase did not finish, so "
         f"another point may be better in some membership ({outcome.message})"
     )
-    return replace(first, status=Status.FEASIBLE, notes=[*first.notes, note])
+    return capped(first, Status.FEASIBLE, note)
 
 
 def improve_beyond_targets(solves: Lexicographic) -> list[str]:

@@ -11,14 +11,14 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
 import pyomo.core.expr as nodes
 
 from fuzzyopt.program.crisp_program import FuzzyGoal
-from fuzzyopt.program.operators.formulations import Formulation, helper, named_sides
+from fuzzyopt.program.operators.formulations import Formulation, helper, named_sides, searched
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Row
@@ -166,9 +166,7 @@ class Deviations:
         assert best is not None  # the first box had a point
         bound = max(best_value, unresolved, -boxes[0][0] if boxes else -math.inf)
         best, settled = self._descend(run, best, best_levels)
-        status = Status.LOCALLY_OPTIMAL if settled else Status.FEASIBLE
-        status = Status.OPTIMAL if bound <= best_value + gap else status
-        return replace(best, status=status, objective=best_value, bound=bound, duality=None)
+        return searched(best, best_value, bound, gap, converged=settled)
 
     def _descend(
         self, run: Callable[[Formulation], Outcome], best: Outcome, levels: list[float]

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyomo.environ as pyo
 
 from fuzzyopt.program.crisp_program import FuzzyGoal
+from fuzzyopt.solvers.outcome import Outcome, Proof, Status
 from fuzzyopt.solvers.problem import Row
+from fuzzyopt.solvers.verify.evidence import Check, Evidence
+from fuzzyopt.solvers.verify.status import grant
 
 MAX_MIN, ARITHMETIC_MEAN, GEOMETRIC_MEAN = OPERATORS = (
     "max-min",
@@ -82,3 +85,19 @@ def membership_variables(goals: list[FuzzyGoal]) -> tuple[list[Any], list[Row]]:
     """A variable for each goal, and the constraints that keep it at or below the membership."""
     levels = [helper(f"membership of {goal.name}", 0, 1) for goal in goals]
     return levels, [row for g, mu in zip(goals, levels, strict=True) for row in reaching(g, mu)]
+
+
+def searched(
+    best: Outcome, level: float, bound: float | None, gap: float, *, converged: bool
+) -> Outcome:
+    """The outcome of a search over several solves, which reached ``level`` and proved ``bound``.
+
+    ``converged`` says that the point is at least a local optimum.
+    """
+    closed = bound is not None and bound <= level + gap
+    claim = Status.LOCALLY_OPTIMAL if converged or closed else Status.FEASIBLE
+    check = Check(level, best.violation or 0.0)
+    evidence = Evidence(
+        claim, best.solver, best.message, Proof.GLOBAL_SEARCH, check, best.values, bound
+    )
+    return replace(grant(evidence, gap, maximize=True), notes=best.notes, attempts=best.attempts)

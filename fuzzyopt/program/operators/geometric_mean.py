@@ -17,6 +17,7 @@ from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import CONVERGED, Outcome, Status
 from fuzzyopt.solvers.problem import Row, paired_product
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
+from fuzzyopt.solvers.verify.status import capped
 
 # A small root makes a tiny membership large: the 100th root of 1e-10 is 0.8. So it matters
 # which memberships count as zero.
@@ -98,7 +99,7 @@ class GeometricMean(Mean):
                 floored.notes.append("points with a membership below 1e-6 were left out")
                 return floored
         if not outcome.has_point and balanced.has_point:
-            return replace(balanced, status=Status.FEASIBLE, bound=None, duality=None)
+            return replace(capped(balanced, Status.FEASIBLE), bound=None, duality=None)
         return outcome
 
     def _zero_mean(self, balanced: Outcome, other: Outcome, solves: Solves) -> Outcome:
@@ -108,7 +109,7 @@ class GeometricMean(Mean):
         integer = all(variable.is_integer() for g in self.flexible for variable in g.variables)
         if min(solves.memberships(best)) > (COMPUTED_ZERO if integer else SIGNIFICANT):
             note = "a membership is too near 0 for a proof of the best mean; widen its tolerance"
-            return replace(best, status=Status.FEASIBLE, bound=None, duality=None, notes=[note])
+            return replace(capped(best, Status.FEASIBLE), bound=None, duality=None, notes=[note])
         note = "at every point some membership is below about 1e-7, which the mean takes as 0"
         self.is_zero, bound = True, None if balanced.bound is None else 0.0
         return replace(balanced, bound=bound, duality=None, notes=[*balanced.notes, note])

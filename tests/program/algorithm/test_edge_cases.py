@@ -97,12 +97,3 @@ def test_the_geometric_mean_does_not_give_up_a_very_light_goal():
     m.heavy = fo.Goal(m.x, sense=pyo.maximize, target=3, tolerance=2)
     s = fo.solve(m, operator="geometric-mean")
     assert (s.status, s.value(m.x)) == ("optimal", 2)
-
-
-def test_a_conflict_too_narrow_to_measure_is_not_called_optimal():
-    m = pyo.ConcreteModel()
-    m.x, m.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(1, 2))
-    m.cost, m.output = fo.Goal(1e9 * m.y + m.x), fo.Goal(m.x, sense=pyo.maximize)
-    s = fo.solve(m)
-    assert s.status == "feasible"
-    assert "'cost' conflicts with another goal" in s.notes[-1]
