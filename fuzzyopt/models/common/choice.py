@@ -1,4 +1,4 @@
-"""Models with one fuzzy cost: how it is judged, and the choice of one option among several."""
+"""Models with one fuzzy cost: how the cost is ranked, and how one of several options is chosen."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, PESSIMISTIC
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.solvers.outcome import Attempt, Outcome, Status
+from fuzzyopt.solvers.outcome import Outcome, Proof, Status
+from fuzzyopt.solvers.tolerances import DEFAULT_GAP
+from fuzzyopt.solvers.verify.evidence import Check, Evidence
+from fuzzyopt.solvers.verify.status import grant
 
 SHOWN_LEVELS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 
@@ -33,7 +36,7 @@ class Evaluator:
 
     @property
     def ranking(self) -> Ranking | None:
-        """What to give a ``FuzzyParam``; ``None`` leaves it to alpha and the attitude."""
+        """The ranking in force, or ``None`` if alpha and the attitude pick an end of a cut."""
         by_cut = self.settings.cut_stated and self.settings.attitude != JIMENEZ
         return self.settings.ranking or (None if by_cut else "yager")
 
@@ -55,7 +58,7 @@ class Evaluator:
 
     @property
     def notes(self) -> list[str]:
-        """Say so where a setting that was given has no effect."""
+        """Warnings about settings that were given but have no effect."""
         if self.settings.ranking is not None and self.settings.cut_stated:
             return ["the ranking decides, so alpha and attitude have no effect on this cost"]
         if self.settings.attitude == JIMENEZ:
@@ -86,14 +89,14 @@ class CostModel(BuiltInModel):
 
 
 def definition(relation: Any) -> Any:
-    """A constraint that is part of what the model means, and so no limit for a user to loosen."""
+    """A constraint that defines the model, so that no study offers to relax it."""
     constraint = pyo.Constraint(expr=relation)
     constraint.definition = True
     return constraint
 
 
 def add_choice(
-    block: Any, costs: Mapping[Any, Any], likely: Mapping[Any, float], judge: Evaluator
+    block: Any, costs: Mapping[Any, Any], likely: Mapping[Any, float], evaluator: Evaluator
 ) -> Any:
     """Put ``options``, the binaries ``chosen[option]`` and ``one_choice`` on a block.
 
@@ -103,7 +106,7 @@ def add_choice(
     block.options = pyo.Set(initialize=list(costs))
     block.chosen = pyo.Var(block.options, domain=pyo.Binary)
     block.one_choice = definition(sum(block.chosen.values()) == 1)
-    return of_chosen(block, "option_cost", costs, likely, judge.ranking)
+    return of_chosen(block, "option_cost", costs, likely, evaluator.ranking)
 
 
 def of_chosen(
@@ -113,12 +116,13 @@ def of_chosen(
     likely: Mapping[Any, float] | None = None,
     ranking: Ranking | None = None,
 ) -> Any:
-    """The chosen option's datum, ``sum(data[option] * chosen[option])``; 0 for one not listed.
+    """The chosen option's value, ``sum(data[option] * chosen[option])``, or 0 if it has none.
 
-    A datum is a number, a host's expression or a fuzzy number; those become the parameter ``name``.
+    A value is a number, an expression of the host model, or a fuzzy number. The fuzzy ones become
+    the parameter ``name``.
     """
     terms = dict(data)
-    fuzzy = {key: datum for key, datum in data.items() if isinstance(datum, FuzzyNumber)}
+    fuzzy = {key: value for key, value in data.items() if isinstance(value, FuzzyNumber)}
     if fuzzy:
         crisp = None if likely is None else {key: float(likely[key]) for key in fuzzy}
         parameter = FuzzyParam(list(fuzzy), initialize=fuzzy, ranking=ranking, crisp=crisp)
@@ -132,41 +136,45 @@ def chosen_option(block: Any) -> Any:
     return max(block.options, key=lambda key: block.chosen[key].value or 0.0)
 
 
-def proven(values: ComponentMap, cost: float, message: str, solver: str = "enumeration") -> Outcome:
-    """The outcome of a model's own search that left nothing out."""
-    return Outcome(
-        Status.OPTIMAL,
-        solver,
-        message,
-        values,
-        objective=cost,
-        bound=cost,
-        size=abs(cost) or 1.0,
-        attempts=[Attempt(solver, Status.OPTIMAL, message)],
+def search_outcome(
+    values: ComponentMap,
+    cost: float,
+    bound: float | None,
+    message: str,
+    gap: float = DEFAULT_GAP,
+    solver: str = "search",
+) -> Outcome:
+    """Submit the point and the lower bound of a model's own search for a status."""
+    size = abs(cost) or 1.0
+    claim = Status.OPTIMAL if bound is not None and cost - bound <= gap * size else Status.FEASIBLE
+    evidence = Evidence(
+        claim, solver, message, Proof.GLOBAL_SEARCH, Check(cost), values, bound, size
     )
+    return grant(evidence, gap)
 
 
-def cheapest(block: Any, costs: Mapping[Any, Any], judge: Evaluator) -> Outcome:
-    """The optimum of a choice, for ``_search``; the first of options that tie."""
-    values = {key: judge(cost) for key, cost in costs.items()}
+def cheapest(block: Any, costs: Mapping[Any, Any], evaluator: Evaluator) -> Outcome:
+    """Choose the cheapest option by enumeration. Of options that tie, the first is taken."""
+    values = {key: evaluator(cost) for key, cost in costs.items()}
     best = min(values, key=values.__getitem__)
     point = ComponentMap((block.chosen[key], int(key == best)) for key in costs)
-    return proven(point, values[best], f"the least of {len(costs)}")
+    message = f"the least of {len(costs)}"
+    return search_outcome(point, values[best], values[best], message, solver="enumeration")
 
 
 @dataclass(frozen=True)
 class Standings:
-    """Options from the cheapest up.
+    """The options in order of cost.
 
     Attributes
     ----------
     values
-        The value by which each is judged, in rising order.
+        The ranked cost of each option, in rising order.
     best, runner_up
         The chosen option, and the cheapest of the rest (``None`` if there is no other).
     possibility
-        That the runner-up costs no more than the best, from 0 to 1. One less this is the
-        certainty (the necessity) that the best really is cheaper.
+        The possibility, from 0 to 1, that the runner-up costs no more than the best. One minus
+        this is the certainty (the necessity) that the best is cheaper.
     """
 
     values: Mapping[Any, float]
@@ -177,16 +185,18 @@ class Standings:
 
 def standings(
     costs: Mapping[Any, Any],
-    judge: Evaluator,
+    evaluator: Evaluator,
     best: Any,
     difference: Callable[[Any, Any], FuzzyNumber | float] | None = None,
 ) -> Standings:
     """Rank the options, and say how sure it is that ``best`` beats the next one.
 
     ``difference(a, b)`` is the fuzzy cost of ``a`` less that of ``b`` on the same data. Without it
-    the costs are taken as independent, which overstates the doubt where they share data.
+    the costs are taken as independent, which overstates the uncertainty where they share data.
     """
-    values = dict(sorted(((key, judge(c)) for key, c in costs.items()), key=lambda pair: pair[1]))
+    values = dict(
+        sorted(((key, evaluator(c)) for key, c in costs.items()), key=lambda pair: pair[1])
+    )
     others = [key for key in values if key != best]
     if not others:
         return Standings(values, best)

@@ -1,4 +1,4 @@
-"""The least value of many functions of one variable at once."""
+"""Minimise many functions of one variable at once, on grids that are refined in turn."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ def grid_search(
     """Return where each function is least between its ``low`` and ``high``, and its value there.
 
     ``function`` maps ``[row, point]`` to values. A grid of ``first`` points finds the valley, and
-    each further round narrows it fourfold. The ends are always tried exactly.
+    each further round narrows it fourfold. The ends are always tried exactly. The result is not
+    a bound: a valley that is narrower than the first grid can be missed.
     """
     rows = np.arange(len(low))
     for count in (first, *[POINTS] * rounds):

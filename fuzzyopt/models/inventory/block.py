@@ -14,17 +14,20 @@ from fuzzyopt.models.common.choice import definition
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost, smooth
 from fuzzyopt.models.inventory.evaluated import Evaluated, OfFuzzyCost
 from fuzzyopt.models.inventory.failures import is_own
-from fuzzyopt.models.inventory.search import cycle_range, first_plan, shipments_range
+from fuzzyopt.models.inventory.search import Plan, cycle_range, first_plan, shipments_range
 from fuzzyopt.numbers import Ranking
 from fuzzyopt.program.builtin.records import is_linked, most_likely
 from fuzzyopt.program.components.parameter import FuzzyParam, declare
 
 
 def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float | None) -> None:
-    """Put all but the goal on a block. ``limit`` is the longest cycle, unless a host decides it."""
+    """Add every component but the goal to a block.
+
+    ``limit`` is the longest cycle time, or ``None`` if it depends on a host model's variables.
+    """
     cycle = block.cycle_time = pyo.Var(domain=pyo.PositiveReals)
     shipments = block.shipments = pyo.Var(domain=pyo.PositiveIntegers)
-    data = {name: declare(block, name, datum, ranking) for name, datum in given.data.items()}
+    data = {name: declare(block, name, value, ranking) for name, value in given.data.items()}
     cost = Cost(data, given.failures)
     parts, failures = cost.components(cycle, shipments), cost.failures_per_cycle(cycle)
     expressions = {
@@ -57,29 +60,29 @@ def add_inventory(block: Any, given: Cost, ranking: Ranking | None, limit: float
     cycle.value, shipments.value = first_plan(likely, min(limit, crisp_limit))
 
 
-def add_proven_bounds(block: Any, sides: Sequence[Evaluated]) -> None:
-    """Leave out the plans that cost over twice what some plan does, for each way of judging.
+def add_proven_bounds(block: Any, objectives: Sequence[tuple[Evaluated, Plan]]) -> None:
+    """Bound the variables, excluding plans that cost over twice a known plan in each objective.
 
-    A global solver may never finish without these, as the failure terms cancel over a wide range.
+    A global solver may never finish without bounds, as the failure terms cancel over a wide range.
     """
     cycles: list[float] = []
     shipments: list[int] = []
-    for side in sides:
-        cycles += cycle_range(side.floor(), 2 * side.best.annual_cost)
-        shipments += shipments_range(side.floor(), 2 * side.best.annual_cost)
+    for objective, plan in objectives:
+        cycles += cycle_range(objective.floor(), 2 * plan.annual_cost)
+        shipments += shipments_range(objective.floor(), 2 * plan.annual_cost)
     block.cycle_time.bounds = min(cycles), min(max(cycles), block.cycle_time.ub or math.inf)
     block.shipments.setub(max(shipments))
 
 
-def _is_zero(datum: Any) -> bool:
-    return isinstance(datum, float) and datum == 0
+def _is_zero(value: Any) -> bool:
+    return isinstance(value, float) and value == 0
 
 
-def evaluated_expression(judged: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
-    """The judged cost in Pyomo, on the data that ``judged`` has fixed for each end of a cut."""
-    assert judged.fixed is not None
-    weights = judged.weights
-    cost = judged.fixed.each(lambda datum: np.broadcast_to(datum, (1, len(weights)))[0])
+def evaluated_expression(objective: OfFuzzyCost, cycle: Any, shipments: Any) -> Any:
+    """The objective in Pyomo, on the data that it has fixed for each end of a cut."""
+    assert objective.fixed is not None
+    weights = objective.ends.weights
+    cost = objective.fixed.each(lambda value: np.broadcast_to(value, (1, len(weights)))[0])
     fixed, order, a, b = (float(weights @ values) for values in cost.coefficients())
     total = smooth((fixed, order, a, b), cycle, shipments)
     if is_own(cost.failures):

@@ -19,30 +19,32 @@ VENDOR = ("setup", "maintenance", "vendor holding", "repair", "defects not held"
 
 @dataclass(frozen=True)
 class Cost:
-    """``W(T, m)`` on some data, which are held by their field names."""
+    """The annual cost ``W(T, m)``. ``data`` has its parameters by their field names."""
 
     data: Mapping[str, Any]
     failures: Failures
 
-    def __hash__(self) -> int:
-        return hash(tuple(self.data.items()))
-
     def each(self, change: Callable[[Any], Any]) -> Cost:
-        """The cost with every datum changed."""
-        return Cost({name: change(datum) for name, datum in self.data.items()}, self.failures)
+        """The cost with a function applied to every parameter."""
+        return Cost({name: change(value) for name, value in self.data.items()}, self.failures)
 
     def but(self, **data: Any) -> Cost:
-        """The cost with some data replaced."""
+        """The cost with some parameters replaced."""
         return Cost({**self.data, **data}, self.failures)
 
+    def utilisation(self) -> Any:
+        """``D / P``, the share of the time for which the line runs."""
+        return self.data["demand"] / self.data["production_rate"]
+
     def failures_per_cycle(self, cycle: Any, growth: float = GROWTH) -> Any:
-        imperfect = [datum for name, datum in self.data.items() if name.startswith(IMPERFECT)]
+        """``Z(T)``."""
+        imperfect = [value for name, value in self.data.items() if name.startswith(IMPERFECT)]
         return per_cycle(self.failures, self.data, imperfect, cycle, growth)
 
     def components(self, cycle: Any, shipments: Any) -> dict[str, Any]:
-        """The cost a year of each activity."""
+        """The annual cost of each activity."""
         data, failures = self.data, self.failures_per_cycle(cycle)
-        busy = data["demand"] / data["production_rate"]
+        busy = self.utilisation()
         held = data["holding_rate"] * data["demand"] / 2 * cycle
         return {
             "setup": data["setup_cost"] / cycle,
@@ -63,7 +65,7 @@ class Cost:
     def coefficients(self) -> tuple[Any, Any, Any, Any]:
         """``K``, ``C_o``, ``a`` and ``b``. Only ``b`` may be negative, and ``a + b`` is not."""
         data = self.data
-        busy = data["demand"] / data["production_rate"]
+        busy = self.utilisation()
         held = data["holding_rate"] * data["demand"] / 2
         return (
             data["setup_cost"] + data["maintenance_cost"],
@@ -73,15 +75,15 @@ class Cost:
         )
 
     def per_failure(self, cycle: Any) -> Any:
-        """What a failure in each cycle costs a year. It falls with the cycle time."""
+        """The annual cost of one failure in every cycle. It falls as the cycle grows."""
         return self.data["repair_cost"] / cycle - self.saving()
 
     def saving(self) -> Any:
-        """The holding cost a year that the defects of one failure in each cycle avoid."""
+        """The annual holding cost saved on the units that one failure in every cycle scraps."""
         return self.data["holding_rate"] * self.data["defects_per_failure"] / 2
 
     def failure_cost(self, cycle: Any) -> Any:
-        """``F(T)``."""
+        """``F(T)``, the annual cost of all failures."""
         return self.per_failure(cycle) * self.failures_per_cycle(cycle)
 
     def longest_cycle(self) -> float:
@@ -89,7 +91,7 @@ class Cost:
         if not self.saving() or self.data.get("rate") == 0:
             return np.inf
         limit = self.data["repair_cost"] / self.saving()
-        # Of the floats about it, one at which a failure costs exactly nothing, if there is one.
+        # Prefer a neighbouring float at which a failure costs exactly zero.
         near = (limit, math.nextafter(limit, 0), math.nextafter(limit, math.inf))
         return float(min(near, key=lambda cycle: abs(self.per_failure(cycle)))) if limit else 0.0
 

@@ -1,11 +1,10 @@
-"""The one value of the fuzzy cost that is minimised, and its optimum."""
+"""The single value of the fuzzy cost that is minimised, and the search for its optimum."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,50 +12,28 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.common.choice import Evaluator
 from fuzzyopt.models.common.grid_search import grid_search
+from fuzzyopt.models.common.quadrature import CutEnds, cut_ends
+from fuzzyopt.models.inventory.bounds import branch_and_bound
 from fuzzyopt.models.inventory.cost import Cost, finite
 from fuzzyopt.models.inventory.extremes import extremes
 from fuzzyopt.models.inventory.failures import is_own
-from fuzzyopt.models.inventory.search import Plan, economic_cycle, optimum, shipments_range
+from fuzzyopt.models.inventory.search import Optimum, Plan, economic_cycle, optimum, shipments_range
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.numbers.curves import Array
 from fuzzyopt.numbers.fuzzy import breaks
-from fuzzyopt.numbers.rankings import ADAMO_LEVEL
 from fuzzyopt.program.builtin.records import most_likely
-from fuzzyopt.program.defuzzify.defuzzifier import PESSIMISTIC
-from fuzzyopt.solvers.outcome import Controls
 
 BATCH = 8  # numbers of shipments that are searched together
-GRID = 13
+GRID = 13  # cycle times that are tried at first for each
 MOST_PASSES = 4
+SETTLED = 1e-4  # a relative step in the cycle time that is too small to change the extreme data
 
 Figures = Callable[[Cost], dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
-class _Searched(ABC):
-    """A cost whose optimum is searched for once, and with a ``clock`` only until time is up."""
-
-    clock: Controls | None = field(default=None, kw_only=True)
-
-    def late(self) -> bool:
-        return self.clock is not None and self.clock.expired()
-
-    @cached_property
-    def found(self) -> tuple[Plan, bool]:
-        """The best plan, and whether the search finished."""
-        return self._search(), not self.late()
-
-    @property
-    def best(self) -> Plan:
-        return self.found[0]
-
-    @abstractmethod
-    def _search(self) -> Plan: ...
-
-
-@dataclass(frozen=True, eq=False)
-class OnRankedData(_Searched):
-    """The cost with each datum at its rank value, as the paper has it."""
+class OnRankedData:
+    """The cost with each parameter at its rank value, as in the paper."""
 
     cost: Cost
 
@@ -65,7 +42,7 @@ class OnRankedData(_Searched):
         return self.cost.longest_cycle()
 
     def means(self, figures: Figures, plan: Plan) -> dict[str, float]:
-        """Figures of the plan, on the data that its cost was judged on."""
+        """Figures of the plan, on the data on which its cost is evaluated."""
         return {name: float(value) for name, value in figures(self.cost).items()}
 
     def floor(self) -> tuple[float, float, float, float]:
@@ -74,56 +51,72 @@ class OnRankedData(_Searched):
     def values(self, cycles: Array, shipments: Array) -> Array:
         return self.cost(cycles, shipments)
 
-    def _search(self) -> Plan:
-        return optimum(self.cost, late=self.late)
+    def search(self) -> Plan:
+        return optimum(self.cost).plan
+
+    def solve(self, gap: float, late: Callable[[], bool] = bool) -> Optimum:
+        return optimum(self.cost, None, gap, late)
 
     def best_for(self, shipments: list[int]) -> list[Plan]:
-        return [optimum(self.cost, m) for m in shipments]
+        return [optimum(self.cost, m).plan for m in shipments]
 
 
 @dataclass(frozen=True, eq=False)
-class OfFuzzyCost(_Searched):
-    """A weighted mean of ends of the fuzzy cost's own cuts: one for each level and side.
+class OfFuzzyCost:
+    """A weighted mean of ends of the cuts of the fuzzy cost itself.
 
-    With ``fixed`` the data that give each end are not searched for, but stay as they are there.
+    The data that give each end are searched for at every plan, unless ``fixed`` gives them.
     """
 
     cost: Cost
-    levels: Array
-    sides: Array
-    weights: Array
+    ends: CutEnds
     fixed: Cost | None = None
 
     @property
     def limit(self) -> float:
-        """No data in the widest cut may make a failure seem to earn money."""
-        low, high = self._ends()
+        """The longest cycle at which no data in the widest cut make a failure earn money."""
+        low, high = self._widest_cut()
         return high.but(repair_cost=low.data["repair_cost"]).longest_cycle()
 
-    def data_at(self, cycles: Any, shipments: Any) -> Cost:
-        return self.fixed or extremes(self.cost, self.levels, self.sides, cycles, shipments)
+    @property
+    def unproven_because(self) -> str | None:
+        """Why `branch_and_bound` cannot bound this cost, if it cannot."""
+        if is_own(self.cost.failures):
+            return "the failures are given by a function"
+        fuzzy_shape = isinstance(self.cost.data.get("weibull_shape"), FuzzyNumber)
+        return "weibull_shape is fuzzy" if fuzzy_shape and (self.ends.sides < 0).any() else None
 
-    def fixed_at_best(self) -> OfFuzzyCost:
-        """The same mean, with the data that give each end at the optimum kept for every plan."""
-        return replace(self, fixed=self.data_at(self.best.cycle_time, self.best.shipments))
+    def data_at(self, cycles: Any, shipments: Any) -> Cost:
+        return self.fixed or extremes(self.cost, *self.ends[:2], cycles, shipments)
+
+    def fixed_at(self, plan: Plan) -> OfFuzzyCost:
+        """The same mean, with the extreme data of one plan kept for every plan."""
+        return replace(self, fixed=self.data_at(plan.cycle_time, plan.shipments))
 
     def means(self, figures: Figures, plan: Plan) -> dict[str, float]:
         found = figures(self.data_at(plan.cycle_time, plan.shipments))
-        return {name: float(np.sum(value * self.weights)) for name, value in found.items()}
+        return {name: float(np.sum(value * self.ends.weights)) for name, value in found.items()}
 
     def values(self, cycles: Array, shipments: Array) -> Array:
         cycles, shipments = np.broadcast_arrays(cycles, shipments)
         data = self.data_at(cycles, shipments)
-        return self._mean(data, shipments.ravel(), cycles.ravel()).reshape(cycles.shape)
+        return self.mean(data, shipments.ravel(), cycles.ravel()).reshape(cycles.shape)
 
-    def _search(self) -> Plan:
-        """Try every ``m`` that a lower bound on the cost does not rule out."""
-        first = optimum(self.cost.each(most_likely), late=self.late).shipments
+    def solve(self, gap: float, late: Callable[[], bool] = bool) -> Optimum:
+        """Search for the best plan, and then prove it if that is possible."""
+        plan = self.search(late)
+        if reason := self.unproven_because:
+            return Optimum(plan, None, f"a grid search with no lower bound, since {reason}")
+        return Optimum(*branch_and_bound(self, plan, gap, late))
+
+    def search(self, late: Callable[[], bool] = bool) -> Plan:
+        """Search a grid of cycle times for every ``m`` that might be the best."""
+        first = optimum(self.cost.each(most_likely), late=late).plan.shipments
         start = max(first - BATCH // 2, 1)
         tried = self.best_for(list(range(start, start + BATCH)))
         while True:
             best = min(tried, key=lambda plan: plan.annual_cost)
-            if self.late() or not (untried := self._open(tried, best.annual_cost)):
+            if late() or not (untried := self._untried(tried, best.annual_cost)):
                 return best
             tried += self.best_for(untried)
 
@@ -151,20 +144,21 @@ class OfFuzzyCost(_Searched):
         for _ in range(MOST_PASSES):
             data = self.data_at(cycles, m).each(lambda x: x[:, None] if np.ndim(x) else x)
             before = cycles
-            cycles, _ = grid_search(partial(self._mean, data, m), short, long, rounds=9)
-            if not (moving := abs(cycles / before - 1) > 1e-4).any() or self.late():
+            cycles, _ = grid_search(partial(self.mean, data, m), short, long, rounds=9)
+            if not (moving := abs(cycles / before - 1) > SETTLED).any():
                 break
-        else:  # two sets of data take turns to be the dearest, and the optimum is where they meet
+        else:  # The optimum is at a kink, where the extreme data change.
             exact = partial(self.values, shipments=m[moving])
             cycles[moving], _ = grid_search(exact, short[moving], long[moving], rounds=12)
         return cycles, self.values(cycles, m[:, 0])
 
     @np.errstate(over="ignore", invalid="ignore")
-    def _mean(self, data: Cost, shipments: Array, cycles: Array) -> Array:
-        values = (data(cycles[..., None], shipments[..., None]) * self.weights).sum(axis=-1)
+    def mean(self, data: Cost, shipments: Array, cycles: Array) -> Array:
+        """The weighted mean of the cost on data that have a column for each end."""
+        values = (data(cycles[..., None], shipments[..., None]) * self.ends.weights).sum(axis=-1)
         return np.where(np.isnan(values), np.inf, values)
 
-    def _open(self, tried: list[Plan], ceiling: float) -> list[int]:
+    def _untried(self, tried: list[Plan], ceiling: float) -> list[int]:
         """Some untried ``m`` that might still cost less than ``ceiling``."""
         low, high = shipments_range(self.floor(), ceiling)
         gaps = []
@@ -178,65 +172,38 @@ class OfFuzzyCost(_Searched):
         return sorted({round(m) for points in inside for m in points.tolist()})
 
     def floor(self) -> tuple[float, float, float, float]:
-        """Coefficients of a cost without failures that is nowhere above the judged one."""
-        low, high = self._ends()
+        """Coefficients of a cost without failures that is nowhere above this one."""
+        low, high = self._widest_cut()
         fixed, order, a, b = low.but(production_rate=high.data["production_rate"]).coefficients()
         # In a (1 - 1 / m) + (a + b) / m, the first is least at an end of the demand's cut.
         slowest = min(low.but(demand=end.data["demand"]).coefficients()[2] for end in (low, high))
         return fixed, order, slowest, a + b - slowest
 
-    def _ends(self) -> tuple[Cost, Cost]:
+    def _widest_cut(self) -> tuple[Cost, Cost]:
         def end(side: int) -> Cost:
-            level = float(self.levels[0]) if len(self.levels) == 1 else 0.0
+            level = float(self.ends.levels[0]) if len(self.ends.levels) == 1 else 0.0
             return self.cost.each(lambda x: x.cut(level)[side] if isinstance(x, FuzzyNumber) else x)
 
         return end(0), end(1)
 
 
-def _averaged_ends(judge: Evaluator, cost: Cost) -> tuple[Array, Array, Array]:
-    """The levels, sides and weights with which a judge averages the ends of a cost's cuts."""
-    ranking, settings = judge.ranking, judge.settings
-    if ranking is None:
-        side = 1.0 if settings.attitude == PESSIMISTIC else -1.0
-        return np.array([settings.alpha]), np.array([side]), np.ones(1)
-    if isinstance(ranking, str) and ranking.startswith("adamo"):
-        return np.array([float(ranking.partition(":")[2] or ADAMO_LEVEL)]), np.ones(1), np.ones(1)
-    if ranking not in ("yager", "expected-interval", "graded-mean"):
+Evaluated = OnRankedData | OfFuzzyCost
+
+
+def evaluated_by(evaluator: Evaluator, cost: Cost, defuzzify: str) -> Evaluated:
+    """The value that the settings ask for. An end of a cut is always that of the cost itself."""
+    if not is_fuzzy(cost) or (defuzzify == "demand" and evaluator.ranking is not None):
+        return OnRankedData(cost.each(evaluator))
+    fuzzy = [value for value in cost.data.values() if isinstance(value, FuzzyNumber)]
+    ends = cut_ends(evaluator, np.union1d(breaks(*fuzzy), np.linspace(0, 1, 5)), nodes=5)
+    if ends is None:
         raise InputError(
             "defuzzify='cost' needs a ranking that averages the ends of cuts: yager, "
             "expected-interval, graded-mean or adamo; for another use defuzzify='demand'"
         )
-    fuzzy = [datum for datum in cost.data.values() if isinstance(datum, FuzzyNumber)]
-    edges = np.union1d(breaks(*fuzzy), np.linspace(0, 1, 5))
-    nodes, weights = np.polynomial.legendre.leggauss(5)
-    widths = np.diff(edges)[:, None]
-    levels = (edges[:-1, None] + widths * (nodes + 1) / 2).ravel()
-    weights = (widths * weights).ravel() * (levels if ranking == "graded-mean" else 1)
-    return (
-        np.tile(levels, 2),
-        np.repeat([-1.0, 1.0], len(levels)),
-        np.tile(weights, 2) / 2 / weights.sum(),
-    )
-
-
-Evaluated = OnRankedData | OfFuzzyCost
-
-
-def evaluated_by(judge: Evaluator, cost: Cost, defuzzify: str) -> Evaluated:
-    """The cost as the settings judge it. An end of a cut is always that of the cost itself."""
-    if not is_fuzzy(cost) or (defuzzify == "demand" and judge.ranking is not None):
-        return OnRankedData(cost.each(judge))
-    # A user's function may give other values the next time, so its optimum is not kept.
-    make = _of_fuzzy_cost.__wrapped__ if is_own(cost.failures) else _of_fuzzy_cost
-    return make(cost, *map(tuple, _averaged_ends(judge, cost)))
-
-
-@lru_cache(maxsize=16)  # the block, the search and the report share one optimum
-def _of_fuzzy_cost(cost: Cost, *ends: tuple[float, ...]) -> OfFuzzyCost:
-    levels, sides, weights = map(np.array, ends)
-    return OfFuzzyCost(cost, levels, sides, weights)
+    return OfFuzzyCost(cost, ends)
 
 
 def is_fuzzy(cost: Cost) -> bool:
-    """Whether any datum is fuzzy."""
-    return any(isinstance(datum, FuzzyNumber) for datum in cost.data.values())
+    """Whether any parameter is fuzzy."""
+    return any(isinstance(value, FuzzyNumber) for value in cost.data.values())

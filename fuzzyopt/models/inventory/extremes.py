@@ -1,4 +1,4 @@
-"""The data, within their cuts, that make a plan cheapest or dearest."""
+"""Find the data, within their cuts, that give a plan its lowest or its highest cost."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ from fuzzyopt.models.common.grid_search import grid_search
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.numbers.curves import Array
+from fuzzyopt.solvers.tolerances import ROUNDING
 
-# The cost falls with these and rises with any datum that is not listed, up to the longest cycle.
+# Up to the longest cycle, the cost falls with these and rises with any parameter not listed here.
 FALLING = ("defects_per_failure", "weibull_scale")
-# It may do either with these; this many values of each are tried in every combination.
+# It may rise or fall with these. This many values of each are tried in every combination.
 TURNING = {"demand": 5, "production_rate": 3, "holding_rate": 2, "weibull_shape": 2}
 MOST_SWEEPS = 12
+STEP = 1e-4  # the share of a cut by which a parameter is moved to see whether that gains anything
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -24,12 +26,12 @@ def extremes(cost: Cost, levels: Array, sides: Array, cycles: Any, shipments: An
     """The cost on the extreme data for each plan (rows) and each level and side (columns).
 
     A side is +1 for the greatest cost and -1 for the least. The holding cost is a parabola in
-    the demand, so with many shipments the dearest demand lies inside its cut.
+    the demand, so with many shipments the demand with the highest cost lies inside its cut.
     """
     data, cuts = dict(cost.data), {}
-    for name, datum in cost.data.items():
-        if isinstance(datum, FuzzyNumber):
-            low, high = datum.cut(levels)
+    for name, value in cost.data.items():
+        if isinstance(value, FuzzyNumber):
+            low, high = value.cut(levels)
             data[name] = np.where((sides > 0) == (name in FALLING), low, high)
             if name in TURNING or name.startswith(IMPERFECT):
                 cuts[name] = low, high
@@ -50,7 +52,7 @@ def extremes(cost: Cost, levels: Array, sides: Array, cycles: Any, shipments: An
         ]
         if not len(rows := np.unique(np.concatenate(moved))):
             break
-    return found.each(lambda datum: datum.reshape(shape) if np.ndim(datum) else datum)
+    return found.each(lambda value: value.reshape(shape) if np.ndim(value) else value)
 
 
 def _best_on_grid(
@@ -69,17 +71,17 @@ def _best_on_grid(
 
 
 def _improve(cost: Cost, name: str, low: Array, high: Array, plans: Any, rows: Any) -> Any:
-    """Move one datum, in place, to its extreme in some rows; return those that gained."""
+    """Move one parameter, in place, to its extreme in some rows. Return the rows that gained."""
 
     def along(some: Any) -> Any:
         cycle, shipments, side = (values[some, None] for values in plans)
-        part = cost.each(lambda datum: datum[some, None] if np.ndim(datum) else datum)
+        part = cost.each(lambda value: value[some, None] if np.ndim(value) else value)
         return lambda points: -side * part.but(**{name: points})(cycle, shipments) + 0 * points
 
     here, width = cost.data[name][rows, None], (high - low)[rows, None]
-    near = np.clip(here + width * [-1e-4, 1e-4], low[rows, None], high[rows, None])
+    near = np.clip(here + width * [-STEP, STEP], low[rows, None], high[rows, None])
     values = along(rows)(np.hstack([here, near, low[rows, None], high[rows, None]]))
-    gains = values.min(axis=1) < values[:, 0] - 1e-13 * abs(values[:, 0])
+    gains = values.min(axis=1) < values[:, 0] - ROUNDING / 10 * abs(values[:, 0])
     if len(rows := rows[gains]):
         cost.data[name][rows], _ = grid_search(along(rows), low[rows], high[rows], rounds=6)
     return rows

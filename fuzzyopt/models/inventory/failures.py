@@ -21,12 +21,12 @@ from fuzzyopt.program.builtin.records import (
     is_linked,
     span,
 )
+from fuzzyopt.solvers.tolerances import ROUNDING
 
 MOST_IMPERFECT = 0.999  # beyond this the series for the failures needs too many terms
 MOST_SHAPE = 50
-NEGLIGIBLE = 1e-13
-GROWTH = 6
-AT_ONCE = 50_000  # values of a user's function
+GROWTH = 6  # a user's hazard is assumed to grow no faster than this power of time
+AT_ONCE = 50_000  # values of a user's function that are computed in one call
 
 Shape = Annotated[Any, Rule(above=0, most=MOST_SHAPE, fuzzy=True)]
 
@@ -42,9 +42,9 @@ class Failures(Record):
     weibull_shape, weibull_scale
         ``H(t) = (t / scale) ** shape``.
     cumulative_hazard
-        One's own ``H(t)``: the expected failures in ``t`` years of running from new.
+        Your own ``H(t)``: the expected failures in ``t`` years of running from new.
     per_cycle
-        One's own ``Z(T)``: the expected failures in a cycle of ``T`` years, maintenance included.
+        Your own ``Z(T)``: the expected failures in a cycle of ``T`` years, maintenance included.
 
     Notes
     -----
@@ -62,7 +62,7 @@ class Failures(Record):
 
     def _faults(self) -> Iterator[str]:
         weibull = self.weibull_shape, self.weibull_scale
-        if sum(datum is None for datum in weibull) == 1:
+        if sum(value is None for value in weibull) == 1:
             yield "weibull_shape and weibull_scale go together; give both"
             return
         ways = (self.rate, self.weibull_shape, self.cumulative_hazard, self.per_cycle)
@@ -80,7 +80,7 @@ class Failures(Record):
 
 
 def is_own(failures: Failures) -> bool:
-    """Whether they are given by a function of the user's."""
+    """Whether the failures are given by a function that the user wrote."""
     return failures.cumulative_hazard is not None or failures.per_cycle is not None
 
 
@@ -98,19 +98,19 @@ def per_cycle(
         return data["rate"] * busy * cycle  # since sum(j * w_j) is 1
     if failures.cumulative_hazard is not None:
         runs, weights = zip(*_weights(imperfect, growth), strict=True)
-        counts = _after(runs, failures.cumulative_hazard, busy * cycle)
+        counts = _hazards(runs, failures.cumulative_hazard, busy * cycle)
         return sum(weight * count for weight, count in zip(weights, counts, strict=True))
     shape = data["weibull_shape"]
     return _moment(shape, imperfect) * (busy / data["weibull_scale"]) ** shape * cycle**shape
 
 
-def _after(runs: Sequence[int], hazard: Callable[[Any], Any], time: Any) -> Iterator[Any]:
-    """``H(j * time)`` for each ``j``; numbers go many at once, as each call builds a formula."""
+def _hazards(runs: Sequence[int], hazard: Callable[[Any], Any], time: Any) -> Iterator[Any]:
+    """``H(j * time)`` for each ``j``. Numbers are passed in batches, since each call is slow."""
     counted = partial(failures_by, "cumulative_hazard", hazard)
     if is_linked(time):
         yield from (counted(j * time) for j in runs)
         return
-    yield counted(runs[0] * time)  # apart, so that the check for a fall sees these ages closely
+    yield counted(runs[0] * time)  # alone, so that these ages are all checked for a fall
     step = max(AT_ONCE // max(np.size(time), 1), 1)
     for start in range(1, len(runs), step):
         yield from counted(np.multiply.outer(runs[start : start + step], time))
@@ -135,7 +135,7 @@ def _weights(imperfect: Sequence[Any], power: float) -> Iterator[tuple[int, Any]
     while ratio:
         runs += 1
         term = math.exp((runs - len(imperfect)) * math.log(ratio) + power * math.log(runs))
-        if term < NEGLIGIBLE * (total := total + term):
+        if term < ROUNDING / 10 * (total := total + term):
             return
         # A running product is quicker, but would nest a Pyomo expression thousands deep.
         weight = first * last ** (runs - len(imperfect)) if is_linked(last) else weight * last
@@ -147,6 +147,6 @@ def _moment(shape: Any, imperfect: Sequence[Any]) -> Any:
     return sum(w * float(runs) ** shape for runs, w in _weights(imperfect, _greatest(shape)))
 
 
-def _greatest(datum: Any) -> float:
-    """Of a number, an array or a fuzzy parameter."""
-    return datum.number().support[1] if is_linked(datum) else float(np.max(datum))
+def _greatest(value: Any) -> float:
+    """The greatest value of a number, an array or a fuzzy parameter."""
+    return value.number().support[1] if is_linked(value) else float(np.max(value))

@@ -1,4 +1,4 @@
-"""A user's own function for the failures, on Pyomo expressions and on arrays."""
+"""Evaluate and check a user's failure function, on Pyomo expressions and on arrays."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.records import is_linked
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, ROUNDING
 
 MOST_CHECKED = 64  # values of one call that are checked for their order
 OPERATIONS: dict[Any, Callable[..., Any]] = {
@@ -25,7 +26,7 @@ OPERATIONS: dict[Any, Callable[..., Any]] = {
 
 
 def failures_by(name: str, function: Callable[[Any], Any], time: Any) -> Any:
-    """``function(time)``, refused if it is no count of failures. ``name`` is its field."""
+    """Return ``function(time)``, or raise if it is negative or falls. ``name`` is its field."""
     if is_linked(time):
         return _expression(name, function, time)
     times = np.asarray(time, dtype=float)
@@ -36,7 +37,7 @@ def failures_by(name: str, function: Callable[[Any], Any], time: Any) -> Any:
     some = slice(None, None, times.size // MOST_CHECKED + 1)
     order = times.flat[some].argsort()
     ages, rising = times.flat[some][order], counts.flat[some][order]
-    if (falls := rising[1:] < rising[:-1] * (1 - 1e-9) - 1e-12).any():
+    if (falls := rising[1:] < rising[:-1] * (1 - NEGLIGIBLE) - ROUNDING).any():
         raise InputError(
             f"failures: {name} falls after {ages[:-1][falls][0]:g} years; it counts the failures "
             "so far, so give the integral of a failure rate, not the rate"

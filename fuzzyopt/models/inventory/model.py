@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 from weakref import WeakKeyDictionary
 
@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.models.common.choice import CostModel, Evaluator, proven
+from fuzzyopt.models.common.choice import CostModel, Evaluator, search_outcome
 from fuzzyopt.models.inventory.block import add_inventory, add_proven_bounds, evaluated_expression
 from fuzzyopt.models.inventory.cost import IMPERFECT, Cost
 from fuzzyopt.models.inventory.evaluated import (
@@ -23,7 +23,7 @@ from fuzzyopt.models.inventory.evaluated import (
 )
 from fuzzyopt.models.inventory.failures import MOST_IMPERFECT, Failures
 from fuzzyopt.models.inventory.report import over_spreads, report
-from fuzzyopt.models.inventory.search import Plan
+from fuzzyopt.models.inventory.search import Optimum, Plan
 from fuzzyopt.program.builtin.model import Results
 from fuzzyopt.program.builtin.records import (
     A_YEAR,
@@ -35,7 +35,8 @@ from fuzzyopt.program.builtin.records import (
     most_likely,
     span,
 )
-from fuzzyopt.solvers.outcome import Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import Controls, Outcome
+from fuzzyopt.solvers.tolerances import SIGNIFICANT
 from fuzzyopt.text import Table
 
 DATA = (
@@ -43,8 +44,8 @@ DATA = (
     *("order_cost", "setup_cost", "maintenance_cost", "repair_cost", "defects_per_failure"),
 )
 FAILURE_DATA = ("rate", "weibull_shape", "weibull_scale")
-# For each block, the searches of the fuzzy model and of the crisp counterpart that shares it.
-_SEARCHES: WeakKeyDictionary[Any, dict[bool, Evaluated]] = WeakKeyDictionary()
+# For each block, the optimum of the fuzzy model and that of the crisp counterpart that shares it.
+_OPTIMA: WeakKeyDictionary[Any, dict[bool, Optimum]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,14 +74,15 @@ class Inventory(CostModel):
     defects_per_failure
         ``Q_d``, the units scrapped at each failure.
     failures
-        What gives ``Z(T)``, the expected failures in a cycle.
+        The law that gives ``Z(T)``, the expected failures in a cycle.
     imperfect_maintenance_probability
-        That a maintenance leaves the line as old as it was; 0 if left out.
+        The probability that a maintenance leaves the line as old as it was; 0 by default.
     imperfect_maintenance_sequence
         In place of that: the probability for the first maintenance after a renewal, for the
         second if the first was imperfect, and so on. The last holds for all later ones.
     defuzzify
-        ``"demand"`` puts the rank value of each datum in the cost; ``"cost"`` ranks that cost.
+        ``"demand"`` puts the rank value of each parameter in the cost; ``"cost"`` ranks the
+        fuzzy cost itself.
     cost_target, cost_tolerance, weight
         The goal for the annual cost, and its importance in a host model.
     """
@@ -107,17 +109,14 @@ class Inventory(CostModel):
                 f"demand can reach the production_rate ({demand[1]:g} against {rate[0]:g}), so the "
                 "vendor could not keep up; lower the greatest demand or raise the least rate"
             )
-        single, sequence = (
-            self.imperfect_maintenance_probability,
-            self.imperfect_maintenance_sequence,
-        )
+        single = self.imperfect_maintenance_probability
+        sequence = self.imperfect_maintenance_sequence
+        last = span(sequence[-1] if sequence else single or 0.0)
         if single is not None and sequence:
             yield f"give {IMPERFECT}_probability or {IMPERFECT}_sequence, not both"
-        elif (last := span(sequence[-1] if sequence else single or 0.0)) and last[
-            1
-        ] > MOST_IMPERFECT:
+        elif last and last[1] > MOST_IMPERFECT:
             name = f"the last of {IMPERFECT}_sequence" if sequence else f"{IMPERFECT}_probability"
-            yield f"{name} must be at most {MOST_IMPERFECT}, or the line is all but never renewed"
+            yield f"{name} must be at most {MOST_IMPERFECT}, or the line is almost never renewed"
         elif self.failures.per_cycle and (single or sequence):
             yield (
                 f"failures.per_cycle already includes the maintenance; leave out the {IMPERFECT} "
@@ -140,8 +139,9 @@ class Inventory(CostModel):
         return over_spreads(self._cost(), Evaluator(self.settings), self.defuzzify, spreads)
 
     def to_block(self) -> Any:
-        self._check_block()
-        return super().to_block()
+        block = super().to_block()
+        self._check_block(block)
+        return block
 
     def _cost(self) -> Cost:
         data = {name: getattr(self, name) for name in DATA}
@@ -153,68 +153,70 @@ class Inventory(CostModel):
     def _linked(self) -> bool:
         return any(map(is_linked, self._cost().data.values()))
 
-    def _judged(self) -> Evaluated:
+    def _objective(self) -> Evaluated:
         return evaluated_by(Evaluator(self.settings), self._cost(), self.defuzzify)
 
-    def _judged_on(self, block: Any, clock: Controls | None = None) -> Evaluated:
-        """The same, kept so that a block and its solve rest on one search, finished or not."""
-        kept, fuzzy = _SEARCHES.setdefault(block, {}), is_fuzzy(self._cost())
+    def _optimum(self, block: Any, clock: Controls | None = None) -> Optimum:
+        """Search once for each block, so that its formula and its solve agree."""
+        kept, fuzzy = _OPTIMA.setdefault(block, {}), is_fuzzy(self._cost())
         if fuzzy not in kept:
-            timed = clock is not None and clock.time_limit is not None
-            kept[fuzzy] = replace(self._judged(), clock=clock) if timed else self._judged()
+            late = clock.expired if clock else bool
+            found = self._objective().solve(self.settings.controls().gap, late)
+            stopped = found._replace(message="the time limit was reached", stopped=True)
+            kept[fuzzy] = stopped if late() else found
         return kept[fuzzy]
 
     def _build(self, block: Any, clock: Controls | None = None) -> None:
         cost, ranking = self._cost(), Evaluator(self.settings).ranking
         if self._linked() and is_fuzzy(cost) and (self.defuzzify == "cost" or ranking is None):
             raise InputError(
-                "the fuzzy cost itself cannot be judged while a host model decides some of its "
+                "the fuzzy cost itself cannot be ranked while a host model decides some of its "
                 "data; use defuzzify='demand', and leave alpha and attitude out of its settings"
             )
-        judged = None if self._linked() else self._judged_on(block, clock)
-        add_inventory(block, cost, ranking, judged.limit if judged else None)
+        objective = None if self._linked() else self._objective()
+        add_inventory(block, cost, ranking, objective.limit if objective else None)
         block.cost = self._goal(block.annual_cost)
-        if isinstance(judged, OfFuzzyCost):
-            if self.settings.solver != "auto":
-                self._check_block()
-            fixed = judged.fixed_at_best()
+        if isinstance(objective, OfFuzzyCost):
+            fixed = objective.fixed_at(self._optimum(block, clock).plan)
             block.cost.ranked = evaluated_expression(fixed, block.cycle_time, block.shipments)
+            if self.settings.solver != "auto":
+                self._check_block(block)
 
     def _alone(self) -> Any:
         block, settings = pyo.ConcreteModel(type(self).__name__), self.settings
         # Any other solver would prove the optimum of a block built from an unfinished search.
         self._build(block, settings.controls() if settings.solver == "auto" else None)
         if settings.solver != "auto" and not self._linked():
-            add_proven_bounds(block, [self._judged(), OnRankedData(self._cost().each(most_likely))])
+            crisp = OnRankedData(self._cost().each(most_likely))
+            known = [(self._objective(), self._optimum(block).plan), (crisp, crisp.search())]
+            add_proven_bounds(block, known)
         return block
 
-    def _check_block(self) -> None:
-        """The block fixes the data that give each end of a cut; that must not move the optimum."""
-        if self._linked() or not isinstance(judged := self._judged(), OfFuzzyCost):
+    def _check_block(self, block: Any) -> None:
+        """Refuse a block whose formula, with its extreme data fixed, has another optimum."""
+        if self._linked() or not isinstance(objective := self._objective(), OfFuzzyCost):
             return
-        if judged.fixed_at_best().best.annual_cost < judged.best.annual_cost * (1 - 1e-7):
+        best = self._optimum(block).plan
+        if objective.fixed_at(best).search().annual_cost < best.annual_cost * (
+            1 - SIGNIFICANT / 10
+        ):
             raise UnsupportedModelError(
-                "which data are dearest changes with the plan here, so no one formula gives a "
-                "solver this fuzzy cost; solve it alone with solver='auto', or use "
+                "the data that give the highest cost change with the plan, so no single formula "
+                "gives a solver this fuzzy cost; solve it alone with solver='auto', or use "
                 "defuzzify='demand' without alpha and attitude"
             )
 
     def _search(self, block: Any, controls: Controls) -> Outcome | None:
         if self._linked():
             return None
-        plan, finished = self._judged_on(block, controls).found
+        plan, bound, message, _ = self._optimum(block, controls)
         point = ComponentMap(
             [(block.cycle_time, plan.cycle_time), (block.shipments, plan.shipments)]
         )
-        cost = plan.annual_cost
-        if finished:
-            return proven(point, cost, "no other number of shipments is cheaper", "search")
-        why = "the time limit was reached"
-        tried = [Attempt("search", Status.FEASIBLE, why)]
-        return Outcome(Status.FEASIBLE, "search", why, point, cost, size=cost, attempts=tried)
+        return search_outcome(point, plan.annual_cost, bound or None, message, controls.gap)
 
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
         plan = Plan(block.cycle_time.value, round(block.shipments.value), goals[block.cost])
-        cost = self._cost().each(lambda datum: pyo.value(datum) if is_linked(datum) else datum)
-        late = not self._linked() and self._judged_on(block).late()
-        return report(cost, Evaluator(self.settings), self.defuzzify, plan, brief=late)
+        cost = self._cost().each(lambda value: pyo.value(value) if is_linked(value) else value)
+        searched = _OPTIMA.get(block, {}).get(is_fuzzy(cost))
+        return report(cost, Evaluator(self.settings), self.defuzzify, plan, searched)

@@ -1,4 +1,4 @@
-"""An inventory plan, with its costs and its neighbours."""
+"""The results of the inventory model: the plan, its costs, and the plans near it."""
 
 from __future__ import annotations
 
@@ -11,15 +11,17 @@ import numpy as np
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.common.choice import SHOWN_LEVELS, Evaluator
+from fuzzyopt.models.common.wording import likely_and_range
 from fuzzyopt.models.inventory.cost import BUYER, VENDOR, Cost
 from fuzzyopt.models.inventory.evaluated import Evaluated, OnRankedData, evaluated_by, is_fuzzy
 from fuzzyopt.models.inventory.extremes import extremes
 from fuzzyopt.models.inventory.failures import GROWTH, is_own
-from fuzzyopt.models.inventory.search import Plan, optimum
+from fuzzyopt.models.inventory.search import Optimum, Plan, optimum
 from fuzzyopt.numbers import FuzzyNumber, Triangular, as_fuzzy
 from fuzzyopt.program.builtin.model import Results
 from fuzzyopt.program.builtin.records import most_likely
-from fuzzyopt.text import Table, figure
+from fuzzyopt.solvers.tolerances import SIGNIFICANT
+from fuzzyopt.text import Table, counted, rounded
 
 # The paper's spreads below and above its demand of 600, in steps of 50.
 SPREADS = ((1, 2), (2, 4), (3, 6), (6, 6), (6, 3), (4, 2), (2, 1))
@@ -27,11 +29,18 @@ NEIGHBOURS = 6
 CURVE = np.geomspace(0.4, 2.5, 41)  # cycle times to plot, as multiples of the best
 
 
-def report(cost: Cost, judge: Evaluator, defuzzify: str, plan: Plan, *, brief: bool) -> Results:
-    """The results for a plan; if ``brief``, without the tables that take further searches."""
-    judged, cycle, shipments = evaluated_by(judge, cost, defuzzify), plan.cycle_time, plan.shipments
-    parts = judged.means(lambda data: data.components(cycle, shipments), plan)
-    figures = judged.means(
+def report(
+    cost: Cost, evaluator: Evaluator, defuzzify: str, plan: Plan, searched: Optimum | None
+) -> Results:
+    """The results for a plan. After a time-out, tables that need more searches are left out."""
+    brief = searched is not None and searched.stopped
+    objective, cycle, shipments = (
+        evaluated_by(evaluator, cost, defuzzify),
+        plan.cycle_time,
+        plan.shipments,
+    )
+    parts = objective.means(lambda data: data.components(cycle, shipments), plan)
+    figures = objective.means(
         lambda data: {
             "order_quantity": data.data["demand"] * cycle / shipments,
             "production_lot": data.data["demand"] * cycle,
@@ -40,11 +49,11 @@ def report(cost: Cost, judge: Evaluator, defuzzify: str, plan: Plan, *, brief: b
         plan,
     )
     if cost.failures.cumulative_hazard:
-        _check_series(judged, plan, figures["failures_per_cycle"])
+        _check_series(objective, plan, figures["failures_per_cycle"])
     parties = {"vendor": VENDOR, "buyer": BUYER}
     totals = {party: sum(parts[name] for name in names) for party, names in parties.items()}
     first = max(shipments - NEIGHBOURS // 2, 1)
-    near = [plan] if brief else judged.best_for(list(range(first, first + NEIGHBOURS)))
+    near = [plan] if brief else objective.best_for(list(range(first, first + NEIGHBOURS)))
 
     rows = [
         (party, name, value + 0.0, round(100 * value / sum(totals.values()), 1) + 0.0)
@@ -53,48 +62,58 @@ def report(cost: Cost, judge: Evaluator, defuzzify: str, plan: Plan, *, brief: b
     ]
     tables = {
         "Annual cost by party": Table(["party", "component", "cost", "share %"], rows, 2),
-        "The best plan for each number of shipments": Table(
+    }
+    if not brief:
+        tables["The best plan for each number of shipments"] = Table(
             ["shipments", "cycle time", "annual cost"],
             [(other.shipments, other.cycle_time, other.annual_cost) for other in near],
-        ),
-    }
-    if brief:
-        del tables["The best plan for each number of shipments"]
-    fuzzy = [name for name, datum in cost.data.items() if isinstance(datum, FuzzyNumber)]
-    quick = isinstance(judged, OnRankedData) or (len(fuzzy) == 1 and not is_own(cost.failures))
+        )
+    fuzzy = [name for name, value in cost.data.items() if isinstance(value, FuzzyNumber)]
+    quick = isinstance(objective, OnRankedData) or (len(fuzzy) == 1 and not is_own(cost.failures))
     if "demand" in fuzzy and quick and not brief:
-        tables["Other spreads of the demand"] = over_spreads(cost, judge, defuzzify)
-    rule = judge.label + (" of the data" if isinstance(judged, OnRankedData) else " of the cost")
-    rule = rule if judge.ranking else judge.label
+        tables["Other spreads of the demand"] = over_spreads(cost, evaluator, defuzzify)
+    rule = evaluator.label + (
+        " of the data" if isinstance(objective, OnRankedData) else " of the cost"
+    )
+    rule = rule if evaluator.ranking else evaluator.label
     details = {
         **figures,
         "judged_by": rule,
         "components": parts,
         "parties": totals,
-        "change_percent": _change(optimum(cost.each(most_likely)), plan),
-        "cuts": _cuts(cost, plan),
+        "change_percent": _change(optimum(cost.each(most_likely)).plan, plan),
+        "cuts": (cuts := _cuts(cost, plan)),
         "by_shipments": [asdict(other) for other in near],
-        "cost_curves": _curves(judged, near, cycle),
+        "cost_curves": _curves(objective, near, cycle),
     }
+    likely = likely_and_range(float(cost.each(most_likely)(cycle, shipments)), *cuts[0][1:])
     summary = (
-        f"Make {figures['production_lot']:.4g} units every {cycle:.4g} years ({365 * cycle:.4g} "
-        f"days) and ship them in {shipments} {'lot' if shipments == 1 else 'lots'} of "
-        f"{figures['order_quantity']:.4g}, for an annual cost of {figure(plan.annual_cost)}"
-        f"{f' ({rule})' if is_fuzzy(cost) else ''}."
+        f"Make {rounded(figures['production_lot'])} units every {rounded(cycle)} years "
+        f"({rounded(365 * cycle)} days) and ship them in {counted(shipments, 'lot')} "
+        f"of {rounded(figures['order_quantity'])}. "
+        f"The {'most likely ' * is_fuzzy(cost)}annual cost is {likely}."
     )
+    if is_fuzzy(cost):
+        summary += f" The value that was minimised is {rounded(plan.annual_cost)} ({rule})."
+    notes = [*_warnings(objective, plan), *(evaluator.notes if is_fuzzy(cost) else ())]
+    if searched and searched.bound is None and evaluator.settings.solver != "auto":
+        notes.append(
+            "the status refers to a formula in which the extreme data are fixed; a better plan "
+            "for the fuzzy cost itself has not been ruled out"
+        )
     return Results(
         {"cycle_time": cycle, "shipments": shipments},
         {"annual_cost": plan.annual_cost},
         summary,
         tables,
         details,
-        [*_warnings(judged, plan), *(judge.notes if is_fuzzy(cost) else ())],
+        notes,
     )
 
 
 def over_spreads(
     cost: Cost,
-    judge: Evaluator,
+    evaluator: Evaluator,
     defuzzify: str,
     spreads: Iterable[tuple[float, float]] | None = None,
 ) -> Table:
@@ -104,22 +123,25 @@ def over_spreads(
     if spreads is None:
         step = min(demand, 1.5 * (rate - demand)) / 12
         spreads = [(below * step, above * step) for below, above in SPREADS if step > 0]
-    crisp, rows = optimum(cost.each(most_likely)), []
+    crisp, rows = optimum(cost.each(most_likely)).plan, []
     for below, above in _checked(spreads, demand, rate):
         triangle = Triangular(demand - below, demand, demand + above)
-        plan = evaluated_by(judge, cost.but(demand=triangle), defuzzify).best
+        plan = evaluated_by(evaluator, cost.but(demand=triangle), defuzzify).search()
         changes = (round(change, 2) + 0.0 for change in _change(crisp, plan).values())
         rows.append((below, above, plan.shipments, plan.cycle_time, plan.annual_cost, *changes))
     headers = ["below", "above", "shipments", "cycle time", "annual cost"]
     return Table([*headers, "time change %", "cost change %"], rows, 0)
 
 
-def _check_series(judged: Evaluated, plan: Plan, failures: float) -> None:
-    """A series cut short is never too dear, so a plan is optimal if its own series had settled."""
-    further = judged.means(
+def _check_series(objective: Evaluated, plan: Plan, failures: float) -> None:
+    """Refuse a plan whose series for the failures has not converged.
+
+    A truncated series never overstates a cost, so the other plans need no such check.
+    """
+    further = objective.means(
         lambda data: {"Z": data.failures_per_cycle(plan.cycle_time, 3 * GROWTH)}, plan
     )
-    if not further["Z"] <= failures * (1 + 1e-6):
+    if not further["Z"] <= failures * (1 + SIGNIFICANT):
         raise InputError(
             "failures: cumulative_hazard grows so fast that long runs of imperfect maintenance "
             "give failures without limit; give an imperfect_maintenance_sequence that ends in 0"
@@ -155,19 +177,19 @@ def _cuts(cost: Cost, plan: Plan) -> list[list[float]]:
     return np.column_stack([SHOWN_LEVELS, ends.reshape(-1, 2)]).tolist()
 
 
-def _curves(judged: Evaluated, near: list[Plan], cycle: float) -> list[dict[str, Any]]:
-    cycles = np.unique(np.minimum(cycle * CURVE, judged.limit))
-    values = judged.values(cycles, np.array([[plan.shipments] for plan in near]))
+def _curves(objective: Evaluated, near: list[Plan], cycle: float) -> list[dict[str, Any]]:
+    cycles = np.unique(np.minimum(cycle * CURVE, objective.limit))
+    values = objective.values(cycles, np.array([[plan.shipments] for plan in near]))
     return [
         {"shipments": plan.shipments, "cycle_time": cycles.tolist(), "annual_cost": row.tolist()}
         for plan, row in zip(near, values, strict=True)
     ]
 
 
-def _warnings(judged: Evaluated, plan: Plan) -> Iterator[str]:
-    if plan.cycle_time >= judged.limit * (1 - 1e-5):
+def _warnings(objective: Evaluated, plan: Plan) -> Iterator[str]:
+    if plan.cycle_time >= objective.limit * (1 - 10 * SIGNIFICANT):
         yield (
-            f"the cycle time is at its limit of {judged.limit:.4g} years, 2 * repair_cost / "
+            f"the cycle time is at its limit of {objective.limit:.4g} years, 2 * repair_cost / "
             "(holding_rate * defects_per_failure), where failures seem to cost nothing; do not "
             "rely on this plan before checking those three, or set defects_per_failure to 0"
         )

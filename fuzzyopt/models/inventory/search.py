@@ -1,20 +1,21 @@
-"""The global optimum of the cost on crisp data, over every number of shipments."""
+"""The global optimum of the cost on crisp data, by branch and bound on the cycle time."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.models.common.grid_search import grid_search
 from fuzzyopt.models.inventory.cost import Cost, finite
-from fuzzyopt.models.inventory.failures import is_own
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, ROUNDING
 
-NARROWEST = 1e-6  # relative width of the last intervals; the cost is then right to about its square
-NARROWEST_OWN = 3e-4  # the same for a user's function, which is slow to sum
-PIECES = 8
+PIECES = 8  # into which each interval of cycle times is divided
+MOST_INTERVALS = 200_000
+TABLE_GAP = 1e-4  # for plans that are only listed; they are polished afterwards
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,15 @@ class Plan:
     cycle_time: float
     shipments: int
     annual_cost: float
+
+
+class Optimum(NamedTuple):
+    """The result of a search: the best plan, a lower bound if there is one, and why it ended."""
+
+    plan: Plan
+    bound: float | None
+    message: str = "branch and bound"
+    stopped: bool = False  # by the time limit
 
 
 def best_shipments(order: Any, holding: Any) -> Any:
@@ -47,7 +57,7 @@ def cycle_range(coefficients: tuple[Any, Any, Any, Any], ceiling: float) -> tupl
 
 
 def shipments_range(coefficients: tuple[Any, Any, Any, Any], ceiling: float) -> tuple[int, int]:
-    """The same for ``m``: even without failures it costs ``2 sqrt((K + C_o m) (a + b / m))``."""
+    """The ``m`` outside which the least cost, ``2 sqrt((K + C_o m) (a + b / m))``, exceeds it."""
     fixed, order, a, b = coefficients
     roots = np.roots([order * a, fixed * a + order * b - ceiling**2 / 4, fixed * b]).real
     return max(int(roots.min()), 1), int(roots.max()) + 1
@@ -55,7 +65,7 @@ def shipments_range(coefficients: tuple[Any, Any, Any, Any], ceiling: float) -> 
 
 @np.errstate(over="ignore", invalid="ignore")
 def first_plan(cost: Cost, limit: float) -> tuple[float, int]:
-    """A plan to start from: the best of a few about the optimum without failures."""
+    """A plan to start from: the best of a few near the optimum without failures."""
     fixed, order, a, b = coefficients = cost.coefficients()
     economic = economic_cycle(coefficients, best_shipments(order * a, fixed * b))
     cycles = np.minimum(economic * 2.0 ** np.arange(-12, 3), limit)
@@ -65,18 +75,23 @@ def first_plan(cost: Cost, limit: float) -> tuple[float, int]:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def optimum(cost: Cost, shipments: int | None = None, late: Callable[[], bool] = bool) -> Plan:
-    """The least cost, by branch and bound on the cycle time; for given ``shipments`` if any.
+def optimum(
+    cost: Cost,
+    shipments: int | None = None,
+    gap: float = TABLE_GAP,
+    late: Callable[[], bool] = bool,
+) -> Optimum:
+    """Minimise the cost to a relative gap, with the number of ``shipments`` fixed if it is given.
 
-    At each cycle time the best ``m`` has a closed form, so ``m`` needs no cap. On ``[T1, T2]`` no
-    term is less than at its own better end, given only that the failures never fall with time.
-    Once ``late()``, the best plan so far is returned.
+    At each cycle time the best ``m`` has a closed form, so ``m`` needs no upper bound. Between two
+    cycle times, each term is at least its value at the better of the two, provided that the
+    failures never fall with time. The search stops early once ``late()`` is true.
     """
     fixed, order, a, b = cost.coefficients()
     limit = cost.longest_cycle()
 
     def least(short: Any, long: Any) -> tuple[Any, Any]:
-        """A lower bound between two cycle times, with its ``m``; the cost itself if they agree."""
+        """A lower bound between two cycle times, and its ``m``. It is exact if they are equal."""
         m = best_shipments(order / long, b * short) if shipments is None else shipments + 0 * long
         failing = np.maximum(cost.per_failure(long), 0) * cost.failures_per_cycle(short)
         value = (fixed + order * m) / long + (a + b / m) * short + failing
@@ -90,28 +105,28 @@ def optimum(cost: Cost, shipments: int | None = None, late: Callable[[], bool] =
     best = cheapest(np.array([first_plan(cost, limit)[0]]))
     short, long = np.array(cycle_range((fixed, order, a, b), finite(best.annual_cost)))[:, None]
     long = np.minimum(long, limit)
-    width = NARROWEST_OWN if is_own(cost.failures) else NARROWEST
-    while len(short) and (long / short).max() > 1 + width:
-        if late():
-            return best
+    bound, still_open = best.annual_cost, 0.0
+    while 0 < len(short) <= MOST_INTERVALS and not late():
         edges = np.geomspace(short, long, PIECES + 1, axis=1)
         best = min(best, cheapest(edges.ravel()), key=lambda plan: plan.annual_cost)
         short, long = edges[:, :-1].ravel(), edges[:, 1:].ravel()
-        alive = least(short, long)[0] < best.annual_cost
-        short, long = short[alive], long[alive]
-    if is_own(cost.failures):
-        around = np.minimum(best.cycle_time * (1 + np.linspace(-width, width, 301)), limit)
-        best = cheapest(around)
-    if best.cycle_time > limit * (1 - 1e-14) and shipments is None:
+        bounds = least(short, long)[0]
+        alive = bounds < best.annual_cost * (1 - 0.9 * gap)
+        bound = min(bound, bounds[~alive].min(initial=np.inf))
+        short, long, still_open = short[alive], long[alive], bounds[alive].min(initial=np.inf)
+    short, long = np.minimum(best.cycle_time * np.exp([[-PIECES * gap], [PIECES * gap]]), limit)
+    polished, _ = grid_search(lambda cycles: least(cycles, cycles)[0], short, long, rounds=6)
+    best = min(best, cheapest(polished), key=lambda plan: plan.annual_cost)
+    if best.cycle_time > limit * (1 - ROUNDING) and shipments is None:
         best = cheapest(np.array([limit]))
         _refuse_rounding(cost, best)
-    return best
+    return Optimum(best, float(min(bound, still_open, best.annual_cost)))
 
 
 def _refuse_rounding(cost: Cost, plan: Plan) -> None:
-    """At the longest cycle a failure costs nothing but rounding, which enough of them multiply."""
+    """Refuse a plan at the longest cycle whose cost is a rounding error times many failures."""
     failures = float(cost.failures_per_cycle(plan.cycle_time))
-    if abs(cost.failure_cost(plan.cycle_time)) > 1e-9 * plan.annual_cost:
+    if abs(cost.failure_cost(plan.cycle_time)) > NEGLIGIBLE * plan.annual_cost:
         raise InputError(
             f"the cost is least at the longest cycle, {plan.cycle_time:.4g} years, where the stock "
             f"saved on defects pays for {failures:.0e} failures, which is no real plan; set "

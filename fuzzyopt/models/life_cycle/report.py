@@ -21,14 +21,14 @@ FAR = 2  # a forecast this many times as long as its data earns a warning
 
 
 def report(
-    costings: Mapping[str, Costing], likely: Mapping[str, Costing], best: str, judge: Evaluator
+    costings: Mapping[str, Costing], likely: Mapping[str, Costing], best: str, evaluator: Evaluator
 ) -> Results:
     """``likely`` has the same alternatives on their most likely data."""
     costs = {name: costing.annual_cost for name, costing in costings.items()}
-    order = standings(costs, judge, best, lambda a, b: costings[a].excess_over(costings[b]))
+    order = standings(costs, evaluator, best, lambda a, b: costings[a].excess_over(costings[b]))
     fuzzy = any(cost.support[0] < cost.support[1] for cost in costs.values())
     summary = f"Choose {best}, at an equivalent annual cost of {figure(order.values[best])}"
-    summary += f" ({judge.label})." if fuzzy else "."
+    summary += f" ({evaluator.label})." if fuzzy else "."
     certainty = None if order.possibility is None else 1 - order.possibility
     if certainty is not None:
         summary += f" Next is {order.runner_up}, at {figure(order.values[order.runner_up])}"
@@ -48,7 +48,9 @@ def report(
     breakdown = [row for name in costs for row in _breakdown(costings[name], likely[name])]
     spread = ["lowest", "most likely", "highest"]
     tables = {
-        "Ranking by equivalent annual cost": Table(["alternative", judge.label, *spread], ranking),
+        "Ranking by equivalent annual cost": Table(
+            ["alternative", evaluator.label, *spread], ranking
+        ),
         "Equivalent annual cost and present worth by cut": Table(
             ["alternative", "alpha", "annual low", "annual high", "present low", "present high"],
             cuts,
@@ -66,7 +68,7 @@ def report(
             labels=2,
         )
     details = {
-        "judged_by": judge.label,
+        "judged_by": evaluator.label,
         "cuts": annual,
         "present_worth_cuts": present,
         "breakdown": [dict(zip(BREAKDOWN, row, strict=True)) for row in breakdown],
@@ -76,7 +78,7 @@ def report(
         "failures": failures,
     }
     notes = [note for each in costings.values() for note in _warnings(each)]
-    notes += judge.notes if fuzzy else []
+    notes += evaluator.notes if fuzzy else []
     objectives = {name: order.values[name] for name in costs}
     return Results({"alternative": best}, objectives, summary, tables, details, notes)
 

@@ -3,10 +3,15 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from inventory_oracle import CONSTANT, PAPER, WEIBULL, brute_force, inventory, joint_cost
 from pytest import approx
 
 import fuzzyopt as fo
+from fuzzyopt.models.inventory.bounds import branch_and_bound
+from fuzzyopt.models.inventory.evaluated import OfFuzzyCost
+from fuzzyopt.models.inventory.search import Plan
 
 DEMAND = fo.Triangular(300, 600, 750)
 # With many shipments the cost is greatest at a demand inside the cut.
@@ -82,8 +87,67 @@ def test_other_rankings_of_the_cost(ranking):
 def test_a_hazard_of_ones_own_under_the_fuzzy_cost():
     data = {"demand": DEMAND, "defuzzify": "cost", "imperfect_maintenance_probability": 0.01}
     own = fo.solve(inventory(**data, cumulative_hazard=lambda t: (2 * t) ** 2))
-    assert own.solver == "search"
+    assert (own.status, own.solver) == ("feasible", "search")
+    assert "no lower bound" in own.message
     assert own.objectives == approx(fo.solve(inventory(**data, **WEIBULL)).objectives)
+
+
+def test_a_grid_search_with_no_bound_is_only_feasible():
+    data = WEIBULL | {"weibull_shape": (1.5, 2, 3), "defuzzify": "cost"}
+    assert fo.solve(inventory(**data)).status == "feasible"
+    assert "not been ruled out" in fo.solve(inventory(**data), solver="bonmin").notes[-1]
+    assert fo.solve(inventory(**data), alpha=0.5).status == "optimal"  # any data bound a high end
+
+
+def test_a_poor_plan_from_the_grid_is_not_called_optimal(monkeypatch):
+    def poor(self, late=bool):
+        return Plan(0.9, 12, float(self.values(np.array([0.9]), np.array([12]))[0]))
+
+    monkeypatch.setattr(OfFuzzyCost, "search", poor)
+    solution = fo.solve(inventory(demand=DEMAND, defuzzify="cost"))
+    assert (solution.status, solution.decision["shipments"]) == ("optimal", 3)
+    assert solution.objectives["annual_cost"] == approx(632.6704, rel=1e-6)
+
+
+@settings(max_examples=12, derandomize=True, deadline=None, database=None)
+@given(
+    shape=st.floats(0.5, 4),
+    scale=st.floats(0.1, 2),
+    order_cost=st.floats(1, 50),
+    defects=st.floats(0, 60),
+    attitude=st.sampled_from(["optimistic", "pessimistic"]),
+    gap=st.sampled_from([0.1, 1e-3, 1e-6]),
+)
+def test_no_plan_is_below_the_bound(shape, scale, order_cost, defects, attitude, gap):
+    data = PAPER | {"weibull_shape": shape, "weibull_scale": scale, "order_cost": order_cost}
+    data |= {"defects_per_failure": defects, "imperfect_maintenance_probability": 0}
+    fuzzy = {"demand": (300, 500, 850), "production_rate": (900, 1000, 1500)}
+    model = inventory(data | fuzzy, settings=fo.Settings(alpha=0, attitude=attitude))
+    objective = model._objective()  # noqa: SLF001
+    start = Plan(0.05, 9, float(objective.values(np.array([0.05]), np.array([9]))[0]))
+    _, bound = branch_and_bound(objective, start, gap, bool)
+
+    grid = np.meshgrid(np.linspace(300, 850, 45), np.linspace(900, 1500, 9))
+    spread = data | dict(zip(fuzzy, map(np.ravel, grid), strict=True))
+    end = np.max if attitude == "pessimistic" else np.min
+
+    def cost(t, m):
+        return end(joint_cost(spread, np.asarray(t)[..., None], np.asarray(m)[..., None], 1), -1)
+
+    best = brute_force(cost, range(1, 40), min(objective.limit, 5), 0.02, points=50)[0]
+    assert best * (1 - gap - 1e-3) <= bound <= best * (1 + (1e-4 if end is np.max else 1e-12))
+
+
+def test_the_summary_leads_with_the_most_likely_cost():
+    solution = fo.solve(inventory(demand=DEMAND))
+    cycle = solution.decision["cycle_time"]
+    low, likely, high = (
+        joint_cost(PAPER | CONSTANT | {"demand": d}, cycle, 3) for d in DEMAND.corners
+    )
+    assert (
+        f"most likely annual cost is {likely:.4g} (from {low:.4g} to {high:.4g})"
+        in solution.summary
+    )
 
 
 def test_a_formula_that_would_mislead_a_solver_is_refused():
