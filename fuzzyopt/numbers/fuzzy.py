@@ -15,6 +15,7 @@ from fuzzyopt import checks
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import intervals
 from fuzzyopt.numbers.curves import WHOLE, Array, Curves, Ends, highest_level, quadrature, sample
+from fuzzyopt.numbers.drawing import svg
 from fuzzyopt.numbers.given import read_cuts
 
 
@@ -171,6 +172,10 @@ class FuzzyNumber:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return from_curves, (self._shape,)
+
+    def _repr_svg_(self) -> str:
+        levels = np.union1d(np.linspace(0, 1, 41), breaks(self))
+        return svg(repr(self), levels.tolist(), *self.cut(levels))
 
     def __repr__(self) -> str:
         return "FuzzyNumber(support=({:.7g}, {:.7g}), core=({:.7g}, {:.7g}))".format(
