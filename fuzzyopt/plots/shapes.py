@@ -120,5 +120,6 @@ def _row(ax: Axes, base: float, goal: MembershipResult) -> None:
     apart = [x for x in (end, worst) if abs(x - goal.value) > 1e-3 * goal.tolerance]
     point = (min(max(used, MET), 1.0), base + RISE * goal.membership)
     ax.plot(*point, "<" if used < MET else "o", color=MARK)
-    ax.annotate(rounded(goal.value, *apart), point, (5, 3), color=MARK, **small)
+    if worst in apart:  # else the end of the tolerance already shows the value
+        ax.annotate(rounded(goal.value, *apart), point, (5, 3), color=MARK, **small)
     ax.text(1.5, base + RISE / 2, f"{goal.membership:.3f}", ha="right", va="center")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.solvers.outcome import CONVERGED, WITH_POINT, Status
-from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND, SIGNIFICANT
 from fuzzyopt.text import Excerpt, Table, counted, figure, listed, rounded
 
 if TYPE_CHECKING:
@@ -84,14 +85,17 @@ def _verdict(solution: Solution) -> str:
 
 def nonzero(decision: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
     """The decision without the variables that are zero but for rounding, and their number."""
-    largest = max((abs(v) for v in decision.values() if isinstance(v, float)), default=0.0)
-    noise = NEGLIGIBLE * min(largest, 1.0)
-    kept = {
-        name: value
-        for name, value in decision.items()
-        if not isinstance(value, int | float) or abs(value) > noise
-    }
+    sizes = {name: abs(v) for name, v in decision.items() if isinstance(v, int | float)}
+    largest: dict[str, float] = defaultdict(float)  # over the members of one indexed variable
+    for name, size in sizes.items():
+        largest[_stem(name)] = max(largest[_stem(name)], min(size, 1.0))
+    zero = {n for n, size in sizes.items() if size <= FEASIBILITY_OF_BOUND * largest[_stem(n)]}
+    kept = {name: value for name, value in decision.items() if name not in zero}
     return kept, len(decision) - len(kept)
+
+
+def _stem(name: object) -> str:
+    return str(name).partition("[")[0]
 
 
 def decision_table(

@@ -18,7 +18,7 @@ from fuzzyopt.studies.infeasibility.diagnose import diagnose
 from fuzzyopt.studies.sensitivity.study import sensitivity
 from fuzzyopt.text import Table, figure
 
-LONG = 25  # rows past which a table scrolls in a box of its own
+LONG = 25  # rows past which a table shows only its first rows until it is unfolded
 
 
 def report(
@@ -84,5 +84,6 @@ def _html(page: sections.Page, title: str) -> str:
     )
     environment.filters["figure"] = figure
     environment.tests["table"] = lambda part: isinstance(part, Table)
+    environment.filters["kind"] = lambda part: type(part).__name__
     source = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
     return environment.from_string(source).render(page=page, title=title, long=LONG)

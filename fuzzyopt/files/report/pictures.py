@@ -6,11 +6,11 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from fuzzyopt import plots
+from fuzzyopt.files.report.parts import Picture
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.plots import canvas, costs, studies
 from fuzzyopt.program.solution import Solution
@@ -26,14 +26,6 @@ STYLE = {
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 8),
 }
-
-
-@dataclass(frozen=True)
-class Picture:
-    """An image as a ``data:`` address, and what it shows."""
-
-    source: str
-    caption: str
 
 
 def of_costs(solution: Solution) -> Iterator[Picture]:

@@ -10,88 +10,71 @@ import pyomo.environ as pyo
 
 from fuzzyopt import models
 from fuzzyopt.files.report import pictures
+from fuzzyopt.files.report.decision import decision
+from fuzzyopt.files.report.headline import Headline, headline
+from fuzzyopt.files.report.parts import Folded, Notes, Titled
 from fuzzyopt.files.results import layout
 from fuzzyopt.models.common.choice import CostModel
-from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.solution import Solution, flat
-from fuzzyopt.solvers.outcome import DEFAULT_GAP, WITH_POINT, Status
+from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.summary import goal_table, informative
+from fuzzyopt.solvers.outcome import WITH_POINT
+from fuzzyopt.solvers.tolerances import SIGNIFICANT
 from fuzzyopt.studies.compare import Comparison
 from fuzzyopt.studies.sensitivity.study import Sensitivity
-from fuzzyopt.text import Shown, Table, figure
+from fuzzyopt.text import Shown, Table, counted, figure
+from fuzzyopt.text.results import Part, all_parts, brief_parts
 
-MEANINGS = {
-    Status.OPTIMAL: "It is proven that no decision is better, and it was checked on the model.",
-    Status.LOCALLY_OPTIMAL: "No nearby decision is better, but a distant one may be.",
-    Status.FEASIBLE: "This decision keeps every limit, but it is not proven to be the best.",
-    Status.INFEASIBLE: "No decision was found that keeps every limit and tolerance.",
-    Status.UNBOUNDED: "There is no best decision, as the objective improves without end.",
-    Status.LIMIT: "The solver reached a limit before it found a decision.",
-    Status.ERROR: "The solver failed, so there is no decision.",
-}
 WIDE = 10  # columns past which a short table is turned on its side
-MOST_NAMED = 4  # values in a sentence
-
-
-@dataclass(frozen=True)
-class Titled:
-    """A table under a heading."""
-
-    heading: str
-    table: Table
-
-
-@dataclass(frozen=True)
-class Notes:
-    """Small print."""
-
-    notes: list[str]
+FEW_GOALS = 12  # with more, those that are fully met are folded away
 
 
 @dataclass(frozen=True)
 class Page:
-    """Each section has a title and parts: text, notes, tables and pictures."""
+    """Each section has a title and parts. The ``appendix`` sections are folded away."""
 
     kind: str
     solution: Solution
-    sentence: str
-    meaning: str
-    graded: bool
+    headline: Headline
     sections: dict[str, list[Any]]
+    appendix: dict[str, list[Any]]
 
 
 def page(run: Run, solution: Solution, comparison: Comparison | None, study: Any) -> Page:
     """``study`` is the sensitivity or the diagnosis, or says why there is none."""
     found: dict[str, Any] = {}
-    solved = solution.status in WITH_POINT
-    # A lone goal that takes its target from its own optimum is met by definition.
-    graded = len(solution.grades) > 1 or any(_is_stated(run, name) for name in solution.grades)
-    if solved:
-        found["Decision"] = _decision(solution)
-        found["Goals and limits"] = _goals(solution) if graded else []
+    if solution.status in WITH_POINT:
+        found["Decision"] = decision(solution)
+        found["Goals and soft constraints"] = _goals(solution)
         found["What binds"] = _binding(study, run) if isinstance(study, Sensitivity) else [study]
     elif study:
-        found["Why there is no solution"] = _parts(study) if isinstance(study, Shown) else [study]
+        explained = _with_notes(all_parts(study)) if isinstance(study, Shown) else [study]
+        found["Why there is no solution"] = explained
     if comparison:
         found["Crisp against fuzzy"] = _comparison(comparison)
-    found["Working"] = _titled(solution.tables.items())
-    found["Inputs"] = _titled(_inputs(run, solution.settings))
-    found["Solver's verdict"] = [layout.verdict(solution)]
-    sections = {title: parts for title, given in found.items() if (parts := list(given))}
-    meaning = MEANINGS[solution.status]
-    if solution.status == Status.OPTIMAL and solution.settings.gap > DEFAULT_GAP:
-        meaning = f"It is proven to be within a gap of {solution.settings.gap:g} of the best."
-    if solved:
-        return Page(_kind(run), solution, _sentence(solution), meaning, graded, sections)
-    return Page(_kind(run), solution, meaning, "", False, sections)
-
-
-def _is_stated(run: Run, name: str) -> bool:
-    return any(
-        c.name == name and (c.target is not None or not c.sense) for c in run.program.all_goals
+    appendix = {
+        "Working": map(_rounded, _titled(solution.tables.items())),
+        "Inputs": _titled(_inputs(run, solution.settings)),
+        "Solver's verdict": [layout.verdict(solution)],
+    }
+    return Page(
+        _kind(run),
+        solution,
+        headline(solution, comparison),
+        {title: parts for title, given in found.items() if (parts := list(map(_rounded, given)))},
+        {title: parts for title, given in appendix.items() if (parts := list(given))},
     )
+
+
+def _rounded(part: Any) -> Any:
+    """A part with its figures rounded for reading."""
+    if isinstance(part, Titled):
+        return replace(part, table=part.table.rounded())
+    if isinstance(part, Folded):
+        return replace(part, parts=list(map(_rounded, part.parts)))
+    return part.rounded() if isinstance(part, Table) else part
 
 
 def _kind(run: Run) -> str:
@@ -103,74 +86,44 @@ def _kind(run: Run) -> str:
     return "Optimisation model" if run.bridge or run.model.name == "unknown" else run.model.name
 
 
-def _sentence(solution: Solution) -> str:
-    """A built-in model's own; or else one from the user's names."""
-    if solution.summary:
-        return solution.summary
-    decision = flat(solution.decision)
-    if 0 < len(decision) <= MOST_NAMED:
-        action = "Set " + _listed([f"{name} to {figure(v)}" for name, v in decision.items()])
-    else:
-        action = f"Set the {len(decision):,} variables as listed below"
-    if 0 < len(solution.objectives) <= MOST_NAMED:
-        aims = [f"{name} is {figure(value)}" for name, value in solution.objectives.items()]
-        return f"{action}. Then {_listed(aims)}."
-    return f"{action}."
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
-def _decision(solution: Solution) -> Iterator[Any]:
-    case, decision, objectives = solution.case, solution.decision, solution.objectives
-    decided, aim = labels_of(case).values() if case else ("value", "objective")
-    first = next(iter(decision.values()), None)
-    if case and decision.keys() == objectives.keys():
-        rows = [(name, value, objectives[name]) for name, value in decision.items()]
-        yield Table(["name", decided, aim], rows)
-    else:
-        if isinstance(first, dict):
-            yield Table(["name", *first], [(k, *parts.values()) for k, parts in decision.items()])
-        elif decision:
-            yield Table(["decision", "value"], list(decision.items()))
-        if objectives:
-            yield Table([aim, "value"], list(objectives.items()))
-    yield from pictures.of_costs(solution)
-
-
 def _goals(solution: Solution) -> Iterator[Any]:
+    if not (goals := informative(solution)):
+        return
     yield pictures.of_memberships(solution)
-    grades = sorted(solution.grades.items(), key=lambda item: round(item[1].membership, 6))
-    rows = [(name, g.value, g.wanted, g.tolerance, g.weight, g.membership) for name, g in grades]
-    yield Table(["goal or limit", "value", "wanted", "tolerance", "weight", "membership"], rows)
+    many = len(goals) > FEW_GOALS
+    met = {name: g for name, g in goals.items() if many and g.membership >= 1 - SIGNIFICANT}
+    if unmet := {name: goal for name, goal in goals.items() if name not in met}:
+        yield goal_table(unmet)
+    if met:
+        yield Folded(f"{counted(len(met), 'row')} with a membership of 1", [goal_table(met)])
 
 
 def _binding(study: Sensitivity, run: Run) -> Iterator[Any]:
-    count = sum(worth.binds for worth in study.limits)
+    count = sum(constraint.binds for constraint in study.limits)
     if not count:
-        yield "No limit was found to hold the decision back."
+        yield "No constraint was found to hold the decision back."
         if study.notes and not isinstance(run.case, CostModel):
             yield Notes(list(study.notes))
         return
     yield (
-        f"Limits that hold the decision where it is: {count:,} of {len(study.limits):,}. A gain "
-        f"is the improvement in {figure(study.measure)} for each unit more."
+        f"Constraints that hold the decision where it is: {count:,} of {len(study.limits):,}. A "
+        f"shadow price is the improvement in {figure(study.measure)} for each unit by which a "
+        "constraint is relaxed."
     )
-    yield from _parts(study)[1:]
+    yield from _with_notes(all_parts(study)[1:])
 
 
 def _comparison(comparison: Comparison) -> Iterator[Any]:
     caution = (
         " The two sides may have been solved on different data, so a change need not mean a "
-        "better decision; further down both are judged on the same data."
+        "better decision. Both decisions are therefore also evaluated on equal data."
     )
     yield (
-        "The crisp model has every fuzzy value at its most likely, and every soft limit hard."
+        "The crisp model has every fuzzy value at its most likely, and every soft constraint hard."
         + caution * bool(comparison.scenarios)
     )
     yield from pictures.of_changes(comparison)
-    yield from _parts(comparison)
+    yield from brief_parts(comparison)
 
 
 def _inputs(run: Run, settings: Settings) -> Iterator[layout.Titled]:
@@ -184,7 +137,7 @@ def _inputs(run: Run, settings: Settings) -> Iterator[layout.Titled]:
             yield name.replace(".", " "), layout.turned(shown) if turn else shown
     elif not run.bridge:
         rows = [
-            (f"{part.name}{_index(index)}", layout.datum(_given(part, index)))
+            (f"{part.name}{_index(index)}", layout.cell(_given(part, index)))
             for part in run.model.component_objects(pyo.Param)
             for index in part.sparse_keys()
         ]
@@ -213,10 +166,11 @@ def _titled(tables: Any) -> Iterator[Any]:
         yield Titled(title[:1].upper() + title[1:], table)
 
 
-def _parts(result: Shown) -> list[Any]:
+def _with_notes(parts: list[Part]) -> list[Any]:
+    """The printed parts of a result, with its notes as small print."""
     return [
         Notes([line.removeprefix("note  ") for line in part.split("\n")])
         if isinstance(part, str) and part.startswith("note  ")
         else part
-        for part in result._parts()  # noqa: SLF001
+        for part in parts
     ]

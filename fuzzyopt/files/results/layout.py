@@ -1,4 +1,4 @@
-"""What spreadsheets and reports tell of a run, as titled tables."""
+"""The status, settings and inputs of a solve as titled tables, for workbooks and reports."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def settings_table(settings: Settings, case: Record | None) -> Table:
     unused += () if settings.operator == TORABI_HASSINI else ("gamma",)
     given = {name: getattr(settings, name) for name in NAMES if name not in unused}
     given |= {f"options.{name}": value for name, value in given.pop("options").items()}
-    rows = [(name, datum(value)) for name, value in given.items() if value is not None]
+    rows = [(name, cell(value)) for name, value in given.items() if value is not None]
     return Table(["setting", "value"], rows, labels=2)
 
 
@@ -56,18 +56,18 @@ def input_tables(case: Record) -> Iterator[Titled]:
 
 
 def turned(table: Table) -> Table:
-    """Rows for columns."""
+    """The table with its rows as columns."""
     headers, *rows = zip(table.headers, *table.rows, strict=True)
     return Table(headers, rows)
 
 
-def datum(value: Any) -> Any:
+def cell(value: Any) -> Any:
     """A value as one cell; a fuzzy number as its corners, the way that tables are read."""
     if isinstance(value, Linear):
         corners = value.corners if len(value.corners) > 2 else sorted(value.corners * 2)
         return f"({', '.join(f'{corner:.15g}' for corner in corners)})"
     if isinstance(value, tuple):
-        return ", ".join(figure(datum(item)) for item in value)
+        return ", ".join(figure(cell(item)) for item in value)
     if value is None or isinstance(value, str | int | float):
         return value
     return getattr(value, "__name__", None) or getattr(value, "name", None) or str(value)
@@ -87,7 +87,7 @@ def _split(record: Any) -> tuple[dict[str, Any], dict[str, Any]]:
             for into, inner in zip((single, lists), _split(value), strict=True):
                 into |= {f"{field.name}.{name}": item for name, item in inner.items()}
         else:
-            single[field.name] = datum(value)
+            single[field.name] = cell(value)
     return single, lists
 
 

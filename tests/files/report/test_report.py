@@ -56,7 +56,7 @@ def path(tmp_path):
 @pytest.mark.parametrize(
     ("name", "decided", "given"),
     [
-        ("single-container", ["tank", "2.222222", "67.22222"], ["available_time", "2"]),
+        ("single-container", ["tank", "2.222", "67.22"], ["available_time", "2"]),
         ("selective-maintenance", ["S8", "1", "4"], ["budgets.repair_time", "40"]),
         ("inventory", ["shipments", "3"], ["demand", "(300, 600, 750)"]),
         ("replacement", ["year", "6"], ["interest", "(0.08, 0.09, 0.1, 0.12)"]),
@@ -88,10 +88,12 @@ def test_a_model_of_ones_own_is_reported_and_left_as_it_was(path):
     page = Page(path)
     assert "Kiln" in page.text
     assert "within a gap of 0.01" in page.text
-    assert "Set T to 2.222222. Then cost is 67.22222." in page.text
+    assert "Then cost is most likely 67.22 (62.78 to 73.89 at alpha 0)." in page.text
+        "Set T to 2.222. Then cost is most likely 67.22 (62.78 to 73.89 at alpha 0)." in page.text
+    )
     assert [row[0] for row in page.rows["What binds"]] == ["limit", "window", "cost"]
     assert ["repair[a]", "(8, 10, 13)"] in page.rows["Inputs"]
-    assert ["decision T", "2", "2.222222", "+11.11"] in page.rows["Crisp against fuzzy"]
+    assert ["T", "2", "2.222", "+11.1%"] in page.rows["Crisp against fuzzy"]
     assert m.T.value == 1
 
 
@@ -143,7 +145,7 @@ def test_a_thousand_rows_and_awkward_names(path):
     model = replace(base, containers=tanks, available_time=5000)
     fo.report(model, path, title="<i>Farm</i>")
     page = Page(path)
-    assert [row[0] for row in page.rows["Decision"][1:]] == names
+    assert [row[0] for row in page.rows["Decision"] if row[0] != "name"] == names
     assert "<i>Farm</i>" in page.text
     assert not page.tags & {"b", "i", "script"}
     assert "1,000 rows" in page.text
@@ -173,3 +175,34 @@ def test_bad_input_writes_nothing(tmp_path, capsys):
     assert "must end in .html" in capsys.readouterr().err
     assert main(["report", str(source), "-o", str(tmp_path / "r.html"), "--alpha", "2"]) == 2
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+def roster(needed):
+    m = pyo.ConcreteModel()
+    m.hours = pyo.Var(["pump", "a,b", "idle"], [1, 2], bounds=(0, 4))
+    m.done = fo.SoftConstraint(
+        ["pump", "a,b"], rule=lambda m, j: m.hours[j, 1] + m.hours[j, 2] >= needed, tolerance=1
+    )
+    m.cost = fo.Goal(sum(w * m.hours[j, w] for j, w in m.hours), target=100, tolerance=10)
+    m.late = pyo.Constraint(expr=m.hours["idle", 1] + m.hours["idle", 2] <= 0)
+    return m
+
+
+def test_a_variable_with_two_indices_is_a_grid_without_its_empty_rows(path):
+    fo.report(roster(8), path)
+    page = Page(path)
+    assert page.rows["Decision"][:3] == [["1", "2"], ["pump", "4", "4"], ["a,b", "4", "4"]]
+    assert "Not shown: 2 variables at zero." in page.text
+    assert 'class="answer good"' in path.read_text(encoding="utf-8")
+
+
+def test_a_satisfaction_of_zero_is_not_green(path):
+    assert fo.report(roster(9), path).satisfaction == pytest.approx(0, abs=1e-6)
+    assert 'class="answer caution"' in path.read_text(encoding="utf-8")
+    assert "The whole tolerance is used up for done[pump] and 1 other." in Page(path).text
+
+
+def test_an_optimistic_plan_that_overruns_a_budget_is_not_green(path):
+    fo.report(case("selective-maintenance"), path)
+    assert 'class="answer caution"' in path.read_text(encoding="utf-8")
+    assert "violates budget[repair_time] (46 against 40)" in Page(path).text
