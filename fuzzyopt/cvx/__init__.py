@@ -1,5 +1,7 @@
-"""Goals and soft constraints on CVXPY expressions."""
+"""Goals, soft constraints and fuzzy parameters on CVXPY expressions."""
 
-from fuzzyopt.cvx.model import Goal, Model, SoftConstraint
+from fuzzyopt.cvx.components import Goal, SoftConstraint
+from fuzzyopt.cvx.model import Model
+from fuzzyopt.cvx.parameter import FuzzyParam
 
-__all__ = ["Goal", "Model", "SoftConstraint"]
+__all__ = ["FuzzyParam", "Goal", "Model", "SoftConstraint"]

@@ -1,81 +1,107 @@
-"""What a CVXPY user declares."""
+"""``Model``, a fuzzy program that is declared on CVXPY expressions."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+import copy
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, Self
+
+import cvxpy as cp
+from cvxpy.lin_ops.lin_utils import get_id
 
 from fuzzyopt.checks import number
+from fuzzyopt.cvx.bridge import CvxpyBridge
+from fuzzyopt.cvx.components import Goal, SoftConstraint
+from fuzzyopt.cvx.inputs import find_input
+from fuzzyopt.cvx.translation.builder import NUMBERS, Builder, Part, analyse, parts_of
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.bridge import Bridge, ForeignModel
+from fuzzyopt.program.bridge import ForeignModel, Purpose
 from fuzzyopt.program.export.cvxpy_problem import to_cvxpy
 
 
-@dataclass(frozen=True, eq=False)
-class Goal:
-    """A goal on each entry of a CVXPY expression; the arguments are those of ``fuzzyopt.Goal``.
+class CvxpyModel(ForeignModel):
+    """What a declared model and a plan share: their CVXPY parts, by name."""
 
-    ``sense`` is ``cvxpy.Minimize`` (the default) or ``cvxpy.Maximize``. Each number may be an array
-    that broadcasts to the expression's shape.
-    """
+    components: dict[str, Any]
 
-    expression: Any
-    _: KW_ONLY
-    sense: Any = None
-    target: Any = None
-    tolerance: Any = None
-    worst: Any = None
-    weight: Any = 1.0
-    priority: Any = 1
-    breakpoints: Sequence[tuple[float, float]] = ()
+    def _parts(self) -> list[Part]:
+        return list(parts_of(self.components))
+
+    def _bridge(self) -> CvxpyBridge:
+        return CvxpyBridge(self._builder(self._parts()))
+
+    def _builder(self, parts: list[Part], varied: Collection[int] = (), **given: Any) -> Builder:
+        analysis = analyse(parts, varied)
+        for parameter in analysis.parameters:
+            if parameter.value is None:
+                raise InputError(f"the parameter {parameter.name()!r} has no value; give it one")
+        return Builder(parts, analysis, self._purpose, **given)
+
+    def _input(self, over: Any) -> tuple[str, Any]:
+        found = find_input(over, analyse(self._parts()).parameters, self._numbers())
+        return found.name, found
+
+    def _numbers(self) -> list[str]:
+        """The numbers that a sweep can vary, by names such as ``cost.target``."""
+        items = self.components.items()
+        fuzzy = ((name, item) for name, item in items if isinstance(item, Goal | SoftConstraint))
+        return [
+            f"{name}.{field}" for name, item in fuzzy for field in NUMBERS if hasattr(item, field)
+        ]
+
+    def _with_number(self, owner: str, field: str, value: Any) -> Self:
+        changed, item = copy.copy(self), replace(self.components[owner], **{field: value})
+        changed.components = {**self.components, owner: item}
+        return changed
+
+    def __getstate__(self) -> tuple[dict[str, Any], int]:
+        return vars(self), get_id()
+
+    def __setstate__(self, state: tuple[dict[str, Any], int]) -> None:
+        # CVXPY tells objects apart by a counter. In another process, new ones must not repeat ours.
+        while get_id() < state[1]:
+            pass
+        vars(self).update(state[0])
 
 
-@dataclass(frozen=True, eq=False)
-class SoftConstraint:
-    """A soft limit on each entry of a CVXPY ``<=``, ``>=`` or ``==``; see ``Goal``."""
-
-    constraint: Any
-    _: KW_ONLY
-    tolerance: Any
-    weight: Any = 1.0
-    priority: Any = 1
-    breakpoints: Sequence[tuple[float, float]] = ()
-
-
-class Model(ForeignModel):
-    """A convex or geometric fuzzy program, for ``solve``, ``compare`` and ``to_cvxpy``.
+class Model(CvxpyModel):
+    """A convex or geometric fuzzy program. Every function that takes a model takes it.
 
     Parameters
     ----------
     **components
         By name: a ``Goal``, a ``SoftConstraint``, a CVXPY constraint or a list of them, or one
-        CVXPY objective, which needs ``min_satisfaction``.
+        CVXPY objective. Beside goals or soft constraints, an objective needs ``min_satisfaction``.
     """
 
     def __init__(self, /, **components: Any) -> None:
         self.components = components
-        self._bridge()  # raises here, not at the solve
+        # Mistakes are reported here, not at the solve. Parameters may still get their values.
+        analysis = analyse(parts := self._parts())
+        if all(parameter.value is not None for parameter in analysis.parameters):
+            Builder(parts, analysis, Purpose.EXPORT)
 
     def constraints(
-        self, *, min_satisfaction: float, operator: str | None = None, gamma: float | None = None
+        self,
+        *,
+        min_satisfaction: float,
+        operator: str | None = None,
+        gamma: float | None = None,
+        **settings: Any,
     ) -> list[Any]:
         """CVXPY constraints that keep at least this satisfaction, for a problem of one's own.
 
-        They include the hard ones. A payoff table, if one is needed, is solved here.
+        They include the hard ones. A payoff table, if one is needed, is solved here. The settings
+        are those of ``solve``, such as ``alpha``.
         """
-        import cvxpy as cp
-
         level = number("min_satisfaction", min_satisfaction, least=0, most=1)
-        aims = cp.Minimize | cp.Maximize
-        parts = {k: part for k, part in self.components.items() if not isinstance(part, aims)}
-        if not any(isinstance(part, Goal | SoftConstraint) for part in parts.values()):
+        objectives = cp.Minimize | cp.Maximize
+        parts = {k: part for k, part in self.components.items() if not isinstance(part, objectives)}
+        if not any(isinstance(part.item, Goal | SoftConstraint) for part in parts_of(parts)):
             raise InputError("the model has no Goal or SoftConstraint to be satisfied")
-        model = Model(**parts, **{"": cp.Minimize(1.0)})
-        settings = {"operator": operator, "gamma": gamma, "min_satisfaction": level}
-        return list(to_cvxpy(model, **settings).constraints)
-
-    def _bridge(self) -> Bridge:
-        from fuzzyopt.cvx.bridge import CvxpyBridge
-
-        return CvxpyBridge(self.components)
+        model = Model(**parts, **{"own objective": cp.Minimize(1.0)})
+        problem = to_cvxpy(
+            model, operator=operator, gamma=gamma, min_satisfaction=level, **settings
+        )
+        return list(problem.constraints)

@@ -1,12 +1,17 @@
-"""A model from another library, seen through a Pyomo model that stands in for it.
+"""The interface to a model of another library, which is solved through a Pyomo translation.
 
-In the stand-in each goal and soft constraint is a lone variable. The operators, the payoff table
-and the phases work on it as on any model, and only the crisp solves go back to the other library.
+The operators, the payoff table and the studies work on the translation as on any Pyomo model. If
+some expressions could not be translated, variables stand in for them, and the bridge supplies the
+jobs that solve the crisp problems.
 """
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from enum import Enum, auto
 from typing import Any
 
 from fuzzyopt.program.solution import Solution
@@ -14,24 +19,65 @@ from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.problem import Problem
 
 
+class Purpose(Enum):
+    """What a translation is for. That decides how much of the model is worth translating."""
+
+    SOLVE = auto()
+    STUDY = auto()  # every constraint must have a Pyomo form, so that a study can move it
+    EXPORT = auto()  # as much as possible stays in the other library
+
+
 class Bridge(ABC):
-    """The stand-in, and the way back."""
+    """The translation of a foreign model, and the way back to it.
+
+    Attributes
+    ----------
+    model
+        The Pyomo model, or a plan of it.
+    geometric
+        Whether the foreign model is a geometric program.
+    job
+        Takes the place of ``job_for`` if some expressions were not translated; otherwise ``None``.
+    """
 
     model: Any
     geometric: bool
-
-    @abstractmethod
-    def job(self, problem: Problem, controls: Controls) -> Any:
-        """Something that solves a problem on the stand-in as a ``Job`` would."""
+    job: Callable[[Problem, Controls], Any] | None
 
     @abstractmethod
     def finish(self, solution: Solution, outcome: Outcome, load: bool) -> Solution:
-        """Let a solution answer for the foreign variables; with ``load``, also set them."""
+        """Check a solution on the foreign model, and let it answer for the foreign variables.
+
+        With ``load``, the values are also put into those variables.
+        """
+
+    @abstractmethod
+    def export(self, problem: Problem, controls: Controls) -> Any:
+        """A crisp problem on the translation, written in the other library."""
 
 
 class ForeignModel(ABC):
-    """A model that ``solve`` takes through a bridge."""
+    """A model that is solved through a bridge."""
+
+    _purpose = Purpose.SOLVE
 
     @abstractmethod
     def _bridge(self) -> Bridge:
         """A bridge to the model as it is now."""
+
+    @abstractmethod
+    def _input(self, over: Any) -> tuple[str, Callable[[Any, Any], AbstractContextManager[Any]]]:
+        """For a sweep over a part of the model: its name, and a function that sets it.
+
+        The function can be pickled. ``with function(model, value) as changed`` gives the model
+        with the input at that value, and restores it afterwards.
+        """
+
+
+def for_purpose(model: Any, purpose: Purpose) -> Any:
+    """A foreign model that is translated for this purpose. Any other model is returned as it is."""
+    if not isinstance(model, ForeignModel):
+        return model
+    model = copy.copy(model)
+    model._purpose = purpose  # noqa: SLF001
+    return model

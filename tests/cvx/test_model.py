@@ -44,14 +44,14 @@ def test_the_containers_as_vectors(geometric, operator, solver):
 
 
 def test_werners_with_a_payoff_table():
-    x, limits = vignette()
-    s = fo.solve(fo.cvx.Model(profit=fo.cvx.Goal([3, 1] @ x, sense=cp.Maximize), **limits))
+    x, constraints = vignette()
+    s = fo.solve(fo.cvx.Model(profit=fo.cvx.Goal([3, 1] @ x, sense=cp.Maximize), **constraints))
     assert [s.satisfaction, *x.value] == approx([0.5080818, 3.591912, 0.1834957], abs=1e-6)
 
 
 @pytest.mark.parametrize("operator", CONTAINERS)
 def test_integers_equal_enumeration(operator):
-    x, limits = vignette(integer=True)
+    x, constraints = vignette(integer=True)
     profit = fo.cvx.Goal([3, 1] @ x, sense=cp.Maximize, target=13, tolerance=6)
     a, b = np.mgrid[:9, :9].reshape(2, -1)
     excess = [
@@ -66,21 +66,21 @@ def test_integers_equal_enumeration(operator):
         "arithmetic-mean": levels.mean(0),
         "geometric-mean": levels.prod(0) ** (1 / 3),
     }[operator].max()
-    s = fo.solve(fo.cvx.Model(profit=profit, **limits), operator=operator)
+    s = fo.solve(fo.cvx.Model(profit=profit, **constraints), operator=operator)
     assert (s.status, s.satisfaction) == ("optimal", approx(best, abs=1e-6))
 
 
 def test_constraints_for_a_problem_of_one_s_own():
-    x, limits = vignette()
-    constraints = fo.cvx.Model(**limits).constraints(min_satisfaction=0.5)
-    assert cp.Problem(cp.Maximize([3, 1] @ x), constraints).solve() == approx(10.992968)
-    own = fo.cvx.Model(profit=cp.Maximize([3, 1] @ x), **limits)
+    x, constraints = vignette()
+    held = fo.cvx.Model(**constraints).constraints(min_satisfaction=0.5)
+    assert cp.Problem(cp.Maximize([3, 1] @ x), held).solve() == approx(10.992968)
+    own = fo.cvx.Model(profit=cp.Maximize([3, 1] @ x), **constraints)
     assert fo.solve(own, min_satisfaction=0.75).objectives == approx({"profit": 9.949367})
 
 
 def test_the_comparison_leaves_the_values():
-    x, limits = vignette()
-    model = fo.cvx.Model(profit=fo.cvx.Goal([3, 1] @ x, sense=cp.Maximize), **limits)
+    x, constraints = vignette()
+    model = fo.cvx.Model(profit=fo.cvx.Goal([3, 1] @ x, sense=cp.Maximize), **constraints)
     comparison = fo.compare(model)
     assert comparison.crisp["max-min"].objectives["profit"] == approx(8.905767)
     assert comparison.fuzzy["max-min"].objectives["profit"] == approx(10.95923)
@@ -88,17 +88,17 @@ def test_the_comparison_leaves_the_values():
 
 
 def test_infeasible_is_reported():
-    x, limits = vignette()
+    x, constraints = vignette()
     with pytest.raises(fo.SolveError, match="infeasible"):
-        fo.solve(fo.cvx.Model(enough=[3, 1] @ x >= 14, **limits))
+        fo.solve(fo.cvx.Model(enough=[3, 1] @ x >= 14, **constraints))
 
 
 @pytest.mark.parametrize("unit", [1e-7, 1e9])
 @pytest.mark.parametrize("solver", ["auto", "clarabel"])
 def test_the_unit_of_a_goal_changes_nothing(unit, solver):
-    x, limits = vignette()
+    x, constraints = vignette()
     profit = fo.cvx.Goal(unit * ([3, 1] @ x), sense=cp.Maximize)
-    s = fo.solve(fo.cvx.Model(profit=profit, **limits), solver=solver)
+    s = fo.solve(fo.cvx.Model(profit=profit, **constraints), solver=solver)
     assert s.satisfaction == approx(0.5080818, abs=1e-6)
 
 
@@ -108,5 +108,5 @@ def test_mistakes_are_named():
         fo.cvx.Model(spread=fo.cvx.Goal(cp.sum_squares(x), sense=cp.Maximize))
     with pytest.raises(fo.InputError, match="target of 'cost' has the shape"):
         fo.cvx.Model(cost=fo.cvx.Goal(x, target=[1, 2, 3]))
-    with pytest.raises(fo.UnsupportedModelError, match="Use highs, clarabel, scs"):
-        fo.solve(fo.cvx.Model(cost=fo.cvx.Goal(x, target=1, tolerance=1)), solver="ipopt")
+    with pytest.raises(fo.UnsupportedModelError, match="'highs' cannot take"):
+        fo.solve(fo.cvx.Model(cost=cp.Minimize(cp.norm(x - 1))), solver="highs")

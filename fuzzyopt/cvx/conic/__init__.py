@@ -1,0 +1,1 @@
+"""Solve the models that keep some CVXPY expressions, by compiling them to cones."""

@@ -1,0 +1,1 @@
+"""Translate CVXPY expressions into Pyomo expressions."""
