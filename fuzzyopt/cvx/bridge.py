@@ -28,8 +28,8 @@ class CvxpyBridge(Bridge):
     def __init__(self, builder: Builder) -> None:
         self.builder, self.analysis = builder, builder.analysis
         self.model, self.geometric = builder.model, builder.analysis.geometric
-        self.job = None if builder.translator.whole else ConicJobs(builder)
-        self.model._fuzzyopt_jobs = self.job  # noqa: SLF001
+        if not builder.translator.whole:
+            self.model._fuzzyopt_jobs = ConicJobs(builder)  # noqa: SLF001
 
     def export(self, problem: Problem, controls: Controls) -> cp.Problem:
         if self.geometric and self.analysis.has_integers:
@@ -43,7 +43,7 @@ class CvxpyBridge(Bridge):
         if not outcome.has_point:
             return solution
         point = {parameter.id: dense(parameter) for parameter in self.analysis.parameters}
-        decision = {}
+        decision: dict[str, float] = {}
         for source in self.builder.translator.decisions:
             variable, members = source.expression, source.stand_ins
             # A variable whose coefficients are all 0 has no value yet.
@@ -55,7 +55,7 @@ class CvxpyBridge(Bridge):
             decision |= zip(
                 (v.name for v in members), point[variable.id].ravel().tolist(), strict=True
             )
-        if self.job is None and (fault := self._disagreement(point, outcome)):
+        if self.builder.translator.whole and (fault := self._disagreement(point, outcome)):
             failed = rejected(outcome, f"the solver's point was rejected: {fault}")
             kept = ("solver", "message", "operator", "settings", "attempts")
             fields = {name: getattr(solution, name) for name in kept}

@@ -1,8 +1,8 @@
 """The interface to a model of another library, which is solved through a Pyomo translation.
 
 The operators, the payoff table and the studies work on the translation as on any Pyomo model. If
-some expressions could not be translated, variables stand in for them, and the bridge supplies the
-jobs that solve the crisp problems.
+some expressions could not be translated, variables stand in for them, and the translation's
+attribute ``_fuzzyopt_jobs`` makes the jobs that solve the crisp problems.
 """
 
 from __future__ import annotations
@@ -36,13 +36,10 @@ class Bridge(ABC):
         The Pyomo model, or a plan of it.
     geometric
         Whether the foreign model is a geometric program.
-    job
-        Takes the place of ``job_for`` if some expressions were not translated; otherwise ``None``.
     """
 
     model: Any
     geometric: bool
-    job: Callable[[Problem, Controls], Any] | None
 
     @abstractmethod
     def finish(self, solution: Solution, outcome: Outcome, load: bool) -> Solution:

@@ -182,7 +182,8 @@ def run_solver(controls: Controls, solver: str, data: dict[str, Any]) -> Answer:
     with controls.timing("solve"):
         result = TARGETS[solver]().solve_via_data(data, False, controls.verbose, settings)
     x, y = (result["x"], result["y"]) if solver == "scs" else (result.x, result.z)
-    return Answer(*adapter.verdict(result), np.array(x), np.array(y))
+    status, message = adapter.verdict(result)
+    return Answer(status, message, np.array(x), np.array(y))
 
 
 def _as_algebra(data: dict[str, Any]) -> Problem:

@@ -34,6 +34,8 @@ class ConicJobs:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.geometric = builder, builder.analysis.geometric
         self.variables = builder.analysis.variables
+        # The studies hold the integers among these, which may appear in no row.
+        self.decisions = [v for source in builder.translator.decisions for v in source.stand_ins]
         self.sources = [*builder.translator.decisions, *builder.translator.sources]
 
     def __call__(self, problem: Problem, controls: Controls) -> ConicJob:
@@ -42,7 +44,7 @@ class ConicJobs:
     @cached_property
     def typical(self) -> dict[int, float]:
         """By the id of each stand-in, its size when the variables are between 1 and 2."""
-        draw, sizes = np.random.default_rng(0), {}
+        draw, sizes = np.random.default_rng(0), dict[int, float]()
         with restored(self.variables), quietly():
             assign(self.variables, {v.id: draw.uniform(1, 2, v.shape) for v in self.variables})
             for source in self.builder.translator.sources:

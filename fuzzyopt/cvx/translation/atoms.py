@@ -164,7 +164,8 @@ def family(atom: Any) -> type | None:
     """The key of an atom's rule in ``RULES``; ``None`` if it has none."""
     if isinstance(atom, cp.GeoMean) and len(atom.p) * atom.size != atom.args[0].size:
         return None  # CVXPY does not tell which entries have the weight 0
-    return _family(type(atom))
+    kind: type = type(atom)
+    return _family(kind)
 
 
 def arguments_of(atom: Any) -> list[Any]:

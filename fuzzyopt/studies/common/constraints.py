@@ -89,6 +89,7 @@ class Movable:
         }
         aims = [*program.all_goals, *filter(None, [program.objective])]
         found = ComponentSet(variable for aim in aims for variable in aim.variables)
+        found.update(getattr(program.jobs, "decisions", ()))
         for row in program.rows:
             found.update(identify_variables(row.body, include_fixed=False))
         self.variables = ComponentMap((variable, variable) for variable in found)

@@ -143,7 +143,8 @@ class Elastic:
     def _job(self, objective: Any, rows: list[Row], controls: Controls) -> Job:
         bounded = [row.body for row in rows if self.movable.is_bound(row)]
         problem = Problem(objective, self.movable.bind(rows), name="loosening", variables=bounded)
-        return fit_job(problem, controls)
+        jobs = self.movable.program.jobs
+        return jobs(problem, controls) if jobs else fit_job(problem, controls)
 
     def any_point(self, kept: Collection[Side], controls: Controls) -> Give:
         """Look for a point that meets some of the limits."""

@@ -29,9 +29,7 @@ def is_builder(model: Any) -> bool:
 
 def check_subject(model: Any) -> None:
     """Refuse what no study can solve, before any work is done."""
-    if isinstance(model, ForeignModel):
-        raise InputError("a cvx.Model works with solve, compare and to_cvxpy only; use Pyomo")
-    if not isinstance(model, BuiltInModel) and not is_builder(model):
+    if not isinstance(model, BuiltInModel | ForeignModel) and not is_builder(model):
         unpack(model)
 
 

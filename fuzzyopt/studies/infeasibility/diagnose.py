@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo.core.expr import identify_variables
 
+from fuzzyopt.program.bridge import Purpose, for_purpose
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
@@ -111,7 +112,7 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         Those of ``solve``. ``time_limit`` is for all the solves together; what was found by then
         is returned.
     """
-    run = Run(model, **settings)
+    run = Run(for_purpose(model, Purpose.STUDY), **settings)
     used: Settings = run.settings  # type: ignore[assignment, unused-ignore]
     movable = Movable(run.model, run.program)
     verdict = judge(movable, movable.program, used, run.controls)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.checks import number
 from fuzzyopt.program.algorithm.payoff import Payoff
+from fuzzyopt.program.bridge import Purpose, for_purpose
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, SolveError
@@ -108,7 +109,7 @@ def sensitivity(model: Any, *, max_solves: int | None = None, **settings: Any) -
     """
     if max_solves is not None:
         max_solves = int(number("max_solves", max_solves, least=0))
-    run = Run(model, **settings)
+    run = Run(for_purpose(model, Purpose.STUDY), **settings)
     solution, payoff = run.fuzzy(), run.payoff()
     if solution.status not in WITH_POINT or not isinstance(payoff, Payoff):
         raise SolveError(solution)
