@@ -63,9 +63,7 @@ class Run:
     """A model that has been read once. Its solves share one time limit and one payoff table."""
 
     @_without_collection
-    def __init__(
-        self, model: Any, verbose: bool = False, *, foreign: bool = False, **given: Any
-    ) -> None:
+    def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
         started = time.perf_counter()
         own = getattr(model, "settings", None)
         if isinstance(own, Settings):
@@ -74,8 +72,6 @@ class Run:
         else:
             self.settings = Settings().overridden(**given)
         adapters.check_name(self.settings.solver)
-        if isinstance(model, ForeignModel) and not foreign:
-            raise InputError("a cvx.Model works with solve, compare and to_cvxpy only; use Pyomo")
         self.bridge = model._bridge() if isinstance(model, ForeignModel) else None  # noqa: SLF001
         self.model, self.case = unpack(self.bridge.model if self.bridge else model)
         self.data_notes = block_notes(self.model)
@@ -85,7 +81,6 @@ class Run:
         if self.data:
             refuse_fuzzy_bounds(self.model)
         self.program = read_program(self.model, self.settings.defuzzifier())
-        self.program = replace(self.program, jobs=self.bridge.job if self.bridge else None)
         self._check_objective()
         self._payoffs: dict[str, Payoff | Outcome] = {}
         self._reader = SolutionReader(self.model)

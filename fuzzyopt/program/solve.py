@@ -75,7 +75,6 @@ def solve(
     run = Run(
         model,
         verbose,
-        foreign=True,
         operator=operator,
         solver=solver,
         alpha=alpha,

@@ -156,7 +156,7 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
     """
     from fuzzyopt.program.run import Run
 
-    return comparison_of(Run(model, foreign=True, **settings), operators)
+    return comparison_of(Run(model, **settings), operators)
 
 
 def comparison_of(

@@ -47,7 +47,7 @@ def report(
         The one on the page, which may have only a status.
     """
     path = target(path, (".html", ".htm"))
-    run = Run(model, foreign=True, **settings)
+    run = Run(model, **settings)
     comparison, study = None, None
     if run.program.all_goals or run.data:
         comparison = comparison_of(run, [run.settings.operator])
@@ -68,8 +68,6 @@ def _follow_up(study: Callable[..., Any], model: Any, run: Run, settings: dict[s
     left = run.controls.remaining()
     if left == 0:
         return "This was not worked out, as the time limit was reached."
-    if run.bridge:
-        return "This is worked out for Pyomo and built-in models only."
     try:
         return study(model, **settings | {"time_limit": left})
     except (SolveError, InputError) as error:  # the solution itself stands

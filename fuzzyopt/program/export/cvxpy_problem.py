@@ -21,11 +21,12 @@ def to_cvxpy(model: Any, **settings: Any) -> cvxpy.Problem:
     UnsupportedModelError
         If the model is not a geometric program. The message names the constraint and the term.
     """
+    from fuzzyopt.program.bridge import Purpose, for_purpose
     from fuzzyopt.program.run import Run
     from fuzzyopt.solvers.routes.geometric.export import cvxpy_problem
 
-    run = Run(model, foreign=True, **settings)
+    run = Run(for_purpose(model, Purpose.EXPORT), **settings)
     if run.bridge is None:
         return cvxpy_problem(run.first_phase(geometric=True))
     problem = run.first_phase(geometric=run.bridge.geometric)
-    return run.bridge.job(problem, run.controls).to_cvxpy()
+    return run.bridge.export(problem, run.controls)

@@ -15,6 +15,7 @@ from pyomo.core.base.initializer import Initializer
 from fuzzyopt.checks import number, suggestion
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import as_fuzzy
+from fuzzyopt.program.bridge import ForeignModel
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.builtin.records import Record, schema
 from fuzzyopt.program.components.goals import Goal, SoftConstraint, grading
@@ -134,8 +135,20 @@ class GoalField(Input):
             component.grading[self.field] = before
 
 
+@dataclass(frozen=True)
+class ForeignInput(Input):
+    """A part of a CVXPY model, which that model sets itself."""
+
+    setter: Any
+
+    def at(self, model: Any, value: Any) -> Any:
+        return self.setter(model, value)
+
+
 def find_input(model: Any, over: Any) -> Input:
     """The input that a name or a Pyomo component stands for."""
+    if isinstance(model, ForeignModel) and not (isinstance(over, str) and over in NAMES):
+        return ForeignInput(*model._input(over))  # noqa: SLF001
     if hasattr(over, "parent_component") and isinstance(model, BlockData):
         if over.model() is not model.model():
             raise InputError(f"over: {over.name!r} is not part of this model")
