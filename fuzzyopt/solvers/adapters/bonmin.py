@@ -21,7 +21,7 @@ STATUS = {
     "INFEASIBLE": Status.INFEASIBLE,
     "CONTINUOUS_UNBOUNDED": Status.UNBOUNDED,
     "LIMIT_EXCEEDED": Status.LIMIT,
-    "USER_INTERRUPT": Status.LIMIT,  # Ctrl-C never gets here; the time limit's nudge does
+    "USER_INTERRUPT": Status.LIMIT,  # by the time limit; Ctrl-C never gets here
 }
 SETTINGS = {
     "algorithm": "B-BB",

@@ -10,6 +10,7 @@ import numpy as np
 
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
 from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, Terms, is_affine
+from fuzzyopt.solvers.canonical.sos import native_sets
 from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -21,7 +22,7 @@ STATUS = {
     "infeasible": Status.INFEASIBLE,
     "unbounded": Status.UNBOUNDED,
     "inforunbd": Status.UNBOUNDED,  # every such claim is checked for feasibility
-    "userinterrupt": Status.LIMIT,  # Ctrl-C never gets here; the time limit's nudge does
+    "userinterrupt": Status.LIMIT,  # by the time limit; Ctrl-C never gets here
 }
 
 
@@ -76,6 +77,8 @@ class Scip(Adapter):
         if scip.getNSols():
             best = scip.getBestSol()
             answer.point = np.array([scip.getSolVal(best, x) for x in writer.x])
+            for ordered in writer.sets:
+                ordered.select(answer.point)
         if answer.status in (Status.OPTIMAL, Status.LIMIT) and scip.getStage() > 1:
             bound = scip.getDualbound()
             answer.bound = None if scip.isInfinity(abs(bound)) else bound
@@ -94,12 +97,18 @@ class _Writer:
             for v in canonical.variables
         ]
         self.emit = Emitter(canonical, self.x, self._library())
-        for row in canonical.relations:
-            limits = _finite(row.lower), _finite(row.upper)
-            scip.addCons(pyscipopt.ExprCons(self.emit(row.terms), *limits))
-        straight: Terms = {m: c for m, c in canonical.objective.items() if is_affine({m: c})}
-        self.curved = {m: c for m, c in canonical.objective.items() if m not in straight}
-        objective = self.emit(straight)
+        self.sets = native_sets(canonical)
+        for ordered in self.sets:
+            add = scip.addConsSOS1 if ordered.type == 1 else scip.addConsSOS2
+            add([self.x[j] for j in ordered.members], list(range(len(ordered.members))))
+        replaced = {i for ordered in self.sets for i in ordered.rows}
+        for i, row in enumerate(canonical.relations):
+            if i not in replaced:
+                bounds = _finite(row.lower), _finite(row.upper)
+                scip.addCons(pyscipopt.ExprCons(self.emit(row.terms), *bounds))
+        affine: Terms = {m: c for m, c in canonical.objective.items() if is_affine({m: c})}
+        self.curved = {m: c for m, c in canonical.objective.items() if m not in affine}
+        objective = self.emit(affine)
         if self.curved:
             self.level = scip.addVar(lb=None)
             scip.addCons(self.emit(self.curved) - self.level <= 0)

@@ -68,6 +68,7 @@ class Relation:
     upper: float
     scale: float | None = None
     source: int = -1
+    sos: int = 0  # the type of the special ordered set that it helps to state, if any
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core.expr as nodes
@@ -20,11 +21,37 @@ from fuzzyopt.solvers.canonical.form import (
     multiple,
     total,
 )
+from fuzzyopt.solvers.canonical.sos import linearised
 from fuzzyopt.solvers.problem import Problem, Row
 from fuzzyopt.solvers.tolerances import INTEGRALITY
 
 # Pyomo gives these the same bounds as NonNegativeReals, so only the domain tells them apart.
 POSITIVE_DOMAINS = (pyo.PositiveReals, pyo.PositiveIntegers)
+
+
+@dataclass(frozen=True, eq=False)
+class SetRow(Row):
+    """A constraint of a special ordered set. It keeps the binaries alive, since no model does."""
+
+    type: int = 0
+    selectors: Any = None
+
+
+def sos_rows(constraint: Any) -> list[Row]:
+    """Return the constraints that state one ``SOSConstraint``; ``sos.py`` explains them."""
+    members = [member for member, _ in sorted(constraint.get_items(), key=lambda item: item[1])]
+    name, size = constraint.name, constraint.level
+    if len(members) <= size:
+        return []
+    z = pyo.Var(range(len(members) - size + 1), domain=pyo.Binary, name=f"{name}.window")
+    z.construct()
+    rows: list[Row] = [SetRow(name, sum(z.values()), 1.0, 1.0, None, size, z)]
+    for i, member in enumerate(members):
+        body = member * (1 - sum(z[w] for w in range(i - size + 1, i + 1) if w in z))
+        rows.append(SetRow(name, body, None, 0.0, None, size, z))
+        if member.fixed or member.lb is None or member.lb < 0:
+            rows.append(SetRow(name, body, 0.0, None, None, size, z))
+    return rows
 
 
 class Reader(Builder):
@@ -71,7 +98,8 @@ class Reader(Builder):
         upper = math.inf if row.upper is None else row.upper - constant
         if math.isnan(lower) or math.isnan(upper):
             raise InputError(f"{row.name!r} has a bound that is NaN; check its data")
-        return Relation(row.name, terms, lower, upper, row.scale, source)
+        sos = row.type if isinstance(row, SetRow) else 0
+        return Relation(row.name, terms, lower, upper, row.scale, source, sos)
 
     def canonical(self, problem: Problem) -> CanonicalForm:
         """Read a whole problem, as a minimisation."""
@@ -80,7 +108,8 @@ class Reader(Builder):
         objective = self.read(problem.name, problem.objective)
         relations = [self.relation(row, i) for i, row in enumerate(problem.rows)]
         objective = multiple(objective, -1.0 if problem.maximize else 1.0)
-        return CanonicalForm(self.variables, self.compounds, objective, relations, problem.name)
+        whole = CanonicalForm(self.variables, self.compounds, objective, relations, problem.name)
+        return linearised(whole)
 
     def _terms(self, node: Any) -> Terms:
         """Read a node by recursion, which is faster than Pyomo's walker but limited in depth."""

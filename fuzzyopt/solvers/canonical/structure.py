@@ -36,6 +36,10 @@ class Structure:
 
     def first_curve(self) -> str:
         """Name the first term that is not linear."""
+        for row in self.canonical.relations:
+            if row.sos and not is_affine(row.terms):
+                member = self.canonical.describe({min(row.terms, key=len): 1.0})
+                return f"the ordered set {row.name!r} needs finite bounds on its member {member}"
         names = [self.canonical.name, *(relation.name for relation in self.canonical.relations)]
         for name, terms in zip(names, self.canonical.top_level(), strict=True):
             for monomial, coefficient in terms.items():
