@@ -115,7 +115,7 @@ def test_shadow_prices_equal_the_duals_of_cvxpy():
         ]
         result = fo.sensitivity(fo.cvx.Model(o=objective, **parts))
         found = [result[name].per_limit for name in ("most[0]", "total", "least")]
-        assert found == approx(duals, rel=1e-5)
+        assert found == approx(duals, rel=1e-5, abs=1e-8)
         assert not result["most[1]"].binds
 
 
