@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.numbers import intervals
+from fuzzyopt.numbers import cut_arithmetic, intervals
 from fuzzyopt.numbers.fuzzy import FuzzyNumber, Linear, as_fuzzy, through_corners
 
 
@@ -23,12 +23,12 @@ def corner_product(a: FuzzyNumber | float, b: FuzzyNumber | float) -> Linear:
 
 def corner_quotient(a: FuzzyNumber | float, b: FuzzyNumber | float) -> Linear:
     """Approximate ``a / b`` by a number with straight sides."""
-    return _at_corners(intervals.divide, a, b)
+    return _at_corners(cut_arithmetic.divide, a, b)
 
 
 def corner_power(a: FuzzyNumber | float, b: FuzzyNumber | float) -> Linear:
     """Approximate ``a ** b`` by a number with straight sides."""
-    return _at_corners(intervals.power, a, b)
+    return _at_corners(cut_arithmetic.power, a, b)
 
 
 def _at_corners(rule: Callable[..., Any], first: object, second: object) -> Linear:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.numbers.tolerances import FIT_OF_ARITHMETIC, NOISE, TINY
 
 Array = NDArray[np.float64]
 Ends = tuple[Array, Array]
@@ -49,7 +50,7 @@ class Curves:
         piece = np.clip(np.searchsorted(self.breaks, levels) - 1, 0, len(self.breaks) - 2)
         start = self.breaks[piece]
         offsets = ((levels - start) / (self.breaks[piece + 1] - start))[:, None] - _NODES
-        on_node = np.abs(offsets) < 1e-200
+        on_node = np.abs(offsets) < TINY
         weights = _BARYCENTRIC / np.where(on_node, 1.0, offsets)
         weights = np.where(on_node.any(axis=1, keepdims=True), on_node, weights)
         weights /= weights.sum(axis=1, keepdims=True)
@@ -59,7 +60,7 @@ class Curves:
         return nearest + ((values - nearest[..., None]) * weights).sum(axis=2)
 
     def key(self) -> bytes:
-        """Return what equal curves share."""
+        """Return bytes that are equal exactly when two curves are."""
         return self.breaks.tobytes() + (self.values + 0.0).tobytes()
 
 
@@ -70,9 +71,12 @@ def straight(levels: Array, low: Array, high: Array) -> Curves:
 
 
 def sample(
-    cuts: Callable[[Array], Ends], breaks: Array = WHOLE, accuracy: float = 1e-13, spare: int = 1000
+    cuts: Callable[[Array], Ends],
+    breaks: Array = WHOLE,
+    accuracy: float = FIT_OF_ARITHMETIC,
+    spare: int = 1000,
 ) -> Curves:
-    """Follow ``cuts``, halving each piece until a polynomial fits it to the relative accuracy.
+    """Sample ``cuts``, halving each piece until a polynomial fits it to the relative accuracy.
 
     After ``spare`` halvings, as with a noisy function, the samples are joined by lines.
     """
@@ -114,7 +118,7 @@ def nested(curves: Curves) -> Curves:
     outward = np.array([[-1.0], [1.0]])
     reach = outward * curves.interpolate(levels)
     furthest = np.maximum.accumulate(reach[:, ::-1], axis=1)[:, ::-1]
-    dents = furthest - reach > 1e-10 * np.abs(reach).max()
+    dents = furthest - reach > NOISE * np.abs(reach).max()
     if not dents.any():
         curves.values[:, 0, 0] = curves.values[0].min(), curves.values[1].max()
         return curves

@@ -12,10 +12,11 @@ import numpy as np
 
 from fuzzyopt import checks
 from fuzzyopt.errors import InputError
+from fuzzyopt.numbers.box_search import Search, place, vertices
 from fuzzyopt.numbers.curves import Array, Ends, nested, sample
+from fuzzyopt.numbers.cut_arithmetic import Cuts
 from fuzzyopt.numbers.fuzzy import FuzzyNumber, as_fuzzy, breaks, from_curves, is_crisp
-from fuzzyopt.numbers.intervals import Span
-from fuzzyopt.numbers.search import Search, place, vertices
+from fuzzyopt.numbers.tolerances import FIT_OF_FUNCTION, NOISE, SAME_VALUE
 
 METHODS = ("exact", "vertex", "dsw")
 MOST_FOR_VERTEX = 16
@@ -45,16 +46,16 @@ def extend(
     checks.choice("method", method, METHODS)
     if not callable(function):
         raise InputError(f"extend takes the function first and then its numbers, not {function!r}")
-    bound = _Bound(function, numbers)
-    if not bound.fuzzy:
-        return as_fuzzy("the function's value", bound.at(()))
-    cuts = {"exact": _searched, "vertex": _at_vertices, "dsw": _by_intervals}[method](bound)
-    accuracy, spare = (1e-10, 200) if method == "exact" else (1e-12, 1000)
+    f = _Function(function, numbers)
+    if not f.fuzzy:
+        return as_fuzzy("the function's value", f.at(()))
+    cuts = {"exact": _searched, "vertex": _at_vertices, "dsw": _by_intervals}[method](f)
+    accuracy, spare = (NOISE, 200) if method == "exact" else (FIT_OF_FUNCTION, 1000)
     # A value reached within a narrow cut is also reached within every wider one.
-    return from_curves(nested(sample(cuts, breaks(*bound.fuzzy), accuracy, spare)))
+    return from_curves(nested(sample(cuts, breaks(*f.fuzzy), accuracy, spare)))
 
 
-class _Bound:
+class _Function:
     """A function of the fuzzy arguments alone, for arrays of points."""
 
     def __init__(self, function: Callable[..., Any], given: Sequence[object]) -> None:
@@ -122,18 +123,18 @@ class _Bound:
         if self.takes_arrays is None:
             some = np.linspace(0, len(points) - 1, 7).astype(int)
             singly = [self.at(point) for point in points[some].tolist()]
-            if not np.allclose(values[some], singly, rtol=1e-9, atol=0):
+            if not np.allclose(values[some], singly, rtol=SAME_VALUE, atol=0):
                 return None
             self.takes_arrays = True
         return values.astype(float)
 
 
-def _searched(bound: _Bound) -> Callable[[Array], Ends]:
-    down, up = (Search(f, len(bound.fuzzy)) for f in (bound, lambda points: -bound(points)))
+def _searched(f: _Function) -> Callable[[Array], Ends]:
+    down, up = (Search(way, len(f.fuzzy)) for way in (f, lambda points: -f(points)))
 
     def cuts(levels: Array) -> Ends:
         parts = np.array_split(levels, math.ceil(len(levels) / LEVELS_AT_ONCE))
-        boxes = [bound.box(part) for part in parts]
+        boxes = [f.box(part) for part in parts]
         low, high = (np.concatenate([way.least(*box) for box in boxes]) for way in (down, up))
         return low, -high
 
@@ -142,28 +143,28 @@ def _searched(bound: _Bound) -> Callable[[Array], Ends]:
     return cuts
 
 
-def _at_vertices(bound: _Bound) -> Callable[[Array], Ends]:
-    if len(bound.fuzzy) > MOST_FOR_VERTEX:
+def _at_vertices(f: _Function) -> Callable[[Array], Ends]:
+    if len(f.fuzzy) > MOST_FOR_VERTEX:
         raise InputError(
             f"the vertex method takes at most {MOST_FOR_VERTEX} fuzzy arguments, "
-            f"not {len(bound.fuzzy)}; use method='exact'"
+            f"not {len(f.fuzzy)}; use method='exact'"
         )
-    corners = vertices(len(bound.fuzzy))[None]
+    corners = vertices(len(f.fuzzy))[None]
 
     def cuts(levels: Array) -> Ends:
         parts = np.array_split(levels, min(len(levels), 1 + len(levels) * corners.size // 10**6))
-        values = (bound(place(corners, *bound.box(part))) for part in parts)
+        values = (f(place(corners, *f.box(part))) for part in parts)
         low, high = np.concatenate([(v.min(axis=1), v.max(axis=1)) for v in values], axis=1)
         return low, high
 
     return cuts
 
 
-def _by_intervals(bound: _Bound) -> Callable[[Array], Ends]:
+def _by_intervals(f: _Function) -> Callable[[Array], Ends]:
     def cuts(levels: Array) -> Ends:
-        spans = [Span(x.cut(levels)) for x in bound.fuzzy]
+        operands = [Cuts(x.cut(levels)) for x in f.fuzzy]
         try:
-            result = Span((0 * levels, 0 * levels)) + bound.function(*bound.arguments(spans))
+            result = Cuts((0 * levels, 0 * levels)) + f.function(*f.arguments(operands))
         except TypeError as fault:
             raise InputError(
                 "method='dsw' needs a function made of arithmetic and NumPy's exp, log, sqrt, "

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from fuzzyopt import checks
 from fuzzyopt.errors import InputError
-from fuzzyopt.numbers import intervals
+from fuzzyopt.numbers import cut_arithmetic, intervals
 from fuzzyopt.numbers.curves import WHOLE, Array, Curves, Ends, highest_level, quadrature, sample
 from fuzzyopt.numbers.drawing import svg
-from fuzzyopt.numbers.given import read_cuts
+from fuzzyopt.numbers.user_cuts import read_cuts
 
 
 class NotCrispError(InputError, TypeError):
@@ -82,8 +82,8 @@ class FuzzyNumber:
     def membership(self, x: ArrayLike) -> Any:
         """Return the highest level whose cut holds ``x``: a float, or an array for an array."""
         points = _floats("x", x)
-        grades = np.where(np.isnan(points), np.nan, self._grades(points))
-        return grades if grades.ndim else float(grades)
+        memberships = np.where(np.isnan(points), np.nan, self._memberships(points))
+        return memberships if memberships.ndim else float(memberships)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -115,7 +115,7 @@ class FuzzyNumber:
     def _cuts(self, levels: Array) -> Ends:
         return self._shape(levels)
 
-    def _grades(self, points: Array) -> Array:
+    def _memberships(self, points: Array) -> Array:
         def inside(levels: Array) -> Any:
             low, high = self._cuts(levels)
             return (low <= points) & (points <= high)
@@ -128,8 +128,11 @@ class FuzzyNumber:
     __add__ = __radd__ = _operator(intervals.add)
     __sub__, __rsub__ = _operator(intervals.subtract), _operator(intervals.subtract, True)
     __mul__ = __rmul__ = _operator(intervals.multiply)
-    __truediv__, __rtruediv__ = _operator(intervals.divide), _operator(intervals.divide, True)
-    __pow__, __rpow__ = _operator(intervals.power), _operator(intervals.power, True)
+    __truediv__, __rtruediv__ = (
+        _operator(cut_arithmetic.divide),
+        _operator(cut_arithmetic.divide, True),
+    )
+    __pow__, __rpow__ = _operator(cut_arithmetic.power), _operator(cut_arithmetic.power, True)
 
     def __neg__(self) -> FuzzyNumber:
         return 0 - self
@@ -218,7 +221,7 @@ class Linear(FuzzyNumber):
         low, high = np.minimum(a + levels * (b - a), b), np.maximum(d - levels * (d - c), c)
         return np.where(levels == 1, b, low), np.where(levels == 1, c, high)
 
-    def _grades(self, points: Array) -> Array:
+    def _memberships(self, points: Array) -> Array:
         a, b, c, d = self._key()
         rising = (np.clip(points, a, b) - a) / (b - a) if a < b else 1.0 * (points >= a)
         falling = (d - np.clip(points, c, d)) / (d - c) if c < d else 1.0 * (points <= d)
@@ -314,8 +317,8 @@ def _stays_straight(rule: Callable[..., Ends], a: Linear, b: Linear) -> bool:
     return (
         rule in (intervals.add, intervals.subtract)
         or (rule is intervals.multiply and (is_crisp(a) or is_crisp(b)))
-        or (rule is intervals.divide and is_crisp(b))
-        or (rule is intervals.power and b.support in ((0, 0), (1, 1)))
+        or (rule is cut_arithmetic.divide and is_crisp(b))
+        or (rule is cut_arithmetic.power and b.support in ((0, 0), (1, 1)))
         or (a.support == a.core and b.support == b.core)
     )
 

@@ -10,7 +10,8 @@ from dataclasses import replace
 from typing import Any
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.solvers.canonical.bounds import DOMAINS, Span, least_value
+from fuzzyopt.numbers.intervals import DOMAINS, NONNEGATIVE, Range
+from fuzzyopt.solvers.canonical.bounds import least_value
 from fuzzyopt.solvers.canonical.form import (
     FLOATS,
     CanonicalForm,
@@ -28,7 +29,7 @@ class Builder:
     def __init__(self) -> None:
         self.variables: list[Variable] = []
         self.compounds: list[Compound] = []
-        self.domains: dict[int, Span] = {}  # where a compound's argument must lie
+        self.domains: dict[int, Range] = {}  # where a compound's argument must lie
         self._factors: dict[Any, int] = {}
 
     def variable_power(self, base: Terms, exponent: Terms) -> Terms:
@@ -45,7 +46,7 @@ class Builder:
             )
         return self.apply("exp", self.product(exponent, self.apply("log", base)))
 
-    def _compound(self, function: str, argument: Terms, domain: Span | None = None) -> Terms:
+    def _compound(self, function: str, argument: Terms, domain: Range | None = None) -> Terms:
         check_finite(argument)
         key = (function, frozenset(argument.items()))
         if key not in self._factors:
@@ -99,7 +100,7 @@ class Builder:
             base = self._bracket(base)
         elif not self._is_nonnegative_term(base):
             # (x**2)**0.5 is not x, unless x cannot be negative.
-            base = self._compound("group", base, (0.0, math.inf))
+            base = self._compound("group", base, NONNEGATIVE)
         ((monomial, coefficient),) = base.items()
         return {times((), monomial, power): math.pow(coefficient, power)}
 

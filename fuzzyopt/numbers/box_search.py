@@ -9,13 +9,13 @@ import numpy as np
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers.curves import Array
+from fuzzyopt.numbers.tolerances import EPSILON, FINEST_STEP, POLE_DISTANCE
 
 Function = Callable[[Array], Array]  # points in the last axis -> values
 
 MOST_FOR_EVERY_VERTEX = 10
 STARTS = 3
 MOST_STEPS = 400
-FINEST_STEP = 1e-11
 _LINE = np.array([-1, -0.5, -0.25, -0.125, 0.125, 0.25, 0.5, 1])
 
 
@@ -64,8 +64,8 @@ class Search:
     def _refuse_poles(
         self, unit: Array, values: Array, sampled: Array, low: Array, high: Array
     ) -> None:
-        """Tell a pole from a minimum: far below every sample, and still plunging at the end."""
-        nudges = 1e-7 * np.concatenate([np.eye(unit.shape[1]), -np.eye(unit.shape[1])])
+        """Raise at a pole: a point far below every sample, where the function still falls fast."""
+        nudges = POLE_DISTANCE * np.concatenate([np.eye(unit.shape[1]), -np.eye(unit.shape[1])])
         near = self.function(place(np.clip(unit[:, None] + nudges, 0, 1), low, high))
         poles = (values < -1e3 * np.abs(sampled)) & (near.max(axis=1) > values / 10)
         if poles.any():
@@ -73,7 +73,7 @@ class Search:
             raise InputError(f"the function is unbounded near ({where}) in its fuzzy arguments")
 
     def _descend(self, unit: Array, values: Array, low: Array, high: Array) -> tuple[Array, Array]:
-        """Pattern search: along each axis, along all the gains together, and along the path."""
+        """Do a pattern search along each axis, along their sum, and along the path so far."""
         size = unit.shape[1]
         moves = (np.eye(size)[:, None] * _LINE[:, None]).reshape(-1, size)
         steps = np.where((high > low).any(axis=1), 0.25, 0.0)
@@ -96,7 +96,7 @@ class Search:
                 found = np.concatenate([found, self.function(place(more, *box))], axis=1)
             best = found.argmin(axis=1)
             point, value = trials[rows, best], found[rows, best]
-            better = value < values[live] - 4e-16 * np.abs(value)
+            better = value < values[live] - EPSILON * np.abs(value)
             moved = np.abs(point - here[:, 0]).max(axis=1)
             steps[live] = np.where(better, np.minimum(2 * moved, 1), steps[live] / 16)
             unit[live[better]], values[live[better]] = point[better], value[better]
@@ -105,16 +105,16 @@ class Search:
 
 
 def _design(size: int) -> Array:
-    """Return the vertices and an even spread of points inside and on the faces of the unit box."""
+    """Return the vertices and evenly spaced points inside and on the faces of the unit box."""
     if size == 1:
         return np.linspace(0, 1, 65)[:, None]
     # Roberts' additive sequence spreads points evenly in any dimension, with nothing random.
     ratio = 2.0
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (size + 1))
-    spread = (0.5 + np.arange(256)[:, None] / ratio ** np.arange(1, size + 1)) % 1
-    corners = vertices(size) if size <= MOST_FOR_EVERY_VERTEX else spread.round()
-    return np.concatenate([corners, np.clip(1.2 * spread - 0.1, 0, 1)])
+    points = (0.5 + np.arange(256)[:, None] / ratio ** np.arange(1, size + 1)) % 1
+    corners = vertices(size) if size <= MOST_FOR_EVERY_VERTEX else points.round()
+    return np.concatenate([corners, np.clip(1.2 * points - 0.1, 0, 1)])
 
 
 def _far_apart(unit: Array, values: Array) -> tuple[Array, Array]:

@@ -10,14 +10,17 @@ import numpy as np
 from fuzzyopt import checks
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers.curves import Array, Curves, Ends, sample, straight
+from fuzzyopt.numbers.tolerances import FIT_OF_FUNCTION, NOISE
 
 
 def read_cuts(cuts: Any) -> Curves:
     """Return the curves of a function ``alpha -> (low, high)`` or of rows of cuts."""
-    curves = sample(_each_level(cuts), accuracy=1e-12) if callable(cuts) else _from_table(cuts)
+    curves = (
+        sample(_each_level(cuts), accuracy=FIT_OF_FUNCTION) if callable(cuts) else _from_table(cuts)
+    )
     # The low ends going up and the high ends coming down trace the outline from left to right.
     outline = np.append(curves.values[0], curves.values[1].ravel()[::-1])
-    if (np.maximum.accumulate(outline) - outline).max() > 1e-10 * np.abs(outline).max():
+    if (np.maximum.accumulate(outline) - outline).max() > NOISE * np.abs(outline).max():
         raise InputError(
             "the cuts must be nested: as alpha rises the low end may not fall, "
             "the high end may not rise, and the two may not cross"
