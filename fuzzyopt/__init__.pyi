@@ -27,6 +27,7 @@ from .program.solution import Solution as Solution
 from .program.solution import SolveError as SolveError
 from .program.solve import solve as solve
 from .solvers.outcome import Status as Status
+from .solvers.plugins import register_ipopt as register_ipopt
 from .studies.batch import Batch as Batch
 from .studies.batch import solve_all as solve_all
 from .studies.benchmark.study import Benchmark as Benchmark

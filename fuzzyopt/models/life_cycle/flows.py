@@ -20,8 +20,8 @@ from fuzzyopt.models.common.finance import annuity, discount
 from fuzzyopt.models.life_cycle.renewal import RenewalFit
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
 from fuzzyopt.numbers.curves import Array, Ends, nested, sample
+from fuzzyopt.numbers.cut_arithmetic import Cuts
 from fuzzyopt.numbers.fuzzy import breaks, from_curves
-from fuzzyopt.numbers.intervals import Span
 
 LOW, HIGH = 0, 1
 HOUR_LEVELS = np.arange(11) / 10  # where fuzzy hours are simulated; straight lines in between
@@ -93,9 +93,9 @@ class Flows:
         rates, lives = (np.transpose(x.cut(levels)) for x in (interest, self.life))
         low, high = (self._factors(levels, rates, lives, side) for side in (LOW, HIGH))
         years, failures, end = (
-            Span((a.min(axis=(1, 2)), b.max(axis=(1, 2)))) for a, b in zip(low, high, strict=True)
+            Cuts((a.min(axis=(1, 2)), b.max(axis=(1, 2)))) for a, b in zip(low, high, strict=True)
         )
-        first, yearly, repair, last = (Span(x.cut(levels)) for x in self._amounts)
+        first, yearly, repair, last = (Cuts(x.cut(levels)) for x in self._amounts)
         rest = first + repair * failures + last * end
         worth: Any = yearly + rest / years if annual else yearly * years + rest
         return worth.ends

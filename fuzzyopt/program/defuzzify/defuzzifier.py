@@ -10,9 +10,9 @@ from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.numbers import rank
+from fuzzyopt.numbers.intervals import Range
 from fuzzyopt.program.components.expressions import fuzzy_parameters
 from fuzzyopt.program.components.parameter import FuzzyParam
-from fuzzyopt.program.defuzzify.intervals import Range
 from fuzzyopt.program.defuzzify.monotonicity import Monotonicity
 
 PESSIMISTIC, OPTIMISTIC, JIMENEZ = ATTITUDES = ("pessimistic", "optimistic", "jimenez")

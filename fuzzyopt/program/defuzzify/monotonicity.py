@@ -12,11 +12,10 @@ from typing import Any
 
 import pyomo.core.expr as nodes
 import pyomo.environ as pyo
-from pyomo.contrib.fbbt import interval as periodic
 
+from fuzzyopt.numbers import intervals as iv
+from fuzzyopt.numbers.intervals import NONNEGATIVE, ONE, WHOLE, ZERO, Range
 from fuzzyopt.program.components.expressions import fuzzy_parameters  # noqa: F401
-from fuzzyopt.program.defuzzify import intervals as iv
-from fuzzyopt.program.defuzzify.intervals import NONNEGATIVE, ONE, WHOLE, ZERO, Range
 
 INCREASING = ("sinh", "tanh", "asin", "atan", "asinh", "acosh", "atanh", "ceil", "floor")
 HALVINGS = 8
@@ -209,7 +208,7 @@ def _step(node: Any, parts: list[Range]) -> tuple[Range, list[Range]]:
         return iv.multiply(top, inverse), [inverse, iv.multiply(top, slope)]
     if isinstance(node, nodes.PowExpression):
         value, slope = _power(*parts)
-        growth = iv.multiply(value, iv.logarithm(parts[0])) if parts[0][0] >= 0 else WHOLE
+        growth = iv.multiply(value, iv.apply("log", parts[0])) if parts[0][0] >= 0 else WHOLE
         return value, [slope, growth]
     if isinstance(node, nodes.UnaryFunctionExpression):
         value, slope = _function(node.getname(), parts[0])
@@ -232,14 +231,14 @@ def _function(name: str, a: Range) -> tuple[Range, Range]:
     if name in ("log", "log10"):
         unit = ONE if name == "log" else (1 / math.log(10),) * 2
         inverse = iv.power((max(a[0], 0.0), max(a[1], 0.0)), iv.negate(ONE))
-        return iv.multiply(unit, iv.logarithm(a)), iv.multiply(unit, inverse)
+        return iv.multiply(unit, iv.apply("log", a)), iv.multiply(unit, inverse)
     if name == "sqrt":
         return _power(a, (0.5, 0.5))
     if name == "abs":
-        return iv.magnitude(a), (1.0 if a[0] >= 0 else -1.0, -1.0 if a[1] <= 0 > a[0] else 1.0)
+        return iv.absolute(a), (1.0 if a[0] >= 0 else -1.0, -1.0 if a[1] <= 0 > a[0] else 1.0)
     if name in ("sin", "cos"):
-        sine, cosine = periodic.sin(*a), periodic.cos(*a)
+        sine, cosine = iv.sine(a), iv.cosine(a)
         return (sine, cosine) if name == "sin" else (cosine, iv.negate(sine))
     if name in INCREASING:
-        return iv.rising(getattr(math, name), a), NONNEGATIVE
+        return iv.apply(name, a), NONNEGATIVE
     return WHOLE, WHOLE
