@@ -15,7 +15,8 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
 from fuzzyopt.program.algorithm.payoff import Payoff, complete
-from fuzzyopt.program.algorithm.priorities import by_priority, own_formulation, own_objective
+from fuzzyopt.program.algorithm.priorities import own_formulation
+from fuzzyopt.program.algorithm.solving import check_objective, solve_program
 from fuzzyopt.program.bridge import ForeignModel
 from fuzzyopt.program.builtin.model import block_notes, unpack
 from fuzzyopt.program.builtin.records import most_likely
@@ -59,8 +60,12 @@ def _with_settings(case: Any, settings: Settings) -> Any:
     return case
 
 
-class Run:
-    """A model that has been read once. Its solves share one time limit and one payoff table."""
+class OpenModel:
+    """Any kind of model as a Pyomo ``model``, with the settings and the clock of one call.
+
+    ``case`` is the built-in model and ``bridge`` the way back to a CVXPY model, if there is one.
+    ``data`` lists the members of the fuzzy parameters.
+    """
 
     @_without_collection
     def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
@@ -80,8 +85,16 @@ class Run:
         self.data = fuzzy_members(self.model)
         if self.data:
             refuse_fuzzy_bounds(self.model)
+
+
+class Run(OpenModel):
+    """A model that has been read once. Its solves share one time limit and one payoff table."""
+
+    @_without_collection
+    def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
+        super().__init__(model, verbose, **given)
         self.program = read_program(self.model, self.settings.defuzzifier())
-        self._check_objective()
+        check_objective(self.program, self.settings)
         self._payoffs: dict[str, Payoff | Outcome] = {}
         self._reader = SolutionReader(self.model)
 
@@ -91,14 +104,14 @@ class Run:
         self._lap, self._payoffs = self.controls.started, {}
         if self.case:
             self.case = _with_settings(self.case, settings)
-        self._check_objective()
+        check_objective(program, settings)
 
     @_without_collection
     def fuzzy(self, operator: str | None = None, *, load: bool = False) -> Solution:
         """Solve the model as it is stated."""
         settings = self.settings.overridden(operator=operator)
         payoff = self.payoff()
-        outcome = self._search(payoff, settings)
+        outcome = solve_program(payoff, settings, self.controls)
         outcome.notes += [*self.program.notes, *self._ranked_note()]
         return self.solution(outcome, settings, payoff, self.case, load)
 
@@ -112,7 +125,8 @@ class Run:
         payoff = self.payoff("likely" if self.data else "fuzzy")
         program = payoff.program if isinstance(payoff, Payoff) else self.program
         if operator or program.objective or not program.soft:
-            outcome = self._search(self.payoff("crisp") if program.soft else payoff, settings)
+            hardened = self.payoff("crisp") if program.soft else payoff
+            outcome = solve_program(hardened, settings, self.controls)
         else:
             hard = self._likely.crisp()
             aims = [optimising(goal) for goal in hard.goals] or [Formulation(0.0, [])]
@@ -194,40 +208,6 @@ class Run:
                 return None
             return replace(outcome, objective=result.objective, violation=result.violation)
         return outcome
-
-    def _check_objective(self) -> None:
-        objective, level = self.program.objective, self.settings.min_satisfaction
-        if objective and self.program.all_goals and level is None:
-            raise InputError(
-                f"the model has fuzzy components and the Objective {objective.name!r}; declare it "
-                "as a Goal, or keep it and give min_satisfaction="
-            )
-        if level is not None and not objective:
-            raise InputError("min_satisfaction is for a model with its own Objective; leave it out")
-        if objective and self.program.has_priorities:
-            raise InputError("min_satisfaction is one level for all; leave the priorities out")
-
-    def _search(self, payoff: Payoff | Outcome, settings: Settings) -> Outcome:
-        if isinstance(payoff, Outcome):
-            return replace(payoff, notes=list(payoff.notes))
-        program = payoff.program
-        try:
-            if program.objective:
-                outcome = own_objective(program, settings, self.controls)
-            else:
-                search = Compromise(program, settings, self.controls)
-                if payoff.ideal and (ideal := search.at_ideal(payoff.ideal)):
-                    outcome = ideal
-                elif program.has_priorities:
-                    outcome = by_priority(program, settings, self.controls)
-                else:
-                    search.lexicographic.point = payoff.incumbent()
-                    outcome = search.solve()
-        except NoPointError as stop:
-            if stop.outcome.status == Status.INFEASIBLE and program.all_goals:
-                stop.outcome.notes.append("the constraints and the tolerances leave no room")
-            return stop.outcome
-        return payoff.qualify(outcome)
 
     def solution(
         self,

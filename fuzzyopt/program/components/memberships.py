@@ -67,9 +67,7 @@ class HasMembership(FuzzyComponent):
                     fault = str(error).removeprefix(field)
                     raise type(error)(f"{field} of {member.name!r}{fault}") from None
             if numbers.get("worst") is not None and numbers["tolerance"] is not None:
-                raise InputError(
-                    f"{member.name!r} has both a tolerance and a worst; give one"
-                )
+                raise InputError(f"{member.name!r} has both a tolerance and a worst; give one")
             found.append((member, numbers))
         return found
 

@@ -14,14 +14,6 @@ from fuzzyopt.solvers.problem import Row
 from fuzzyopt.solvers.verify.evidence import Check, Evidence
 from fuzzyopt.solvers.verify.status import grant
 
-MAX_MIN, ARITHMETIC_MEAN, GEOMETRIC_MEAN = OPERATORS = (
-    "max-min",
-    "arithmetic-mean",
-    "geometric-mean",
-)
-TORABI_HASSINI = "torabi-hassini"
-ALL_OPERATORS = (*OPERATORS, TORABI_HASSINI)
-
 
 @dataclass(frozen=True)
 class Formulation:
