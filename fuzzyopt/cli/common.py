@@ -9,11 +9,11 @@ from pathlib import Path
 from fuzzyopt.files.cases.loading import load_case
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES
-from fuzzyopt.program.operators.formulations import ALL_OPERATORS
+from fuzzyopt.program.operators import OPERATORS
 
 SOLVED, NO_SOLUTION, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 SETTINGS = {
-    "operator": {"choices": ALL_OPERATORS, "help": "how memberships are combined"},
+    "operator": {"choices": tuple(OPERATORS), "help": "how memberships are combined"},
     "solver": {"metavar": "NAME", "help": "auto, or a name that 'fuzzyopt solvers' lists"},
     "alpha": {"type": float, "help": "the cut at which fuzzy data are taken, 0 to 1"},
     "attitude": {"choices": ATTITUDES, "help": "which end of that cut"},

@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.containers import cost_rate
-from fuzzyopt.program.operators.formulations import ARITHMETIC_MEAN
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.program.solve import solve
 from fuzzyopt.text import figure, table
@@ -100,7 +99,7 @@ def modified_gp(model: ContainerMaintenance, solver: str | None) -> ModifiedGP:
     used = sum(c.time_factor * cycles[c.name] for c in model.containers)
     beyond += ["time"] * (used > model.available_time + model.time_tolerance)
     try:
-        optimum = solve(model, operator=ARITHMETIC_MEAN, solver=solver)
+        optimum = solve(model, operator="arithmetic-mean", solver=solver)
     except SolveError as error:
         optimum = error.solution
     return ModifiedGP(cycles, costs, weights, tuple(beyond), optimum)

@@ -10,7 +10,7 @@ from fuzzyopt.checks import choice, number
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import check_ranking
 from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES, PESSIMISTIC, Defuzzifier
-from fuzzyopt.program.operators.formulations import ALL_OPERATORS, MAX_MIN
+from fuzzyopt.program.operators import DEFAULT_OPERATOR, OPERATORS
 from fuzzyopt.solvers.outcome import DEFAULT_GAP, Controls
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 
@@ -25,7 +25,7 @@ class Settings:
     cost by default then takes an end of the cut instead.
     """
 
-    operator: str = MAX_MIN
+    operator: str = DEFAULT_OPERATOR
     solver: Any = "auto"
     alpha: float = _UNSTATED
     attitude: str = _UNSTATED
@@ -45,7 +45,7 @@ class Settings:
         cut = defaults | given
         for name, value in (*cut.items(), ("cut_stated", stated or cut != defaults)):
             object.__setattr__(self, name, value)
-        choice("operator", self.operator, ALL_OPERATORS)
+        choice("operator", self.operator, OPERATORS)
         choice("attitude", self.attitude, ATTITUDES)
         for name in ("alpha", "gamma", "gap", "min_satisfaction"):
             if name != "min_satisfaction" or self.min_satisfaction is not None:

@@ -13,7 +13,7 @@ from pyomo.common.collections import ComponentMap
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.model import labels_of
-from fuzzyopt.program.operators.formulations import ALL_OPERATORS, OPERATORS
+from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.problem import loaded
@@ -170,11 +170,12 @@ def comparison_of(
         )
     if operators is None:
         # With one goal or soft constraint, every operator makes the same decision.
-        operators = [chosen, *OPERATORS] if len(program.all_goals) > 1 else [chosen]
+        usual = [name for name, operator in OPERATORS.items() if not operator.uses_gamma]
+        operators = [chosen, *usual] if len(program.all_goals) > 1 else [chosen]
     listed = [operators] if isinstance(operators, str) else operators
-    names = list(dict.fromkeys(choice("operator", name, ALL_OPERATORS) for name in listed))
+    names = list(dict.fromkeys(choice("operator", name, OPERATORS) for name in listed))
     if not names:
-        raise InputError(f"operators is empty; name some of: {', '.join(ALL_OPERATORS)}")
+        raise InputError(f"operators is empty; name some of: {', '.join(OPERATORS)}")
     fuzzy: dict[str, Solution] = {}
     crisp: dict[str, Solution] = {}
     several = len(program.goals) > (0 if program.objective else 1)

@@ -9,7 +9,7 @@ from fuzzyopt.files.results.provenance import versions
 from fuzzyopt.models.common.choice import CostModel
 from fuzzyopt.numbers.fuzzy import Linear
 from fuzzyopt.program.builtin.records import Record, noun_of, schema
-from fuzzyopt.program.operators.formulations import TORABI_HASSINI
+from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.settings import NAMES, Settings
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.text import Table, figure
@@ -39,7 +39,7 @@ def settings_table(settings: Settings, case: Record | None) -> Table:
     """The settings in force."""
     ranked = settings.ranking or (isinstance(case, CostModel) and not settings.cut_stated)
     unused: tuple[str, ...] = ("alpha", "attitude") if ranked else ()
-    unused += () if settings.operator == TORABI_HASSINI else ("gamma",)
+    unused += () if OPERATORS[settings.operator].uses_gamma else ("gamma",)
     given = {name: getattr(settings, name) for name in NAMES if name not in unused}
     given |= {f"options.{name}": value for name, value in given.pop("options").items()}
     rows = [(name, cell(value)) for name, value in given.items() if value is not None]

@@ -11,7 +11,7 @@ from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import NoPointError
 from fuzzyopt.program.algorithm.payoff import complete
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
-from fuzzyopt.program.operators.formulations import GEOMETRIC_MEAN
+from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.common.constraints import BOUND, GOAL, HARD, Movable, Side, rounded
@@ -59,7 +59,7 @@ class RelaxationFinder:
         self.paired = set() if settings.min_satisfaction else {c.name for c in verdict.program.soft}
         self.hopeless: set[frozenset[Side]] = set()
         canonical = verdict.elastic.canonical
-        linear = canonical.is_linear and settings.operator != GEOMETRIC_MEAN
+        linear = canonical.is_linear and OPERATORS[settings.operator].is_linear
         exact = linear or all(variable.integer for variable in canonical.variables)
         self.margins = MARGINS if exact else MARGINS[1:]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.program.algorithm.payoff import Payoff
-from fuzzyopt.program.operators.formulations import MAX_MIN
+from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import Status
@@ -146,7 +146,7 @@ class ShadowPrices:
         membership = goal.degree(self.values[side])
         if self.program.has_priorities:
             return True
-        if settings.operator == MAX_MIN:
+        if not OPERATORS[settings.operator].is_compensatory:
             return membership <= (level or 0.0) * goal.weight / self.heaviest + TIGHT
         return membership <= TIGHT or (self.solution.satisfaction or 0.0) <= (level or 0) + TIGHT
 

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.algorithm.solving import check_objective
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, Defuzzifier
 from fuzzyopt.program.defuzzify.monotonicity import Monotonicity, fuzzy_parameters
@@ -41,7 +42,7 @@ class Repeated(Run):
             self.program = template.at(defuzzifier)
         else:
             self.program = read_program(self.model, defuzzifier)
-        self._check_objective()
+        check_objective(self.program, settings)
 
     def _template(self, defuzzifier: Defuzzifier) -> _Template | None:
         if defuzzifier.ranking is not None or defuzzifier.attitude in (JIMENEZ, None):

@@ -9,7 +9,6 @@ from study_models import fleet, renewal
 
 import fuzzyopt as fo
 from fuzzyopt.models import ContainerMaintenance
-from fuzzyopt.program.operators.formulations import OPERATORS
 from fuzzyopt.solvers.adapters.ipopt import Ipopt
 
 LEVELS = np.linspace(0, 1, 8)
@@ -34,7 +33,7 @@ def assert_as_separate_solves(model, every=1, **given):
 @given(
     st.integers(0, 99),
     st.floats(0.55, 1.1),
-    st.sampled_from(OPERATORS),
+    st.sampled_from(["max-min", "arithmetic-mean", "geometric-mean"]),
     st.sampled_from(["pessimistic", "optimistic"]),
     st.booleans(),
 )
