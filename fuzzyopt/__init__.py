@@ -1,4 +1,4 @@
-"""Fuzzy optimisation for Pyomo models, on open solvers, with checked answers.
+"""Fuzzy optimisation for Pyomo and CVXPY models, on open solvers, with verified answers.
 
 The public names are listed in ``__init__.pyi``; each is loaded when it is first used.
 """

@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """A model, case file or argument is wrong. The message names the field and the mend."""
+    """A model, case file or argument is wrong. The message names the field and the fix."""
 
 
 class UnsupportedModelError(InputError):

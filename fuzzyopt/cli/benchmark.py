@@ -1,4 +1,4 @@
-"""``fuzzyopt benchmark``."""
+"""``fuzzyopt benchmark``: solve cases on several solvers."""
 
 from __future__ import annotations
 

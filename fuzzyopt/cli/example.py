@@ -1,4 +1,4 @@
-"""``fuzzyopt example``."""
+"""``fuzzyopt example``: list or copy the shipped cases."""
 
 from __future__ import annotations
 

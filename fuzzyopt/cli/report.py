@@ -1,4 +1,4 @@
-"""``fuzzyopt report``."""
+"""``fuzzyopt report``: write a solved case as an HTML page."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""``fuzzyopt reproduce``."""
+"""``fuzzyopt reproduce``: compare the papers' figures with ours."""
 
 from __future__ import annotations
 

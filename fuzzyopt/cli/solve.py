@@ -1,4 +1,4 @@
-"""``fuzzyopt solve``."""
+"""``fuzzyopt solve``: solve a case, and compare it with the crisp model."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""``fuzzyopt solvers``."""
+"""``fuzzyopt solvers``: list the bundled solvers."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""``fuzzyopt sweep``."""
+"""``fuzzyopt sweep``: solve a case at each value of one input."""
 
 from __future__ import annotations
 

@@ -43,9 +43,9 @@ def write_whole(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
-        mend = "; close it in other programs" if isinstance(error, PermissionError) else ""
+        fix = "; close it in other programs" if isinstance(error, PermissionError) else ""
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot write {path}: {reason}{mend}") from None
+        raise InputError(f"cannot write {path}: {reason}{fix}") from None
 
 
 def utf8(text: str) -> bytes:

@@ -1,4 +1,4 @@
-"""Membership functions: of fuzzy numbers, and of goals and soft constraints."""
+"""Plot the membership functions of fuzzy numbers, goals and soft constraints."""
 
 from __future__ import annotations
 

@@ -1,9 +1,9 @@
-"""Data classes to strict JSON data and back, guided by their annotations.
+"""Convert data classes to strict JSON data and back, guided by their annotations.
 
-What JSON has no word for is an object with one key: ``$float`` for an infinity, ``$fuzzy`` for a
-fuzzy number, ``$pairs`` for a mapping whose keys are not all text, and ``$unsaved`` for a function
-or another of the user's objects. Loading makes only the classes that the annotations name, so a
-file cannot run anything.
+A value that JSON cannot represent becomes an object with one key: ``$float`` for an infinity,
+``$fuzzy`` for a fuzzy number, ``$pairs`` for a mapping whose keys are not all text, and
+``$unsaved`` for a function or another of the user's objects. Loading makes only the classes that
+the annotations name, so a file cannot run any code.
 """
 
 from __future__ import annotations
@@ -106,7 +106,7 @@ class Decoder:
         return self.record(origin, data, place)
 
     def record(self, cls: Any, data: Any, place: str) -> Any:
-        """Keys that this release does not know are passed over; those added since have defaults."""
+        """Unknown keys are ignored, and a field that is newer than the file gets its default."""
         expect(dict, data, place)
         given = {}
         for name, hint, required in _schema(cls):

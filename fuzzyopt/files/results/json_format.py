@@ -1,4 +1,4 @@
-"""Results as the plain data of a JSON file, and back."""
+"""Convert a result to the plain data of a JSON file, and back."""
 
 from __future__ import annotations
 
@@ -17,24 +17,26 @@ if TYPE_CHECKING:
     from fuzzyopt.studies.compare import Comparison
 
 FORMAT = 1  # raised only if a key goes or changes its meaning; older formats must still load
+# The class of each kind of result. It is imported only when such a result is loaded.
 KINDS = {
-    "solution": "program.solution",
-    "comparison": "studies.compare",
-    "sweep": "studies.sweep.study",
-    "benchmark": "studies.benchmark.study",
-    "batch": "studies.batch",
-    "sensitivity": "studies.sensitivity.study",
-    "diagnosis": "studies.infeasibility.diagnose",
+    "solution": "program.solution.Solution",
+    "comparison": "studies.compare.Comparison",
+    "sweep": "studies.sweep.study.Sweep",
+    "benchmark": "studies.benchmark.study.Benchmark",
+    "batch": "studies.batch.Batch",
+    "sensitivity": "studies.sensitivity.study.Sensitivity",
+    "diagnosis": "studies.infeasibility.diagnose.Diagnosis",
 }
 
 
 def kind_of(result: object) -> str:
     """Which of ``KINDS`` a result is."""
-    kind = type(result).__name__.lower()
-    if kind not in KINDS or type(result) is not _class(kind):
-        names = ", ".join(kind.title() for kind in KINDS)
-        raise InputError(f"expected a result ({names}), not a {type(result).__name__}")
-    return kind
+    cls = type(result)
+    for kind, path in KINDS.items():
+        if f"fuzzyopt.{path}" == f"{cls.__module__}.{cls.__name__}":
+            return kind
+    names = ", ".join(path.rpartition(".")[2] for path in KINDS.values())
+    raise InputError(f"expected a result ({names}), not a {cls.__name__}")
 
 
 def result_data(result: Any) -> dict[str, Any]:
@@ -51,14 +53,14 @@ def result_from_data(data: Any) -> Any:
         raise InputError("it is not a result that fuzzyopt saved: fuzzyopt_format is missing")
     found = expect(int, data["fuzzyopt_format"], "fuzzyopt_format")
     if not 1 <= found <= FORMAT:
-        mend = "upgrade fuzzyopt" if found > FORMAT else "there is no such format"
-        raise InputError(f"it has format {found}, and this release reads up to {FORMAT}; {mend}")
+        fix = "upgrade fuzzyopt" if found > FORMAT else "there is no such format"
+        raise InputError(f"it has format {found}, and this release reads up to {FORMAT}; {fix}")
     cls = _class(choice("kind", data.get("kind"), KINDS))
     return Reader(expect(list, data.get("inputs"), "inputs")).record(cls, data, "")
 
 
 def solution_data(solution: Solution, *, brief: bool = False) -> dict[str, Any]:
-    """A whole solution; or, if ``brief``, only its verdict and figures."""
+    """A whole solution; or, if ``brief``, only its status and figures."""
     if not brief:
         return result_data(solution)
     return _attributes(solution, BRIEF)
@@ -74,13 +76,14 @@ def comparison_data(comparison: Comparison) -> dict[str, Any]:
 
 
 def modified_gp_data(result: ModifiedGP) -> dict[str, Any]:
-    """Where modified geometric programming lands."""
+    """The result of modified geometric programming."""
     names = ("decision", "objectives", "dual_weights", "beyond_tolerance", "excess_percent")
     return _attributes(result, names)
 
 
 def _class(kind: str) -> type:
-    found: type = getattr(import_module(f"fuzzyopt.{KINDS[kind]}"), kind.title())
+    module, _, name = KINDS[kind].rpartition(".")
+    found: type = getattr(import_module(f"fuzzyopt.{module}"), name)
     return found
 
 

@@ -1,4 +1,4 @@
-"""What a saved solution needs for its run to be repeated: its case and the software's versions."""
+"""Save a solution's case and the software's versions with it, so that it can be repeated."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ class Writer(Encoder):
 
 
 class Reader(Decoder):
-    """Makes each case once, and equal solutions one object, as a comparison has them."""
+    """Builds each case once. Equal solutions become one object, as they are in a comparison."""
 
     def __init__(self, inputs: list[Any]) -> None:
         self._cases = [self._case(data, f"inputs[{n}]") for n, data in enumerate(inputs)]
@@ -84,7 +84,7 @@ class Reader(Decoder):
             if not 0 <= position < len(self._cases):
                 raise InputError(f"{place}.input is {position}, but inputs has no such entry")
             settings = self.record(Settings, data.get("settings", {}), f"{place}.settings")
-            return _ready(self._cases[position], settings)
+            return _with_settings(self._cases[position], settings)
         found = super().record(cls, data, place)
         if cls is Table:
             width = len(found.headers)
@@ -93,7 +93,7 @@ class Reader(Decoder):
         if cls is not Solution:
             return found
         by_name = _ByName({**found.objectives, **found.values}, found.grades)
-        found = replace(found, case=_ready(found.case, found.settings), _foreign=by_name)
+        found = replace(found, case=_with_settings(found.case, found.settings), _foreign=by_name)
         return self._solutions.setdefault(json.dumps(data), found)
 
     def _case(self, data: Any, place: str) -> BuiltInModel | None:
@@ -101,13 +101,13 @@ class Reader(Decoder):
         return None if "unsaved" in data else case_from_data(data, place)
 
 
-def _ready(case: BuiltInModel | None, settings: Settings) -> BuiltInModel | None:
+def _with_settings(case: BuiltInModel | None, settings: Settings) -> BuiltInModel | None:
     """A case to solve again. As in a case file, it takes no option that could name a file."""
-    options = {k: value for k, value in settings.options.items() if _harmless(k, value)}
+    options = {k: value for k, value in settings.options.items() if _is_allowed(k, value)}
     return case and replace(case, settings=replace(settings, options=options))
 
 
-def _harmless(name: str, value: Any) -> bool:
+def _is_allowed(name: str, value: Any) -> bool:
     try:
         checked_setting("options", {name: value})
     except InputError:

@@ -1,4 +1,4 @@
-"""``save`` and ``load_result``."""
+"""Save a result as JSON, CSV or a workbook, and load it again from JSON."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.studies.compare import Comparison
 from fuzzyopt.tables.decoding import decode
 from fuzzyopt.text import Table
+from fuzzyopt.text.results import all_parts
 
 
 def save(result: Any, path: str | os.PathLike[str]) -> None:
@@ -26,8 +27,7 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     result
-        A ``Solution``, ``Comparison``, ``Sweep``, ``Benchmark``, ``Sensitivity`` or ``Diagnosis``,
-        or the batch that ``solve_all`` gives.
+        What ``solve`` or any study returned.
     path
         Ending in ``.json``, for everything, which ``load_result`` opens again; in ``.csv``, for
         the main table; or in ``.xlsx``, for that and the other tables.
@@ -64,8 +64,8 @@ def load_result(path: str | os.PathLike[str]) -> Any:
         raise InputError(f"path must be a file name such as 'result.json', not {path!r:.40}")
     path = Path(os.path.expanduser(path))
     if path.suffix.lower() in (".csv", ".xlsx", ".html", ".toml"):
-        mend = "for a case use load_case" if path.suffix == ".toml" else "save as .json to load it"
-        raise InputError(f"cannot load {path}: only JSON holds a whole result; {mend}")
+        fix = "for a case use load_case" if path.suffix == ".toml" else "save as .json to load it"
+        raise InputError(f"cannot load {path}: only JSON holds a whole result; {fix}")
     if not os.path.isfile(path):
         raise InputError(f"cannot load {path}: there is no such file")
     try:  # with no limit on size, as whatever was saved must open
@@ -78,10 +78,10 @@ def load_result(path: str | os.PathLike[str]) -> Any:
             parse_constant=_finite,
             parse_float=_finite,
             parse_int=_whole,
-            object_pairs_hook=_once,
+            object_pairs_hook=_unique_keys,
         )
         result = result_from_data(data)
-        _check_whole(result)
+        _check_consistent(result)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(
@@ -105,7 +105,7 @@ def _whole(text: str) -> int:
     return int(text)
 
 
-def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
@@ -114,16 +114,16 @@ def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _check_whole(result: Any) -> None:
-    """Parts that are each right may not fit together; that must show now, not at a later use."""
+def _check_consistent(result: Any) -> None:
+    """Print the result, so that parts which contradict each other fail now and not later."""
     try:
-        str(result)
+        str(result), all_parts(result)
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError) as error:
         raise InputError(f"its parts do not fit together ({error!r}); save it anew") from None
 
 
 def _main_table(result: Any) -> Table:
-    if isinstance(result, Solution):  # with its status, so that no figure travels without it
+    if isinstance(result, Solution):  # each row has the status, in case it is copied alone
         rows: list[Any] = [(*key, value) for key, value in quantities(result).items()]
         if result.satisfaction is not None or not rows:
             rows.append(("satisfaction", result.operator, result.satisfaction))
@@ -154,7 +154,7 @@ def _sheets(kind: str, result: Any) -> Iterator[layout.Titled]:
 def _printed(result: Any) -> Table:
     """The paragraphs and tables of the printed form, uncut and one under another."""
     rows: list[Any] = []
-    for part in result._parts():  # noqa: SLF001
+    for part in all_parts(result):
         is_text = isinstance(part, str)
         rows += [[line] for line in part.split("\n")] if is_text else [part.headers, *part.rows]
         rows.append([])
