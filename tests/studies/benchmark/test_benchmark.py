@@ -87,12 +87,13 @@ def test_satisfactions_under_other_targets_have_no_gap():
         )
         return trials._Timed(trial, -1, ((target, 1.0),))  # noqa: SLF001
 
-    easier, sure, short = trials._with_gaps(  # noqa: SLF001
+    easier, sure, short = trials.with_gaps(
+        [trials.Entry("m", solver, None, {"solver": solver}, 1) for solver in "abc"],
         [
             timed("a", "locally-optimal", 0.9, 12.0),
             timed("b", "optimal", 0.6, 10.0),
             timed("c", "feasible", 0.5, 10.0),
-        ]
+        ],
     )
     assert (easier.gap, sure.gap, short.gap) == (None, 0, pytest.approx(0.1))
     assert "payoff table differs from that of b" in easier.message
