@@ -1,0 +1,110 @@
+"""Run HiGHS on plain arrays, from a basis or an incumbent. A child process imports this module."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzyopt.solvers.adapters.base import solver_gaps
+from fuzzyopt.solvers.adapters.highs import PARALLEL_COLUMNS, SETTINGS, STATUS, WIDE
+from fuzzyopt.solvers.outcome import Answer, Controls, Status
+
+AT_LOWER, BASIC, AT_UPPER, FREE = range(4)  # as HiGHS numbers them
+# From a basis, HiGHS chooses the primal or the dual simplex method. Devex pricing needs no initial
+# edge weights, which would take longer to compute than the remaining iterations.
+FROM_A_BASIS = {"simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+
+
+class Arrays(NamedTuple):
+    """A linear program to minimise, with its matrix in compressed sparse row form."""
+
+    cost: np.ndarray
+    offset: float
+    lower: np.ndarray
+    upper: np.ndarray
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    starts: np.ndarray
+    indices: np.ndarray
+    values: np.ndarray
+    integer: np.ndarray
+
+
+@dataclass
+class LinearAnswer(Answer):
+    """An answer with the status of each column and then each row, or with a Farkas ray."""
+
+    basis: np.ndarray | None = None
+    ray: np.ndarray | None = None
+    iterations: int = 0
+
+
+def run(controls: Controls, arrays: Arrays, start: np.ndarray | None) -> LinearAnswer:
+    """Solve. ``start`` is a basis for an LP, and for a MILP a point with NaN where it is open."""
+    import highspy
+
+    highs, integers = highspy.Highs(), arrays.integer.any()
+    relative, absolute = solver_gaps(controls)
+    settings: dict[str, Any] = {"output_flag": controls.verbose, **SETTINGS}
+    settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
+    width, height = len(arrays.cost), len(arrays.row_lower)
+    if width > WIDE * max(height, 50):  # as in the adapter
+        settings["presolve_rule_off"] = PARALLEL_COLUMNS
+        settings |= {} if integers or start is not None else {"solver": "ipm"}
+    if start is not None and not integers:
+        settings |= FROM_A_BASIS
+    for name, value in settings.items():
+        highs.setOptionValue(name, value)
+    if (seconds := controls.remaining()) is not None:
+        highs.setOptionValue("time_limit", seconds)
+    form, sense = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+    sizes = width, height, len(arrays.values), form, sense, arrays.offset
+    if highs.passModel(*sizes, arrays.cost, *arrays[2:]) == highspy.HighsStatus.kError:
+        return LinearAnswer(Status.ERROR, "HiGHS refused the model")
+    if start is not None and integers:
+        known = np.flatnonzero(np.isfinite(start))
+        highs.setSolution(len(known), known.astype(np.int32), start[known])
+    elif start is not None:
+        highs.setBasis(_highs_basis(arrays, start))
+    with controls.timing("solve"):
+        highs.run()
+    code, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    answer = LinearAnswer(STATUS.get(code.name, Status.ERROR), highs.modelStatusToString(code))
+    answer.iterations = info.simplex_iteration_count
+    if solution.value_valid:
+        answer.point = np.array(solution.col_value)
+    if integers:
+        answer.bound = info.mip_dual_bound
+    elif answer.status == Status.OPTIMAL:
+        answer.duals = np.array(solution.row_dual)
+        answer.basis = _basis(highs, arrays, np.r_[answer.point, solution.row_value])
+    elif answer.status == Status.INFEASIBLE:
+        with controls.timing("solve"):
+            _, found, ray = highs.getDualRay()
+        answer.ray = np.array(ray) if found else None
+    return answer
+
+
+def _basis(highs: Any, arrays: Arrays, values: np.ndarray) -> np.ndarray:
+    """The basis as an array, which is much faster than converting each of HiGHS's statuses."""
+    lower, upper = np.r_[arrays.lower, arrays.row_lower], np.r_[arrays.upper, arrays.row_upper]
+    basis = np.where(upper - values < values - lower, AT_UPPER, AT_LOWER).astype(np.int8)
+    basic = highs.getBasicVariables()[1]  # row i is listed as -1 - i
+    basis[np.where(basic < 0, len(arrays.cost) - 1 - basic, basic)] = BASIC
+    return basis
+
+
+def _highs_basis(arrays: Arrays, basis: np.ndarray) -> Any:
+    import highspy
+
+    has_lower = np.isfinite(np.r_[arrays.lower, arrays.row_lower])
+    has_upper = np.isfinite(np.r_[arrays.upper, arrays.row_upper])
+    rules = [basis == BASIC, has_upper & ((basis == AT_UPPER) | ~has_lower), has_lower]
+    codes = np.select(rules, [BASIC, AT_UPPER, AT_LOWER], FREE)
+    statuses = np.array([highspy.HighsBasisStatus(code) for code in range(4)], object)[codes]
+    result, width = highspy.HighsBasis(), len(arrays.cost)
+    result.col_status, result.row_status = statuses[:width].tolist(), statuses[width:].tolist()
+    result.alien = True  # HiGHS then repairs a basis that is singular or has the wrong size
+    return result
