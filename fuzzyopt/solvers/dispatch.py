@@ -5,6 +5,7 @@ from __future__ import annotations
 from fuzzyopt.solvers.outcome import Controls
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.routes.job import Job
+from fuzzyopt.solvers.routes.linear.job import linear_job
 from fuzzyopt.solvers.routes.log_concave.job import LogConcaveJob
 
 __all__ = ["Job", "job_for"]
@@ -12,4 +13,4 @@ __all__ = ["Job", "job_for"]
 
 def job_for(problem: Problem, controls: Controls) -> Job:
     """The job that suits a problem best."""
-    return LogConcaveJob(problem, controls)
+    return linear_job(problem, controls, general=LogConcaveJob)

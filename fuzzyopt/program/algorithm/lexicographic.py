@@ -10,10 +10,9 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators.formulations import Formulation
-from fuzzyopt.solvers.dispatch import Job
+from fuzzyopt.solvers.dispatch import Job, job_for
 from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.problem import Problem, Row, loaded
-from fuzzyopt.solvers.routes.log_concave import job_for
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
 # At a flat optimum, the gain from a slack is twice what the duals predict. Three leaves a margin.

@@ -91,6 +91,10 @@ def _is_written_as_linear(program: Program) -> bool:
 def _has_linear_type(expression: Any) -> bool:
     if isinstance(expression, nodes.LinearExpression | nodes.MonomialTermExpression):
         return True
-    if isinstance(expression, nodes.SumExpression):
+    if isinstance(expression, nodes.SumExpression | nodes.NegationExpression):
         return all(map(_has_linear_type, expression.args))
+    if isinstance(expression, nodes.ProductExpression | nodes.DivisionExpression):
+        return expression.polynomial_degree() in (0, 1)
+    if hasattr(expression, "is_named_expression_type") and expression.is_named_expression_type():
+        return _has_linear_type(expression.expr)
     return not (hasattr(expression, "is_expression_type") and expression.is_expression_type())

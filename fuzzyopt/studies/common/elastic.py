@@ -14,11 +14,10 @@ from fuzzyopt.program.operators.formulations import helper, named_sides
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms, is_affine
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.canonical.structure import Kind
-from fuzzyopt.solvers.dispatch import Job
+from fuzzyopt.solvers.dispatch import Job, job_for
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.presolve.scaling import scale, typical_sizes
 from fuzzyopt.solvers.problem import Problem, Row, loaded
-from fuzzyopt.solvers.routes.log_concave import job_for
 from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.studies.common.constraints import Movable, Side, sides
 
