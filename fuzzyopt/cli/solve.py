@@ -40,6 +40,7 @@ def run(options: argparse.Namespace) -> int:
     """Print the answer as soon as it is known; then compare it, or say why there is none."""
     from fuzzyopt.files.results import saving
     from fuzzyopt.program.run import Run
+    from fuzzyopt.program.scenarios import with_ranges
 
     with working("Reading the case"):
         case: Any = case_with_settings(options.case, options)
@@ -50,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
     clock = case.settings.controls()
     with working("Solving"):
         solver = Run(case, time_limit=_seconds(clock, 0.5) if options.sensitivity else None)
-        solution = solver.fuzzy()
+        solution = with_ranges(solver.fuzzy(), solver)
     screen = _Screen(options.full)
     try:
         if not options.json:

@@ -39,6 +39,16 @@ class MembershipResult:
         return relation(self, lambda end, _: figure(end))
 
 
+@dataclass(frozen=True)
+class ObjectiveRange:
+    """An objective at one decision: on the most likely data, and its ends over the alpha cut."""
+
+    low: float
+    most_likely: float
+    high: float
+    alpha: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Solution(Shown):
     """What a solve found. Later solves and changes to the model do not alter it.
@@ -57,6 +67,9 @@ class Solution(Shown):
         The proven bound on the satisfaction, or on the ordinary objective.
     decision, objectives
         By name: the free variables and the goals, or a built-in model's own terms.
+    ranges
+        From ``solve`` on your own model with up to four goals: the ``most_likely`` value of each
+        one that has fuzzy data, and its ``low`` and ``high`` ends over the cut at ``alpha``.
     summary, tables, details
         From a built-in model: the decision in a sentence, the working, and further data by name.
     settings, case
@@ -68,7 +81,7 @@ class Solution(Shown):
     payoff
         The payoff table, if one was needed: for each goal put first, all goals' values.
     violation
-        The most by which the point breaks a constraint, in that constraint's units.
+        The largest violation of a constraint, in that constraint's units.
     duality
         For a geometric program: its degree of difficulty, dual weights and gap.
     attempts
@@ -88,6 +101,7 @@ class Solution(Shown):
     bound: float | None = None
     decision: Mapping[str, Any] = field(default_factory=dict)
     objectives: Mapping[str, float] = field(default_factory=dict)
+    ranges: Mapping[str, ObjectiveRange] = field(default_factory=dict)
     summary: str = ""
     tables: Mapping[str, Table] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)

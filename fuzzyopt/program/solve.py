@@ -71,6 +71,7 @@ def solve(
         If the model or an argument is wrong, or the solver cannot take the model.
     """
     from fuzzyopt.program.run import Run  # loads SciPy
+    from fuzzyopt.program.scenarios import with_ranges
 
     run = Run(
         model,
@@ -93,4 +94,4 @@ def solve(
         if solution.status == Status.INFEASIBLE:
             error.add_note("fuzzyopt.diagnose(model) names the constraints that conflict.")
         raise error
-    return solution
+    return with_ranges(solution, run)

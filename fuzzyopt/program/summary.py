@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,7 @@ def brief(solution: Solution, labels: tuple[str, str]) -> Iterator[str | Table]:
     """The parts of the summary. ``labels`` are the words for a decision and an objective."""
     if solution.status in WITH_POINT:
         yield sentence(solution)
-    yield _verdict(solution)
+    yield _status_lines(solution)
     decision, zeros = nonzero(solution.decision)
     if not is_in_sentence(solution):
         yield decision_table(solution, decision, labels)
@@ -53,16 +54,28 @@ def sentence(solution: Solution) -> str:
         action = f"The plan uses {len(nonzero(decision)[0]):,} of {len(decision):,} variables."
     if not 0 < len(solution.objectives) <= MOST_NAMED:
         return action
-    aims = [f"{figure(name)} is {rounded(value)}" for name, value in solution.objectives.items()]
-    return f"{action} Then {listed(aims)}{_data_used(solution)}."
+    return f"{action} Then {listed([_objective(solution, name) for name in solution.objectives])}."
 
 
-def _data_used(solution: Solution) -> str:
-    """Say which data an objective rests on, unless they are the most likely ones."""
+def _objective(solution: Solution, name: str) -> str:
+    """With fuzzy data, an objective is given by its most likely value and its range."""
+    if not (found := solution.ranges.get(name)):
+        return f"{figure(name)} is {rounded(solution.objectives[name])}"
+    likely = f"{figure(name)} is most likely {rounded(found.most_likely)}"
+    if math.isnan(found.low + found.high):
+        return likely
+    low, high = (rounded(end, found.most_likely) for end in (found.low, found.high))
+    return f"{likely} ({low} to {high} at alpha {found.alpha:g})"
+
+
+def data_used(solution: Solution) -> str:
+    """The data on which the objectives and memberships rest, unless they are the most likely."""
     settings = solution.settings
     if settings.ranking is not None:
-        return ", on ranked data"
-    return f", on {settings.attitude} data at alpha {settings.alpha:g}" * (settings.alpha < 1)
+        return "ranked data"
+    if settings.attitude == "jimenez":
+        return "expected values"
+    return f"{settings.attitude} data at alpha {settings.alpha:g}" * (settings.alpha < 1)
 
 
 def is_in_sentence(solution: Solution) -> bool:
@@ -73,11 +86,12 @@ def is_in_sentence(solution: Solution) -> bool:
     )
 
 
-def _verdict(solution: Solution) -> str:
+def _status_lines(solution: Solution) -> str:
     words = "" if solution.status in CONVERGED else f": {figure(solution.message)}"
     lines = [f"status        {solution.status} ({solution.solver}{words})"]
     if solution.satisfaction is not None and informative(solution):
-        lines.append(f"satisfaction  {rounded(solution.satisfaction)} ({solution.operator})")
+        basis = ", on ".join(filter(None, [solution.operator, data_used(solution)]))
+        lines.append(f"satisfaction  {rounded(solution.satisfaction)} ({basis})")
     if solution.status == Status.FEASIBLE and solution.bound is not None:
         lines.append(f"bound         {rounded(solution.bound, solution.satisfaction)}")
     return "\n".join(lines + [f"note          {figure(note)}" for note in solution.notes])

@@ -7,11 +7,12 @@ import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from fuzzyopt.program.scenarios import Scenario, violations
 from fuzzyopt.program.solution import Solution, quantities
+from fuzzyopt.program.summary import data_used
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND
-from fuzzyopt.studies.scenarios import Scenario
-from fuzzyopt.text import Excerpt, Table, counted, differ, rounded
+from fuzzyopt.text import Excerpt, Table, counted, differ
 
 FEW_OBJECTIVES = 6  # so many come before the decisions, however little they changed
 Key = tuple[str, str]  # the kind of a quantity, and its name
@@ -68,9 +69,9 @@ def changed_parts(
         yield f"Nothing changed against {model}."
         return
     same = len(pairs) - len(rows)
-    yield (
-        f"Changed against {model}" + f", with {counted(same, 'value')} unchanged" * bool(same) + ":"
-    )
+    unchanged = f", with {counted(same, 'value')} unchanged" * bool(same)
+    basis = f" The fuzzy side is on {data}." if (data := data_used(fuzzy)) else ""
+    yield f"Changed against {model}{unchanged}.{basis}"
     yield Excerpt(["", "crisp", "fuzzy", "change"], rows)
 
 
@@ -95,12 +96,6 @@ def on_equal_data(scenarios: Sequence[Scenario]) -> Iterator[str | Table]:
 def violated(side: str, scenarios: Sequence[Scenario]) -> str:
     """The hard constraints that a decision violates, on the most favourable data that show it."""
     for scenario in reversed(scenarios):
-        if hard := [breach for breach in scenario.breaches if breach.tolerance is None]:
-            worst = max(hard, key=lambda b: abs(b.value - b.limit) / (abs(b.limit) or 1.0))
-            more = f", and {counted(len(hard) - 1, 'other constraint')}" * (len(hard) > 1)
-            amounts = f"{rounded(worst.value, worst.limit)} against {rounded(worst.limit)}"
-            return (
-                f"On {scenario.data} data the {side} decision violates {worst.name} "
-                f"({amounts}){more}."
-            )
+        if words := violations(scenario.breaches):
+            return f"On {scenario.data} data the {side} decision violates {words}."
     return ""

@@ -7,18 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
-
 from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.operators import OPERATORS
+from fuzzyopt.program.scenarios import Scenario, at_decision, scenarios
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT
-from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.studies.changes import changed_parts, on_equal_data, percent_change
-from fuzzyopt.studies.scenarios import Scenario, scenarios
 from fuzzyopt.text import Shown, Table
 
 if TYPE_CHECKING:
@@ -184,9 +180,8 @@ def comparison_of(
         shared = None if several else crisp.get(names[0])
         crisp[operator] = shared or run.crisp(operator if several else None)
     comparison, evaluated = Comparison(crisp, fuzzy, (), labels_of(run.case)), []
-    variables = list(run.model.component_data_objects(pyo.Var)) if run.data else []
     for side, name, solution in comparison._solves():  # noqa: SLF001
-        if variables and solution.status in WITH_POINT:
-            with loaded(ComponentMap((v, solution.value(v)) for v in variables)):
+        if run.data and solution.status in WITH_POINT:
+            with at_decision(solution, run.model):
                 evaluated += scenarios(run.model, side, name, run.settings)
     return replace(comparison, scenarios=tuple(evaluated))

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.summary import MOST_NAMED, informative, sentence
+from fuzzyopt.program.summary import informative, sentence
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import DEFAULT_GAP, SIGNIFICANT
 from fuzzyopt.studies.changes import violated
 from fuzzyopt.studies.compare import Comparison
-from fuzzyopt.studies.scenarios import Scenario
-from fuzzyopt.text import counted, differ, listed, rounded
+from fuzzyopt.text import counted, rounded
 
 MEANINGS = {
     Status.OPTIMAL: "It is proven that no decision is better, and it was checked on the model.",
@@ -54,23 +52,4 @@ def headline(solution: Solution, comparison: Comparison | None) -> Headline:
             warnings.append(f"The whole tolerance is used up for {unmet[0]}{others}.")
     warnings = list(filter(None, warnings))
     tone = "good" if solution.status == Status.OPTIMAL and not warnings else "caution"
-    return Headline(_sentence(solution, scenarios), tone, meaning, satisfaction, tuple(warnings))
-
-
-def _sentence(solution: Solution, scenarios: list[Scenario]) -> str:
-    """With fuzzy data, an objective is given by its most likely value and its range."""
-    if solution.summary or not scenarios or len(solution.objectives) > MOST_NAMED:
-        return sentence(solution)
-    pessimistic, likely, optimistic = scenarios
-    aims = []
-    for name, value in likely.goals.items():
-        low, high = sorted((pessimistic.goals[name], optimistic.goals[name]))
-        if math.isnan(low + high):
-            aims.append(f"{name} is most likely {rounded(value)}")
-        elif differ(low, high):
-            span = f"{rounded(low, value)} to {rounded(high, value)} at alpha {likely.alpha:g}"
-            aims.append(f"{name} is most likely {rounded(value)} ({span})")
-        else:
-            aims.append(f"{name} is {rounded(value)}")
-    action = sentence(replace(solution, objectives={}))
-    return f"{action} Then {listed(aims)}." if aims else action
+    return Headline(sentence(solution), tone, meaning, satisfaction, tuple(warnings))

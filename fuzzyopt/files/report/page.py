@@ -11,6 +11,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.files.report import sections
 from fuzzyopt.files.writing import target, utf8, write_whole
 from fuzzyopt.program.run import Run
+from fuzzyopt.program.scenarios import with_ranges
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.compare import comparison_of
@@ -54,6 +55,7 @@ def report(
         (solution,) = comparison.fuzzy.values()
     else:
         solution = run.fuzzy()
+    solution = with_ranges(solution, run)
     if solution.status in WITH_POINT:
         study = _follow_up(sensitivity, model, run, settings)
     elif solution.status == Status.INFEASIBLE:

@@ -155,8 +155,10 @@ def _printed(result: Any) -> Table:
     """The paragraphs and tables of the printed form, uncut and one under another."""
     rows: list[Any] = []
     for part in all_parts(result):
-        is_text = isinstance(part, str)
-        rows += [[line] for line in part.split("\n")] if is_text else [part.headers, *part.rows]
+        if isinstance(part, str):
+            rows += [[line] for line in part.split("\n")]
+        else:
+            rows += [part.headers, *part.rows]
         rows.append([])
     width = max(map(len, rows))
     rows = [[*row, *[None] * (width - len(row))] for row in rows]

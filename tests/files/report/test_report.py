@@ -89,8 +89,6 @@ def test_a_model_of_ones_own_is_reported_and_left_as_it_was(path):
     assert "Kiln" in page.text
     assert "within a gap of 0.01" in page.text
     assert "Then cost is most likely 67.22 (62.78 to 73.89 at alpha 0)." in page.text
-        "Set T to 2.222. Then cost is most likely 67.22 (62.78 to 73.89 at alpha 0)." in page.text
-    )
     assert [row[0] for row in page.rows["What binds"]] == ["limit", "window", "cost"]
     assert ["repair[a]", "(8, 10, 13)"] in page.rows["Inputs"]
     assert ["T", "2", "2.222", "+11.1%"] in page.rows["Crisp against fuzzy"]

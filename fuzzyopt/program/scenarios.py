@@ -6,11 +6,13 @@ Decisions that were optimised on different data can only be compared on the same
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
@@ -19,8 +21,15 @@ from fuzzyopt.program.components.goals import Goal, SoftConstraint, grading
 from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, OPTIMISTIC, PESSIMISTIC, Defuzzifier
 from fuzzyopt.program.defuzzify.monotonicity import fuzzy_parameters
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.solvers.problem import active
+from fuzzyopt.program.solution import ObjectiveRange, Solution
+from fuzzyopt.program.summary import MOST_NAMED
+from fuzzyopt.solvers.outcome import WITH_POINT
+from fuzzyopt.solvers.problem import active, loaded
 from fuzzyopt.solvers.verify.feasibility import allowance, evaluate
+from fuzzyopt.text import counted, differ, rounded
+
+if TYPE_CHECKING:
+    from fuzzyopt.program.run import Run
 
 MOST_LIKELY = "most likely"
 MOST_SEARCHED = 8  # the most fuzzy parameters over which an extreme is searched numerically
@@ -52,20 +61,69 @@ class Scenario:
 
 
 def scenarios(model: Any, side: str, operator: str | None, settings: Settings) -> list[Scenario]:
-    """Evaluate the loaded point on the cut that it was optimised for, or else on the support."""
+    """Evaluate the loaded point on each of the three sets of data."""
+    return [
+        Scenario(side, operator, data, rule.alpha, _goals(model, rule), _breaches(model, rule))
+        for data, rule in _rules(settings).items()
+    ]
+
+
+def with_ranges(solution: Solution, run: Run) -> Solution:
+    """Add each objective's range, and a note on what the most likely data would violate.
+
+    A solution's own figures rest on the data that it was solved for, so they can flatter. A
+    built-in model with its own summary gives these facts there.
+    """
+    if solution.summary or not run.data or solution.status not in WITH_POINT:
+        return solution
+    rules, settings = _rules(solution.settings), solution.settings
+    ranges, notes = {}, list(solution.notes)
+    with at_decision(solution, run.model):
+        if len(solution.objectives) <= MOST_NAMED:
+            worst, likely, best = (_goals(run.model, rule) for rule in rules.values())
+            for name, value in likely.items():
+                low, high = sorted((worst[name], best[name]))
+                if differ(low, high):
+                    ranges[name] = ObjectiveRange(low, value, high, rules[MOST_LIKELY].alpha)
+        # A pessimist's decision holds on the whole cut, which contains the most likely data.
+        ranked = settings.ranking or any(m.parent_component().ranking for m in run.data)
+        unsafe = ranked or settings.attitude != PESSIMISTIC
+        if unsafe and (words := violations(_breaches(run.model, rules[MOST_LIKELY]))):
+            notes.append(f"on the most likely data, the decision violates {words}")
+    return replace(solution, ranges=ranges, notes=tuple(notes))
+
+
+def at_decision(solution: Solution, model: Any) -> AbstractContextManager[None]:
+    """Load a solution's values into the model for the duration of a ``with`` block."""
+    variables = model.component_data_objects(pyo.Var)
+    return loaded(ComponentMap((variable, solution.value(variable)) for variable in variables))
+
+
+def violations(breaches: Iterable[Breach]) -> str:
+    """The most violated hard constraint and the number of others, in words."""
+    if not (hard := [breach for breach in breaches if breach.tolerance is None]):
+        return ""
+    worst = max(hard, key=lambda b: abs(b.value - b.limit) / (abs(b.limit) or 1.0))
+    more = f", and {counted(len(hard) - 1, 'other constraint')}" * (len(hard) > 1)
+    amounts = f"{rounded(worst.value, worst.limit)} against {rounded(worst.limit)}"
+    return f"{worst.name} ({amounts}){more}"
+
+
+def _rules(settings: Settings) -> dict[str, Defuzzifier]:
+    """The data are the ends of the cut that was solved for, or else those of the support."""
     by_cut = settings.alpha < 1 and settings.ranking is None and settings.attitude != JIMENEZ
-    alpha, found = settings.alpha if by_cut else 0.0, []
-    for data in (PESSIMISTIC, MOST_LIKELY, OPTIMISTIC):
-        defuzzifier = Defuzzifier(
-            alpha, None if data == MOST_LIKELY else data, ranks=False, at_point=True
-        )
-        goals = {
-            aim.name: _extreme(
-                defuzzifier, aim.name, aim.expr, 0.0, 1 if aim.is_minimizing() else -1
-            )[0]
-            for aim in (*active(model, Goal), *active(model, pyo.Objective))
-        }
-        found.append(Scenario(side, operator, data, alpha, goals, _breaches(model, defuzzifier)))
+    alpha = settings.alpha if by_cut else 0.0
+    return {
+        data: Defuzzifier(alpha, None if data == MOST_LIKELY else data, ranks=False, at_point=True)
+        for data in (PESSIMISTIC, MOST_LIKELY, OPTIMISTIC)
+    }
+
+
+def _goals(model: Any, defuzzifier: Defuzzifier) -> dict[str, float]:
+    found = {}
+    for aim in (*active(model, Goal), *active(model, pyo.Objective)):
+        sign = 1 if aim.is_minimizing() else -1
+        found[aim.name] = _extreme(defuzzifier, aim.name, aim.expr, 0.0, sign)[0]
     return found
 
 
