@@ -9,7 +9,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression
+from pyomo.core.expr import EqualityExpression, InequalityExpression, LinearExpression
 
 from fuzzyopt.cvx import components as declared
 from fuzzyopt.cvx.parameter import FuzzyParam
@@ -169,21 +169,21 @@ class Builder:
         self.translated.append(Translated(part.name, expression, [(e, 0.0) for e in found]))
         return found
 
-    def _relations(self, part: Part, constraint: Any) -> list[tuple[Any, ...]]:
-        """Each entry of a constraint as the tuple that Pyomo takes for it."""
+    def _relations(self, part: Part, constraint: Any) -> list[Any]:
+        """Each entry of a constraint as a Pyomo relation, with its two sides kept apart."""
         left, right = _sides(constraint)
         equal, flipped = isinstance(constraint, EQUALITIES), left.is_constant()
         body, bound = (
             self.translator.entries(part.name, side, linear=part.name in self._linear)
             for side in ((right, left) if flipped else (left, right))
         )
-        if not flipped and not right.is_constant():
-            body, bound = body - bound, np.zeros(())
         pairs = [(_body(a), to_pyomo(b)) for a, b in np.broadcast(body, bound)]
         difference = right - left if flipped else left - right
         signs = (1, -1) if equal else (-1,) if flipped else (1,)
         self.translated.append(Translated(part.name, difference, pairs, signs))
-        return [(a, b) if equal else (b, a, None) if flipped else (None, a, b) for a, b in pairs]
+        if equal:
+            return list(map(EqualityExpression, pairs))
+        return [InequalityExpression(pair[::-1] if flipped else pair, False) for pair in pairs]
 
     def _add_constraint(self, part: Part) -> None:
         if part.group not in self._groups:

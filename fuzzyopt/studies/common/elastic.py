@@ -103,7 +103,7 @@ class Elastic:
         self.movable = movable
         self.rows = added + program.rows
         pairs = zip(self.rows, owners(program, added, program.rows), strict=True)
-        self.owners = [{} if row.name in movable.definitions else owner for row, owner in pairs]
+        self.owners = [{} if row.name in program.definitions else owner for row, owner in pairs]
         reader = Reader()
         relations = [
             reader.relation(replace(row, scale=None), i) for i, row in enumerate(self.rows)

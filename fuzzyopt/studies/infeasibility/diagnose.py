@@ -13,10 +13,10 @@ from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
-from fuzzyopt.studies.common.constraints import BOUND, GOAL, SOFT, Limit, Movable
+from fuzzyopt.studies.common.constraints import BOUND, GOAL, SOFT, ConstraintSide, Movable
 from fuzzyopt.studies.common.elastic import Clock
 from fuzzyopt.studies.infeasibility.iis import Conflict, Verdict, judge
-from fuzzyopt.studies.infeasibility.relaxations import LEVEL, Fix, Loosening, RelaxationFinder
+from fuzzyopt.studies.infeasibility.relaxations import LEVEL, Change, Fix, RelaxationFinder
 from fuzzyopt.text import Shown, Table, figure
 
 if TYPE_CHECKING:
@@ -49,9 +49,9 @@ class Diagnosis(Shown):
 
     status: Status
     proven: bool
-    conflict: Sequence[Limit] = ()
+    conflict: Sequence[ConstraintSide] = ()
     minimal: bool = False
-    mends: Sequence[Sequence[Loosening]] = ()
+    mends: Sequence[Sequence[Change]] = ()
     notes: Sequence[str] = ()
     settings: Settings = field(default_factory=Settings)
     case: BuiltInModel | None = None
@@ -112,9 +112,13 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
         Those of ``solve``. ``time_limit`` is for all the solves together; what was found by then
         is returned.
     """
-    run = Run(for_purpose(model, Purpose.STUDY), **settings)
-    used: Settings = run.settings  # type: ignore[assignment, unused-ignore]
-    movable = Movable(run.model, run.program)
+    return diagnosis_of(Run(for_purpose(model, Purpose.STUDY), **settings))
+
+
+def diagnosis_of(run: Run) -> Diagnosis:
+    """The diagnosis of a model that has been read, in the time that the run has left."""
+    used = run.settings
+    movable = Movable(run.program)
     verdict = judge(movable, movable.program, used, run.controls)
     outcome = verdict.outcome
     feasible = Diagnosis(status=Status.FEASIBLE, proven=True, settings=used, case=run.case)
@@ -140,7 +144,7 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
     limits = [verdict.limits[side] for side in conflict.sides]
     level = used.min_satisfaction
     if level and any(limit.kind in (GOAL, SOFT) for limit in limits):
-        limits.append(Limit(LEVEL, "setting", ">=", level, None))
+        limits.append(ConstraintSide(LEVEL, "setting", ">=", level, None))
     return Diagnosis(
         status=Status.INFEASIBLE,
         proven=conflict.proven,

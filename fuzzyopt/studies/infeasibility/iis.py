@@ -14,7 +14,7 @@ from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Row
-from fuzzyopt.studies.common.constraints import Limit, Movable, Side
+from fuzzyopt.studies.common.constraints import ConstraintSide, Movable, Side, constraint_sides
 from fuzzyopt.studies.common.elastic import Clock, Elastic, affordable
 
 
@@ -30,7 +30,7 @@ class Verdict:
     outcome: Outcome
     program: Program
     elastic: Elastic
-    limits: Mapping[Side, Limit]
+    limits: Mapping[Side, ConstraintSide]
     derived: bool = False
 
     @property
@@ -73,7 +73,11 @@ def _verdict(movable: Movable, program: Program, settings: Settings, controls: C
     by_name |= {c.name: replace(c, tolerance=math.nan) for c in edges if c.name not in by_name}
     known = replace(program, all_goals=list(by_name.values()))
     elastic = Elastic(movable, known, rows)
-    limits = {side: limit for side, limit in movable.limits(known).items() if side in elastic.parts}
+    limits = {
+        side: limit
+        for side, limit in constraint_sides(known, movable.bounded).items()
+        if side in elastic.parts
+    }
     return Verdict(elastic.any_point(limits, controls).outcome, known, elastic, limits)
 
 

@@ -25,7 +25,7 @@ LEVEL = "min_satisfaction"
 
 
 @dataclass(frozen=True)
-class Loosening:
+class Change:
     """Change the ``field`` of ``name`` from ``old`` to ``new``.
 
     ``field`` is ``"tolerance"``, ``"worst"``, ``"target"``, ``"upper limit"`` or
@@ -43,7 +43,7 @@ class Loosening:
 class Fix:
     """Loosenings to make together, the sum of their shares, and whether that is proven least."""
 
-    changes: tuple[Loosening, ...]
+    changes: tuple[Change, ...]
     share: float
     least: bool
     give: Give | None = None
@@ -137,13 +137,13 @@ class RelaxationFinder:
             settings = replace(self.settings, min_satisfaction=new)
             verdict = judge(self.movable, self.movable.program, settings, self.clock.ration())
             if verdict.outcome.has_point:
-                change = Loosening(LEVEL, "setting", "value", old, new)
+                change = Change(LEVEL, "setting", "value", old, new)
                 return Fix((change,), 1 - new / old, best.status == Status.OPTIMAL)
         return None
 
     def _changes(
         self, verdict: Verdict, amounts: Mapping[Side, float], margin: float
-    ) -> list[Loosening]:
+    ) -> list[Change]:
         goals = {goal.name: goal for goal in verdict.program.all_goals}
         stated = {goal.name: goal for goal in self.movable.program.all_goals}
         changes = []
@@ -166,10 +166,10 @@ class RelaxationFinder:
                     field, old, way = "tolerance", limit.tolerance or 0.0, 1
             new = old + way * amount
             new = rounded(new if abs(new) > 1e-9 * abs(old) else 0.0, way)
-            changes.append(Loosening(name, limit.kind, field, old, new))
+            changes.append(Change(name, limit.kind, field, old, new))
         return changes
 
-    def _checked(self, changes: list[Loosening], margin: float) -> tuple[Loosening, ...]:
+    def _checked(self, changes: list[Change], margin: float) -> tuple[Change, ...]:
         """The changes if they work, with any that goals then need because their targets moved."""
         for _ in range(2):
             if self.clock.expired():
@@ -207,16 +207,14 @@ def _eased(mend: Fix | None) -> set[Side]:
     return set(mend.give.amounts) if mend and mend.give else set()
 
 
-def _pinned(goal: FuzzyGoal, sign: int, amount: float) -> list[Loosening]:
+def _pinned(goal: FuzzyGoal, sign: int, amount: float) -> list[Change]:
     """A goal's worst value moves with its target, so that the tolerance stays as it is."""
     if goal.worst is None:
         return []
-    return [
-        Loosening(goal.name, GOAL, "worst", goal.worst, rounded(goal.worst + sign * amount, sign))
-    ]
+    return [Change(goal.name, GOAL, "worst", goal.worst, rounded(goal.worst + sign * amount, sign))]
 
 
-def applied(program: Program, changes: Collection[Loosening]) -> Program:
+def applied(program: Program, changes: Collection[Change]) -> Program:
     """The program that the model would give after these changes."""
     by_name: dict[str, dict[str, float]] = {}
     for change in changes:

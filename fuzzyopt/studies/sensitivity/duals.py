@@ -25,7 +25,7 @@ from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import CONVERGED, Controls
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.verify.feasibility import evaluate
-from fuzzyopt.studies.common.constraints import Movable, Side, loosened, sides
+from fuzzyopt.studies.common.constraints import Movable, Side, relaxed, sides
 from fuzzyopt.studies.common.elastic import owners
 
 STEP = 1e-4  # "a little", as a share of a tolerance or of a hard limit's size
@@ -132,18 +132,18 @@ class DualPrices:
             # Two hard sides that meet move together, or there would be nothing between them.
             if name not in graded and (name, -sign) in amounts:
                 amounts[name, -sign] = -amounts[name, sign]
-        return loosened(self.program, amounts, widths)
+        return relaxed(self.program, amounts, widths)
 
     def _alone(self, side: Side) -> Rate | None:
         """The rates just beyond a kink, where the dual of this limit is unique."""
         name, step = side[0], STEP * self.sizes[side]
-        beyond = self.solve(loosened(self.program, {side: step}))
+        beyond = self.solve(relaxed(self.program, {side: step}))
         if not beyond:
             return None
         rate = beyond.rates.get(side, Rate())
         if rate.limit and any(c.name == name and c.tolerance for c in self.program.all_goals):
             # Among equally good points, the wider tolerance picks the one that uses it most.
-            wider = self.solve(loosened(self.program, {}, {name: step}))
+            wider = self.solve(relaxed(self.program, {}, {name: step}))
             if not wider:
                 return None
             return replace(rate, tolerance=wider.rates.get(side, Rate()).tolerance)

@@ -14,7 +14,7 @@ from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import CONVERGED, Status
 from fuzzyopt.solvers.problem import Row
-from fuzzyopt.studies.common.constraints import Movable, Side, loosened, rounded
+from fuzzyopt.studies.common.constraints import Movable, Side, relaxed, rounded
 from fuzzyopt.studies.common.elastic import Clock, Elastic
 from fuzzyopt.studies.sensitivity.duals import DIFFERENCE, Rate
 
@@ -37,7 +37,7 @@ class FiniteDifferences:
 
     def gain(self, amounts: Mapping[Side, float], widths: Mapping[str, float]) -> float | None:
         """By how much the optimum improves; ``None`` if the solve does not finish."""
-        program = self.movable.ready(loosened(self.program, amounts, widths))
+        program = self.movable.ready(relaxed(self.program, amounts, widths))
         settings, controls = self.settings, self.clock.ration()
         try:
             if program.objective:

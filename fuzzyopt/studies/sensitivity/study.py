@@ -1,21 +1,22 @@
-"""``sensitivity``: which limits bind, and what a little more of each is worth."""
+"""``sensitivity``: which constraints bind, and what is gained by relaxing each a little."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from fuzzyopt.checks import number
-from fuzzyopt.program.algorithm.payoff import Payoff
+from fuzzyopt.checks import number, suggestion
 from fuzzyopt.program.bridge import Purpose, for_purpose
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.solution import Solution, SolveError
-from fuzzyopt.solvers.outcome import WITH_POINT, Status
+from fuzzyopt.program.solution import Solution
+from fuzzyopt.solvers.outcome import Status
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 from fuzzyopt.studies.common.constraints import BOUND
-from fuzzyopt.studies.sensitivity.shadow_prices import BASES, ShadowPrices, Worth
-from fuzzyopt.text import Shown, Table, figure
+from fuzzyopt.studies.sensitivity.binding import Activity, ShadowPrice
+from fuzzyopt.studies.sensitivity.shadow_prices import BASES, ShadowPrices
+from fuzzyopt.text import Excerpt, Shown, Table, figure, rounded
 
 if TYPE_CHECKING:
     import pandas
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sensitivity(Shown):
-    """What each limit is worth at the optimum; ``result["time"]`` finds one by name.
+    """The shadow price of each constraint at the optimum; ``result["time"]`` finds one by name.
 
     Attributes
     ----------
@@ -32,7 +33,7 @@ class Sensitivity(Shown):
     measure, value
         What gains are counted in, ``"satisfaction"`` or the objective's name, and its optimum.
     limits
-        Those that bind come first, by their gain for an equal share more.
+        The constraints. Those that bind come first, by their gain when relaxed by an equal share.
     notes
         What qualifies the figures.
     settings, solution
@@ -42,40 +43,57 @@ class Sensitivity(Shown):
     status: Status
     measure: str
     value: float
-    limits: Sequence[Worth] = ()
+    limits: Sequence[ShadowPrice] = ()
     notes: Sequence[str] = ()
     settings: Settings = field(default_factory=Settings)
     solution: Solution | None = None
 
-    def __getitem__(self, name: str) -> Worth:
-        return {worth.name: worth for worth in self.limits}[name]
+    def __getitem__(self, name: str) -> ShadowPrice:
+        for row in self.limits:
+            if row.name == name:
+                return row
+        names = [row.name for row in self.limits]
+        raise KeyError(f"no constraint is named {name!r}; {suggestion(str(name), names)}")
 
     def to_frame(self) -> pandas.DataFrame:
-        """One row a limit, with the fields of ``Worth`` as columns."""
-        return Table([f.name for f in fields(Worth)], list(map(astuple, self.limits))).to_frame()
+        """One row for each constraint, with the fields of ``ShadowPrice`` as columns."""
+        names = [f.name for f in fields(ShadowPrice)]
+        return Table(names, [[getattr(row, n) for n in names] for row in self.limits]).to_frame()
 
     def _parts(self) -> Iterator[str | Table]:
-        binding = [worth for worth in self.limits if worth.binds]
+        binding = [row for row in self.limits if row.binds]
         value = round(self.value, 10) if self.measure == "satisfaction" else self.value
         yield (
-            f"{figure(self.measure)} {figure(value)} ({self.status}); "
-            f"limits that bind: {len(binding)} of {len(self.limits)}"
+            f"{figure(self.measure)} {rounded(value)} ({self.status}); "
+            f"constraints that bind: {len(binding):,} of {len(self.limits):,}"
         )
-        columns: dict[str, list[Any]] = {
-            "limit": [w.name + " (bound)" * (w.kind == BOUND) for w in binding],
-            "wanted": [f"{w.relation} {figure(w.limit)}" for w in binding],
-            "value": [w.value for w in binding],
-            "gain per unit eased": [_short(w.per_limit) for w in binding],
-            "per unit of tolerance": [_short(w.per_tolerance) for w in binding],
-            "next step": ["none" if w.gain == 0 else w.step for w in binding],
-            "gains": [_short(w.gain or None) for w in binding],
-            "basis": [w.basis if w.basis in BASES else None for w in binding],
-        }
-        shown = {k: cells for k, cells in columns.items() if any(c is not None for c in cells)}
-        if shown:
-            yield Table(list(shown), list(zip(*shown.values(), strict=True)))
+        if binding:
+            yield constraint_table(binding)
         if self.notes:
             yield "\n".join(f"note  {figure(note)}" for note in self.notes)
+
+
+def constraint_table(rows: Sequence[ShadowPrice]) -> Table:
+    """Constraints as they were written, with each further column that has a figure."""
+    written = [row.written for row in rows]
+    columns: dict[str, list[Any]] = {
+        "constraint": [row.name + " (bound)" * (row.kind == BOUND) for row in rows],
+        "left": [_without_noise(left, right) for left, _, right in written],
+        "": [relation for _, relation, _ in written],
+        "right": [_without_noise(right, left) for left, _, right in written],
+        "shadow price": [_short(row.per_limit) for row in rows],
+        "per tolerance": [_short(row.per_tolerance) for row in rows],
+        "next step": ["none" if row.gain == 0 else row.step for row in rows],
+        "gains": [_short(row.gain or None) for row in rows],
+        "basis": [row.basis if row.basis in BASES else None for row in rows],
+    }
+    shown = {k: cells for k, cells in columns.items() if any(c is not None for c in cells)}
+    return Excerpt(list(shown), list(zip(*shown.values(), strict=True)))
+
+
+def _without_noise(side: float, other: float) -> float:
+    """A side that differs from a zero on the other side only by rounding is shown as zero."""
+    return 0.0 if not other and abs(side) <= NEGLIGIBLE else side
 
 
 def _short(rate: float | None) -> float | None:
@@ -84,21 +102,20 @@ def _short(rate: float | None) -> float | None:
 
 
 def sensitivity(model: Any, *, max_solves: int | None = None, **settings: Any) -> Sensitivity:
-    """Solve a model, and find which limits bind and what a little more of each is worth.
+    """Solve a model, and find which constraints bind and what their shadow prices are.
 
-    A rate is the one-sided derivative ``lim (V(b + h) - V(b)) / h`` for ``h`` falling to 0, of the
-    satisfaction, or of the objective where the model has one or a lone goal without a tolerance.
-    Targets and tolerances from the payoff table stay as they are, and so do integer variables. A
-    smooth optimum takes three further solves at any size. The model is left as it was.
+    A shadow price is the one-sided derivative ``lim (V(b + h) - V(b)) / h`` for ``h`` falling to 0.
+    ``V`` is the satisfaction, or the objective where the model has one or a lone goal without a
+    tolerance. Targets and tolerances from the payoff table stay as they are, and so do integer
+    variables. A smooth optimum takes three further solves at any size. The model is not changed.
 
     Parameters
     ----------
     model
-        A Pyomo model or a built-in model.
+        Anything that ``solve`` takes.
     max_solves
-        How many limits may be loosened one at a time, at a kink or with integer variables. By
-        default fewer for a larger model; and with no ``time_limit`` either, no search for an
-        integer step begins after ten seconds of them.
+        How many constraints may be relaxed one at a time, at a kink or with integer variables.
+        The default is smaller for a larger model.
     **settings
         Those of ``solve``; ``time_limit`` is for all the solves together.
 
@@ -110,17 +127,20 @@ def sensitivity(model: Any, *, max_solves: int | None = None, **settings: Any) -
     if max_solves is not None:
         max_solves = int(number("max_solves", max_solves, least=0))
     run = Run(for_purpose(model, Purpose.STUDY), **settings)
-    solution, payoff = run.fuzzy(), run.payoff()
-    if solution.status not in WITH_POINT or not isinstance(payoff, Payoff):
-        raise SolveError(solution)
-    appraisal = ShadowPrices(run, solution, payoff, max_solves)
-    limits = appraisal.worths()
+    return sensitivity_of(run, run.fuzzy(), max_solves=max_solves)
+
+
+def sensitivity_of(run: Run, solution: Solution, *, max_solves: int | None = None) -> Sensitivity:
+    """The sensitivity at a solution of ``run.fuzzy()``, in the time that the run has left."""
+    activity = Activity(run, solution)
+    prices = ShadowPrices(activity, run.controls, max_solves)
+    rows = prices.rows()
     return Sensitivity(
         status=solution.status,
-        measure=appraisal.measure,
-        value=appraisal.value,
-        limits=limits,
-        notes=tuple(appraisal.notes(limits)),
+        measure=activity.measure,
+        value=activity.value,
+        limits=rows,
+        notes=tuple(prices.notes(rows)),
         settings=solution.settings,
         solution=solution,
     )
