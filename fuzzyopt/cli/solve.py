@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,14 +13,16 @@ import fuzzyopt as fo
 from fuzzyopt.cli import _study
 from fuzzyopt.cli._progress import working
 from fuzzyopt.cli.common import NO_SOLUTION, SOLVED, add_settings, case_with_settings
-from fuzzyopt.solvers.outcome import WITH_POINT, Controls, Status
+from fuzzyopt.program.summary import MOST_NAMED
+from fuzzyopt.solvers.outcome import WITH_POINT, Status
+from fuzzyopt.text import counted, figure, listed
 from fuzzyopt.text.results import LINES, Part, Shown, all_parts, brief_parts, fitted, joined
 
 if TYPE_CHECKING:
     from fuzzyopt.program.run import Run
 
 ABOUT = "solve a case file, and compare the answer with the crisp one"
-ANSWER_LINES = 26  # the rest of the screen is kept for the comparison
+ANSWER_LINES = 28  # the rest of the screen is kept for what binds and for the comparison
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,23 +51,23 @@ def run(options: argparse.Namespace) -> int:
         raise fo.InputError("--modified-gp is for container cases only; leave it out")
     if options.output:
         saving.check_target(options.output)
-    clock = case.settings.controls()
     with working("Solving"):
-        solver = Run(case, time_limit=_seconds(clock, 0.5) if options.sensitivity else None)
+        solver = Run(case)
         solution = with_ranges(solver.fuzzy(), solver)
     screen = _Screen(options.full)
     try:
         if not options.json:
             screen.show(screen.parts(solution), ANSWER_LINES)
+        with working("Explaining the answer"):
+            studies = _studies(solver, solution, options)
+            approximation = case.modified_gp() if options.modified_gp else None
         with working("Comparing with the crisp model"):
             comparison = _comparison(solver, solution, every=options.json or options.full)
-        with working("Explaining the answer"):
-            studies = _studies(case, solution, options, clock)
-            approximation = case.modified_gp() if options.modified_gp else None
         if options.json:
             print(_json(solution, comparison, studies, approximation))
         else:
-            screen.finish(comparison, list(studies.values()))
+            parts = [part for study in studies.values() for part in screen.parts(study)]
+            screen.finish(comparison, parts or list(_binding(solver, solution)))
             for asked in filter(None, (solution.duality if options.duals else None, approximation)):
                 print(f"\n{asked}")
     finally:
@@ -87,15 +90,15 @@ class _Screen:
             print("\n" * bool(self.used) + text, flush=True)
             self.used += text.count("\n") + 2
 
-    def finish(self, comparison: fo.Comparison | None, studies: list[Shown]) -> None:
+    def finish(self, comparison: fo.Comparison | None, explanation: list[Part]) -> None:
         from fuzzyopt.studies.compare import first_changes
 
-        parts = [part for study in studies for part in self.parts(study)]
+        changes: list[Part] = []
         if comparison and self.full:
-            parts += ["Crisp against fuzzy", *all_parts(comparison)]
+            changes = ["Crisp against fuzzy", *all_parts(comparison)]
         elif comparison:
-            parts += first_changes(comparison)
-        self.show(parts, LINES - self.used - 2)
+            changes = list(first_changes(comparison))
+        self.show([*explanation, *changes], LINES - self.used - 2)
         if not self.full:
             print("\n--full prints everything.")
 
@@ -109,24 +112,40 @@ def _comparison(solver: Run, solution: fo.Solution, *, every: bool) -> fo.Compar
     return comparison_of(solver, None if every else [solver.settings.operator], solution)
 
 
-def _studies(
-    case: Any, solution: fo.Solution, options: argparse.Namespace, clock: Controls
-) -> dict[str, Any]:
+def _studies(solver: Run, solution: fo.Solution, options: argparse.Namespace) -> dict[str, Any]:
     """The diagnosis of an infeasible case, or the sensitivity if it was asked for."""
+    from fuzzyopt.studies.infeasibility.diagnose import diagnosis_of
+    from fuzzyopt.studies.sensitivity.study import sensitivity_of
+
     if solution.status == Status.INFEASIBLE:
-        return {"diagnosis": fo.diagnose(case, time_limit=_seconds(clock))}
+        return {"diagnosis": diagnosis_of(solver)}
     if options.sensitivity and solution.status in WITH_POINT:
         try:
-            return {"sensitivity": fo.sensitivity(case, time_limit=_seconds(clock))}
+            return {"sensitivity": sensitivity_of(solver, solution)}
         except fo.SolveError as error:
             print(f"fuzzyopt: the sensitivity is left out: {error}", file=sys.stderr)
     return {}
 
 
-def _seconds(clock: Controls, share: float = 1.0) -> float | None:
-    """A share of what is left of the command's one time limit."""
-    left = clock.remaining()
-    return None if left is None else max(share * left, 1e-6)
+def _binding(solver: Run, solution: fo.Solution) -> Iterator[Part]:
+    """The hard inequalities that have no slack. The answer already shows the soft ones."""
+    from fuzzyopt.studies.common.constraints import BOUND, HARD
+    from fuzzyopt.studies.sensitivity.binding import constraints_at
+    from fuzzyopt.studies.sensitivity.study import constraint_table
+
+    if solution.status not in WITH_POINT:
+        return
+    rows = [row for row in constraints_at(solver, solution) if row.binds and row.relation != "=="]
+    # The bounds of a built-in model's variables are not the user's own.
+    hard = [row for row in rows if row.kind == HARD or (row.kind == BOUND and not solution.summary)]
+    soft = [figure(row.name) for row in rows if row.kind not in (HARD, BOUND)]
+    named, others = soft[:MOST_NAMED], len(soft[MOST_NAMED:])
+    named += [f"{others:,} more goals and soft constraints"] * bool(others)
+    named += [f"the {counted(len(hard), 'hard constraint')} below"] * bool(hard)
+    if named:
+        yield f"What binds: {listed(named)}. --sensitivity gives the shadow prices."
+    if hard:
+        yield constraint_table(hard)
 
 
 def _json(

@@ -91,7 +91,7 @@ def _status_lines(solution: Solution) -> str:
     lines = [f"status        {solution.status} ({solution.solver}{words})"]
     if solution.satisfaction is not None and informative(solution):
         basis = ", on ".join(filter(None, [solution.operator, data_used(solution)]))
-        lines.append(f"satisfaction  {rounded(solution.satisfaction)} ({basis})")
+        lines.append(f"satisfaction  {rounded(round(solution.satisfaction, 6))} ({basis})")
     if solution.status == Status.FEASIBLE and solution.bound is not None:
         lines.append(f"bound         {rounded(solution.bound, solution.satisfaction)}")
     return "\n".join(lines + [f"note          {figure(note)}" for note in solution.notes])
@@ -117,6 +117,7 @@ def decision_table(
 ) -> Table:
     """A row for each name of the decision, with its objective if it has one of its own."""
     first = next(iter(decision.values()), None)
+    labels = with_unit(labels[0], solution, "decision"), with_unit(labels[1], solution, "objective")
     if isinstance(first, Mapping):
         rows = [(name, *parts.values()) for name, parts in decision.items()]
         return Excerpt(["name", *first], rows)
@@ -126,6 +127,12 @@ def decision_table(
         rows = [(name, value, solution.objectives[name]) for name, value in decision.items()]
         return Excerpt(["name", *labels], rows)
     return Excerpt(["name", labels[0]], list(decision.items()))
+
+
+def with_unit(words: str, solution: Solution, kind: str) -> str:
+    """A label with the unit of a ``"decision"`` or an ``"objective"``, if the case states one."""
+    unit = solution.case and solution.case._units().get(kind)  # noqa: SLF001
+    return f"{words} ({unit})" if unit else words
 
 
 def informative(solution: Solution) -> dict[str, MembershipResult]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from fuzzyopt.program.scenarios import Scenario, violations
 from fuzzyopt.program.solution import Solution, quantities
-from fuzzyopt.program.summary import data_used
+from fuzzyopt.program.summary import data_used, with_unit
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND
 from fuzzyopt.text import Excerpt, Table, counted, differ
@@ -63,7 +63,8 @@ def changed_parts(
         if is_changed(before, after):
             word, change = labels.get(kind, kind), percent_change(before, after)
             percent = None if math.isnan(change) else f"{change:+,.{1 if abs(change) > 1 else 2}f}%"
-            rows.append((name if word == kind else f"{word} {name}", before, after, percent))
+            label = with_unit(name if word == kind else f"{word} {name}", fuzzy, kind)
+            rows.append((label, before, after, percent))
     model = "the crisp model" + f" (only {crisp.status})" * (crisp.status != Status.OPTIMAL)
     if not rows:
         yield f"Nothing changed against {model}."

@@ -23,7 +23,7 @@ def test_the_diagnosis_is_inside_the_one_json_object(capsys):
     assert (data["status"], "sensitivity" in data) == ("infeasible", False)
     diagnosis = result_from_data(data["diagnosis"])
     assert [limit.name for limit in diagnosis.conflict] == ["cost[tank]", "time"]
-    assert diagnosis.settings.time_limit < 100  # what the solves before it left
+    assert diagnosis.settings.time_limit == 100
 
 
 def test_what_binds_is_shown_on_request(capsys, tmp_path):
@@ -38,3 +38,8 @@ def test_what_binds_is_shown_on_request(capsys, tmp_path):
 def test_a_bad_output_path_is_refused_before_the_solve(capsys, tmp_path):
     assert main(["solve", SOLVABLE, "-o", str(tmp_path / "answer.doc")]) == 2
     assert not capsys.readouterr().out
+
+
+def test_what_binds_is_named_without_being_asked_for(capsys):
+    assert main(["solve", SOLVABLE]) == 0
+    assert "What binds: cost[tank] and time." in capsys.readouterr().out

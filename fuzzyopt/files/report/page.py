@@ -15,8 +15,8 @@ from fuzzyopt.program.scenarios import with_ranges
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.compare import comparison_of
-from fuzzyopt.studies.infeasibility.diagnose import diagnose
-from fuzzyopt.studies.sensitivity.study import sensitivity
+from fuzzyopt.studies.infeasibility.diagnose import diagnose, diagnosis_of
+from fuzzyopt.studies.sensitivity.study import sensitivity, sensitivity_of
 from fuzzyopt.text import Table, figure
 
 LONG = 25  # rows past which a table shows only its first rows until it is unfolded
@@ -56,22 +56,23 @@ def report(
     else:
         solution = run.fuzzy()
     solution = with_ranges(solution, run)
-    if solution.status in WITH_POINT:
-        study = _follow_up(sensitivity, model, run, settings)
-    elif solution.status == Status.INFEASIBLE:
-        study = _follow_up(diagnose, model, run, settings)
+    if solution.status in WITH_POINT or solution.status == Status.INFEASIBLE:
+        study = _explanation(model, settings, run, solution)
     page = sections.page(run, solution, comparison, study)
     write_whole(path, utf8(_html(page, page.kind if title is None else title)))
     return solution
 
 
-def _follow_up(study: Callable[..., Any], model: Any, run: Run, settings: dict[str, Any]) -> Any:
-    """A study in the time that is left, or a sentence on why there is none."""
-    left = run.controls.remaining()
-    if left == 0:
+def _explanation(model: Any, settings: dict[str, Any], run: Run, solution: Solution) -> Any:
+    """The sensitivity or the diagnosis in the time that is left, or why there is none."""
+    if (left := run.controls.remaining()) == 0:
         return "This was not worked out, as the time limit was reached."
+    solved = solution.status in WITH_POINT
     try:
-        return study(model, **settings | {"time_limit": left})
+        if run.bridge:  # a study needs every constraint translated, and the solve did not
+            study: Callable[..., Any] = sensitivity if solved else diagnose
+            return study(model, **settings | {"time_limit": left})
+        return sensitivity_of(run, solution) if solved else diagnosis_of(run)
     except (SolveError, InputError) as error:  # the solution itself stands
         return f"This could not be worked out: {error}"
 

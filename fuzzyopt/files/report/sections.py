@@ -23,12 +23,12 @@ from fuzzyopt.program.summary import goal_table, informative
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.tolerances import SIGNIFICANT
 from fuzzyopt.studies.compare import Comparison
-from fuzzyopt.studies.sensitivity.study import Sensitivity
+from fuzzyopt.studies.sensitivity.study import Sensitivity, constraint_table
 from fuzzyopt.text import Shown, Table, counted, figure
 from fuzzyopt.text.results import Part, all_parts, brief_parts
 
 WIDE = 10  # columns past which a short table is turned on its side
-FEW_GOALS = 12  # with more, those that are fully met are folded away
+FEW_ROWS = 12  # with more goals or constraints, those that matter least are folded away
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def _goals(solution: Solution) -> Iterator[Any]:
     if not (goals := informative(solution)):
         return
     yield pictures.of_memberships(solution)
-    many = len(goals) > FEW_GOALS
+    many = len(goals) > FEW_ROWS
     met = {name: g for name, g in goals.items() if many and g.membership >= 1 - SIGNIFICANT}
     if unmet := {name: goal for name, goal in goals.items() if name not in met}:
         yield goal_table(unmet)
@@ -99,18 +99,30 @@ def _goals(solution: Solution) -> Iterator[Any]:
 
 
 def _binding(study: Sensitivity, run: Run) -> Iterator[Any]:
-    count = sum(constraint.binds for constraint in study.limits)
-    if not count:
+    """The constraints that bind, by their shadow prices. All the others are folded away."""
+    binding = [row for row in study.limits if row.binds]
+    if binding:
+        yield (
+            f"Constraints that hold the decision where it is: {len(binding):,} of "
+            f"{len(study.limits):,}. A shadow price is the improvement in {figure(study.measure)} "
+            "for each unit by which a constraint is relaxed."
+        )
+        free = [row for row in binding if row.per_limit == 0 and not row.gain]
+        free = free if len(binding) > FEW_ROWS and len(free) < len(binding) else []
+        names = {row.name for row in free}
+        yield constraint_table([row for row in binding if row.name not in names])
+        if free:
+            label = f"{counted(len(free), 'binding constraint')} with a shadow price of 0"
+            yield Folded(label, [constraint_table(free)])
+    else:
         yield "No constraint was found to hold the decision back."
-        if study.notes and not isinstance(run.case, CostModel):
-            yield Notes(list(study.notes))
-        return
-    yield (
-        f"Constraints that hold the decision where it is: {count:,} of {len(study.limits):,}. A "
-        f"shadow price is the improvement in {figure(study.measure)} for each unit by which a "
-        "constraint is relaxed."
-    )
-    yield from _with_notes(all_parts(study)[1:])
+    if isinstance(run.case, CostModel) and not binding:
+        return  # its constraints only state that one choice is made
+    if slack := [row for row in study.limits if not row.binds]:
+        label = f"{counted(len(slack), 'constraint')} with slack, the tightest first"
+        yield Folded(label, [constraint_table(slack)])
+    if study.notes:
+        yield Notes(list(study.notes))
 
 
 def _comparison(comparison: Comparison) -> Iterator[Any]:

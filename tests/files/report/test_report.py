@@ -89,7 +89,7 @@ def test_a_model_of_ones_own_is_reported_and_left_as_it_was(path):
     assert "Kiln" in page.text
     assert "within a gap of 0.01" in page.text
     assert "Then cost is most likely 67.22 (62.78 to 73.89 at alpha 0)." in page.text
-    assert [row[0] for row in page.rows["What binds"]] == ["limit", "window", "cost"]
+    assert [row[0] for row in page.rows["What binds"]] == ["constraint", "window", "cost"]
     assert ["repair[a]", "(8, 10, 13)"] in page.rows["Inputs"]
     assert ["T", "2", "2.222", "+11.1%"] in page.rows["Crisp against fuzzy"]
     assert m.T.value == 1
@@ -105,7 +105,7 @@ def test_a_crisp_model_has_no_comparison_and_an_unbounded_one_says_so(path):
     fo.report(m, path)
     page = Page(path)
     assert "Crisp against fuzzy" not in page.rows
-    assert ["cap", "<= 3", "3", "2"] in page.rows["What binds"]
+    assert ["cap", "3", "<=", "3", "2"] in page.rows["What binds"]
 
 
 def test_a_cvxpy_model(path):
