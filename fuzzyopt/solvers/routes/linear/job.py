@@ -226,6 +226,7 @@ class LinearJob(Job):
 
 
 def run_highs(controls: Controls, arrays: Arrays, start: np.ndarray | None) -> Answer:
+    """Run HiGHS, in a child process unless the problem is a small LP."""
     # A notebook would not show what C code prints in this process.
     here = len(arrays.values) <= SMALL and not arrays.integer.any() and not controls.verbose
     return BUNDLED[SOLVER].run(highs.run, controls, arrays, start, here=here)
