@@ -12,6 +12,7 @@ from typing import Any
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.numbers.intervals import DOMAINS, NONNEGATIVE, Range
 from fuzzyopt.solvers.canonical.bounds import least_value
+from fuzzyopt.solvers.canonical.combinations import Enumerator
 from fuzzyopt.solvers.canonical.form import (
     FLOATS,
     CanonicalForm,
@@ -22,6 +23,8 @@ from fuzzyopt.solvers.canonical.form import (
     times,
 )
 
+MOST_COMBINATIONS = 10_000
+
 
 class Builder:
     """Builds expressions over one growing list of variables and compounds."""
@@ -31,20 +34,32 @@ class Builder:
         self.compounds: list[Compound] = []
         self.domains: dict[int, Range] = {}  # where a compound's argument must lie
         self._factors: dict[Any, int] = {}
+        self._doubtful_bases: list[Terms] = []
 
     def variable_power(self, base: Terms, exponent: Terms) -> Terms:
         """Return ``base ** exponent`` as ``exp(exponent * log(base))``.
 
-        An integer exponent would also allow a negative base, as in ``(-2) ** 3``. That is refused.
+        An integer exponent would also allow a negative base, as in ``(-2) ** 3``. ``check_bases``
+        refuses that.
         """
         canonical = CanonicalForm(self.variables, self.compounds, {}, [])
         varying = [self.variables[f] for f in canonical.factors_in([exponent]) if f >= 0]
         if any(v.integer for v in varying) and least_value(replace(canonical, objective=base)) < 0:
-            raise UnsupportedModelError(
-                f"{canonical.describe(base)} is raised to a variable power, so it must not be "
-                "negative; bound it below by 0"
-            )
+            if not _is_integer(canonical, base):
+                raise _negative_base(canonical, base)
+            self._doubtful_bases.append(base)
         return self.apply("exp", self.product(exponent, self.apply("log", base)))
+
+    def check_bases(self, canonical: CanonicalForm) -> None:
+        """Refuse each base of a variable power that the constraints allow to be negative.
+
+        Its bounds alone may not tell, as for ``1 - 0.9 * y[1] - 0.8 * y[2]`` with one ``y`` chosen.
+        """
+        lister = Enumerator(canonical)
+        for base in self._doubtful_bases:
+            found = lister.combinations(sorted(lister.scope(base)), MOST_COMBINATIONS)
+            if found is None or (found.total(base) < 0).any():
+                raise _negative_base(canonical, base)
 
     def _compound(self, function: str, argument: Terms, domain: Range | None = None) -> Terms:
         check_finite(argument)
@@ -117,6 +132,19 @@ class Builder:
             return compound.function == "group" and nonnegative(compound.argument)
 
         return len(terms) == 1 and nonnegative(terms)
+
+
+def _is_integer(canonical: CanonicalForm, terms: Terms) -> bool:
+    """Whether an expression has variables, and all of them are integers."""
+    variables = [canonical.variables[f] for f in canonical.factors_in([terms]) if f >= 0]
+    return bool(variables) and all(variable.integer for variable in variables)
+
+
+def _negative_base(canonical: CanonicalForm, base: Terms) -> UnsupportedModelError:
+    return UnsupportedModelError(
+        f"{canonical.describe(base)} is raised to a variable power, so it must not be negative; "
+        "bound it below by 0"
+    )
 
 
 def constant_terms(value: Any) -> Terms:

@@ -109,6 +109,7 @@ class Reader(Builder):
         relations = [self.relation(row, i) for i, row in enumerate(problem.rows)]
         objective = multiple(objective, -1.0 if problem.maximize else 1.0)
         whole = CanonicalForm(self.variables, self.compounds, objective, relations, problem.name)
+        self.check_bases(whole)
         return linearised(whole)
 
     def _terms(self, node: Any) -> Terms:

@@ -89,11 +89,23 @@ def test_a_weighted_goal_against_a_soft_budget(operator, combined):
         lambda n: (1 + 2 ** n[0]) * (1 - 0.7 ** n[2]),  # not log-concave
     ],
 )
-def test_what_the_route_cannot_prove_is_left_to_the_nonlinear_solvers(aim):
+def test_factors_that_are_not_log_concave_are_enumerated(aim):
     model, n = spares()
     model.best = pyo.Objective(expr=aim(n), sense=pyo.maximize)
     model.budget = pyo.Constraint(expr=(28, price(n), 30))
     best = max(aim(plan) for plan in PLANS if 28 <= price(plan) <= 30)
+    solution = fo.solve(model, solver="highs")
+    assert solution.status == "optimal"
+    assert solution.objectives["best"] == pytest.approx(best, rel=1e-9)
+
+
+def test_a_continuous_factor_is_left_to_the_nonlinear_solvers():
+    model, n = spares()
+    model.speed = pyo.Var(bounds=(0, 1))
+    model.best = pyo.Objective(expr=(1 + model.speed) * reliability(n), sense=pyo.maximize)
+    model.budget = pyo.Constraint(expr=price(n) + 9 * model.speed <= 30)
+    fitting = (plan for plan in PLANS if price(plan) <= 30)
+    best = max((1 + min(1, (30 - price(plan)) / 9)) * reliability(plan) for plan in fitting)
     assert fo.solve(model).objectives["best"] == pytest.approx(best, abs=1e-6)
     with pytest.raises(fo.UnsupportedModelError, match="cannot take"):
         fo.solve(model, solver="highs")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -10,17 +11,23 @@ from scipy import sparse
 
 @dataclass(frozen=True)
 class Product:
-    """``exp(base + gains @ x[columns])``, or zero unless every one of ``needed`` is 1."""
+    """``exp(base + gains @ x[columns])``, or zero unless every one of ``needed`` is 1.
+
+    If the columns form groups, each group begins at one of the positions ``starts``.
+    """
 
     base: float
     columns: np.ndarray
     gains: np.ndarray
     needed: np.ndarray
+    starts: np.ndarray | None = None
 
-    @property
+    @cached_property
     def span(self) -> float:
         """The share of its value by which the product can change, roughly."""
-        return min(1.0, float(np.abs(self.gains).sum())) or 1.0
+        sizes = np.abs(self.gains)
+        sizes = sizes if self.starts is None else np.maximum.reduceat(sizes, self.starts)
+        return min(1.0, float(sizes.sum())) or 1.0
 
     def logarithm(self, x: np.ndarray) -> float:
         """The exponent at a point, as if nothing needed were missing."""
@@ -28,6 +35,10 @@ class Product:
 
     def extent(self, lower: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
         """The least and the greatest exponent within some bounds."""
+        if self.starts is not None:
+            gains = np.where(upper[self.columns] > 0, self.gains, np.nan)
+            low, high = (best.reduceat(gains, self.starts).sum() for best in (np.fmin, np.fmax))
+            return self.base + low, self.base + high
         ends = self.gains * lower[self.columns], self.gains * upper[self.columns]
         return self.base + np.minimum(*ends).sum(), self.base + np.maximum(*ends).sum()
 
@@ -36,9 +47,7 @@ class Product:
 class Form:
     """Maximise row 0 of ``matrix @ x + weights @ products(x) + offset``, plus ``w * log(x[j])``.
 
-    The other rows lie within ``least`` and ``most``. No row loses by a larger product. A count is
-    its first value plus a binary column for each further unit; since later units gain less, they
-    need no ordering.
+    The other rows lie within ``least`` and ``most``. A larger product is never worse for a row.
 
     Attributes
     ----------
@@ -49,7 +58,12 @@ class Form:
     origin, expand
         The problem's own variables are ``origin + expand @ x``.
     tally, before
-        The columns are ``tally @ variables - before``, within their bounds.
+        The columns are ``tally @ variables - before``, within their bounds. In a group, the column
+        for which this is largest is 1.
+    groups
+        Ranges of binary columns, of each of which exactly one is 1.
+    reciprocal
+        ``(a, b)`` if the problem minimises ``a + b * P`` and the form maximises ``1 / P`` instead.
     """
 
     lower: np.ndarray
@@ -67,6 +81,8 @@ class Form:
     expand: sparse.csr_array
     tally: sparse.csr_array
     before: np.ndarray
+    groups: list[range]
+    reciprocal: tuple[float, float] | None = None
 
     def exponents(self, x: np.ndarray) -> np.ndarray:
         """The logarithm of each product at a point."""
@@ -79,4 +95,13 @@ class Form:
 
     def columns(self, variables: np.ndarray) -> np.ndarray:
         """The point with these variables, each count's units taken in order."""
-        return np.asarray(np.clip(self.tally @ variables - self.before, self.lower, self.upper))
+        scores = self.tally @ variables - self.before
+        x = np.clip(scores, self.lower, self.upper)
+        for group in self.groups:
+            x[group.start : group.stop] = 0
+            x[group[scores[group.start : group.stop].argmax()]] = 1
+        return np.asarray(x)
+
+    def objective(self, value: float) -> float:
+        """The problem's objective, which is minimised, at a value of the form's."""
+        return self.reciprocal[0] + self.reciprocal[1] / value if self.reciprocal else -value

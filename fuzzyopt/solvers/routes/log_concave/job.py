@@ -1,4 +1,4 @@
-"""A job that takes the linear route where its problem has one."""
+"""The job that solves a problem by a series of MILPs if it can, and otherwise as usual."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
-from fuzzyopt.solvers.canonical.form import CanonicalForm, is_affine
+from fuzzyopt.solvers.canonical.form import CanonicalForm, is_affine, is_linear
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
 from fuzzyopt.solvers.presolve.dual_fixing import fix_useless_integers
@@ -40,16 +40,14 @@ class Route(Adapter):
         from fuzzyopt.solvers.routes.log_concave.milp import solve_by
         from fuzzyopt.solvers.routes.log_concave.search import search
 
-        start = None
-        if any(variable.warm for variable in canonical.variables):
-            start = np.array([v.clip(v.start or 0.0) for v in canonical.variables])
+        start = _start(canonical)
         if self.name == "highs" and not controls.options:
             return isolated(search, controls, self.form, start)
         return search(controls, self.form, start, partial(solve_by, adapters.BUNDLED[self.name]))
 
 
 class LogConcaveJob(Job):
-    """Any problem; only one with integer counts in its exponents is treated differently."""
+    """Any problem; only one that ``recognise`` accepts is treated differently."""
 
     def __init__(self, problem: Problem, controls: Controls) -> None:
         super().__init__(problem, controls)
@@ -69,14 +67,19 @@ class LogConcaveJob(Job):
     def route(self) -> Route | None:
         if not self.linear_solver or self.conflict:
             return None
+        from fuzzyopt.solvers.routes.log_concave.choices import NoCombinationError
         from fuzzyopt.solvers.routes.log_concave.recognise import recognise
 
         with self.controls.timing("translate"):
-            form = recognise(self.structure.canonical)
+            try:
+                form = recognise(self.structure.canonical, _start(self.structure.canonical))
+            except NoCombinationError as conflict:
+                self.conflict, form = str(conflict), None
         return Route(self.linear_solver, form) if form else None
 
     def is_accepted(self) -> bool:
-        return self.route is not None or super().is_accepted()
+        proven = self.linear_solver and (self.route or self.conflict)
+        return bool(proven) or super().is_accepted()
 
     def solve(self) -> Outcome:
         route, canonical = self.route, self.structure.canonical
@@ -99,7 +102,10 @@ class LogConcaveJob(Job):
         """Check the point on the model, and the bound against the objective found there."""
         evidence, gap = self.evidence(answer, route, None), self.controls.gap
         # A difference of logarithms is a ratio, and 1 - q has only the digits of a number near 1.
-        largest = max(map(abs, self.structure.canonical.objective.values()), default=1.0)
+        objective = self.structure.canonical.objective
+        exact = bool(route.form.groups) and () not in objective
+        sizes = (abs(c) for monomial, c in objective.items() if is_linear(monomial) or not exact)
+        largest = max(sizes, default=0.0 if objective else 1.0)
         evidence = replace(
             evidence,
             proof=Proof.GLOBAL_SEARCH,
@@ -107,6 +113,13 @@ class LogConcaveJob(Job):
             rounding=min(gap, 1e-7) * largest,
         )
         return grant(evidence, gap, maximize=self.problem.maximize)
+
+
+def _start(canonical: CanonicalForm) -> np.ndarray | None:
+    """The point of an earlier solve, if there was one."""
+    if not any(variable.warm for variable in canonical.variables):
+        return None
+    return np.array([v.clip(v.start or 0.0) for v in canonical.variables])
 
 
 def _overdrawn(canonical: CanonicalForm) -> str | None:

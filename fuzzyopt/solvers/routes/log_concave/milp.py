@@ -14,7 +14,7 @@ from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms, Variable
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Controls, Status
-from fuzzyopt.solvers.routes.log_concave.columns import from_entries
+from fuzzyopt.solvers.routes.log_concave.columns import Entries
 from fuzzyopt.solvers.routes.log_concave.lp import Linear, Result, Session
 
 LONG = 12  # open integer columns in a row
@@ -49,8 +49,10 @@ def _with_totals(linear: Linear) -> Linear:
     counted = linear.integer & (linear.lower < linear.upper)
     rows = np.split(linear.matrix.indices, linear.matrix.indptr[1:-1])
     sets = {tuple(columns) for row in rows if len(columns := row[counted[row]]) > LONG}
-    entries = [(i, j, 1.0) for i, columns in enumerate(sorted(sets)) for j in columns]
-    adding, zeros = from_entries(entries, len(sets), len(counted)), np.zeros(len(sets))
+    entries = Entries()
+    for i, columns in enumerate(sorted(sets)):
+        entries.add(i, columns, 1.0)
+    adding, zeros = entries.matrix(len(sets), len(counted)), np.zeros(len(sets))
     blocks = [[linear.matrix, None], [adding, -sparse.eye_array(len(sets))]]
     return Linear(
         np.r_[linear.gain, zeros],

@@ -1,9 +1,10 @@
-"""Write an algebra as linear rows in unit columns and in products of log-concave factors."""
+"""Write a problem as constraints that are linear in binary columns and in a few products."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,69 +14,155 @@ from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.solvers.canonical.bounds import least_value
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Terms, is_linear
 from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear
-from fuzzyopt.solvers.routes.log_concave.columns import Layout, from_entries
-from fuzzyopt.solvers.routes.log_concave.counts import Counts, Tables
-from fuzzyopt.solvers.routes.log_concave.form import Form, Product
+from fuzzyopt.solvers.routes.log_concave.choices import Choices
+from fuzzyopt.solvers.routes.log_concave.columns import Entries, Tables
+from fuzzyopt.solvers.routes.log_concave.counts import Counts
+from fuzzyopt.solvers.routes.log_concave.dominance import without_dominated
+from fuzzyopt.solvers.routes.log_concave.form import Form
+from fuzzyopt.solvers.tolerances import EPSILON
 from fuzzyopt.solvers.verify.feasibility import allowance
 
-NOISE = 1e-14  # of a table's size: rounding, not curvature
 DWARFED = 1e4  # times the room in a row: a table that spans more would drown the row's digits
 LEAST_SHARE = 1e-7  # of its upper bound: under a logarithm, less than this counts as zero
+FEW_GROUPS = 30
+LARGEST_EXPONENT = 600  # a product beyond exp of this is too near to overflowing
 
 
-def recognise(canonical: CanonicalForm) -> Form | None:
-    """The form of an algebra with integer counts in its exponents, if it has one."""
-    if not canonical.has_integers or all(c.function != "exp" for c in canonical.compounds):
+def recognise(canonical: CanonicalForm, start: np.ndarray | None = None) -> Form | None:
+    """The form of a problem whose nonlinear terms depend only on bounded integers, if it has one.
+
+    Raises
+    ------
+    NoCombinationError
+        If the problem is seen to be infeasible.
+    """
+    has_powers = any(compound.function == "exp" for compound in canonical.compounds)
+    if not canonical.has_integers or not (has_powers or _has_products(canonical)):
         return None
-    try:
-        writer = _Writer(canonical, {})
-        possible = writer.possible()
-        return (_Writer(canonical, possible) if possible else writer).form()
-    except UnsupportedModelError:
-        return None
+    rows = _Rows(canonical)
+    with suppress(UnsupportedModelError):
+        if has_powers:
+            writer = _Writer(rows, counts := Counts(canonical, {}))
+            possible = writer.possible(counts.ranges)
+            return (_Writer(rows, Counts(canonical, possible)) if possible else writer).form()
+    with suppress(UnsupportedModelError):
+        choices = Choices(canonical, [list(terms) for terms in rows.curved], rows.indivisible())
+        writer = _Writer(rows, choices)
+        # A long sum of terms that share variables, such as a quadratic, is better left to SCIP.
+        if writer.has_products or not choices.overlaps or len(choices.groups) <= FEW_GROUPS:
+            return without_dominated(writer.form(), start)
+    return None
+
+
+def _has_products(canonical: CanonicalForm) -> bool:
+    """Whether some term is a product, other than that of two variables."""
+    terms = (monomial for terms in canonical.top_level() for monomial in terms)
+    return any(len(m) > 2 or (len(m) == 2 and min(m)[0] < 0) for m in terms)
+
+
+class _Rows:
+    """The objective as row 0 and then the constraints, each split into its kinds of terms.
+
+    Attributes
+    ----------
+    linear, curved
+        The linear terms as a matrix, and the other terms of each row.
+    logs
+        The weight of each continuous variable whose logarithm the objective rewards.
+    signs
+        For each row: 1 if it can be too small, and -1 if it can be too large.
+    """
+
+    def __init__(self, canonical: CanonicalForm) -> None:
+        self.canonical = canonical
+        self.logs: dict[int, float] = {}
+        self.linear, curved = split_linear(list(canonical.top_level()), len(canonical.variables))
+        curved[0] = {m: c for m, c in curved[0].items() if m and not self._take_log(m, c)}
+        self.curved: list[Terms] = curved
+        self.signs = [[-1]] + [
+            [-1] * (row.upper < math.inf) + [1] * (row.lower > -math.inf)
+            for row in canonical.relations
+        ]
+
+    def _take_log(self, monomial: Monomial, c: float) -> bool:
+        (factor, power), *others = monomial
+        if others or power != 1 or factor >= 0 or c > 0:
+            return False
+        compound = self.canonical.compounds[~factor]
+        (inner, scale), *rest = compound.argument.items()
+        if compound.function != "log" or rest or scale != 1 or not is_linear(inner):
+            return False
+        variable = self.canonical.variables[inner[0][0]]
+        if variable.integer or not 0 < variable.upper < math.inf:
+            return False
+        self.logs[inner[0][0]] = -c
+        return True
+
+    def wants_small(self, i: int, coefficient: float) -> bool:
+        """Whether a row can gain when a product with this coefficient falls."""
+        return any(sign * coefficient < 0 for sign in self.signs[i])
+
+    def has_one_term(self, i: int) -> bool:
+        starts = self.linear.indptr
+        return len(self.curved[i]) == 1 and starts[i] == starts[i + 1] and bool(i or not self.logs)
+
+    def indivisible(self) -> set[Monomial]:
+        """The terms that can be used only as one table, not as a product of several."""
+        rows = ((i, terms) for i, terms in enumerate(self.curved) if not self.has_one_term(i))
+        return {m for i, terms in rows for m, c in terms.items() if self.wants_small(i, c)}
 
 
 class _Writer:
-    """Sorts the nonlinear terms into products, tables of one count, and logarithms."""
+    """Sorts the nonlinear terms into single tables and products of tables, and writes the form."""
 
-    def __init__(self, canonical: CanonicalForm, possible: Tables) -> None:
-        self.canonical, self.counts = canonical, Counts(canonical, possible)
+    def __init__(self, rows: _Rows, source: Counts | Choices) -> None:
+        self.rows, self.canonical, self.source = rows, rows.canonical, source
         self.factors: dict[Monomial, Tables] = {}
         self.weights: dict[Monomial, dict[int, float]] = defaultdict(dict)
         self.sums: dict[int, Tables] = defaultdict(dict)
-        self.logs: dict[int, float] = {}
-        linear, curved = split_linear(list(canonical.top_level()), len(canonical.variables))
-        self.linear = linear
-        for i, terms in enumerate(curved):
-            self._sort(i, terms)
+        self.in_logs: dict[int, float] = {}  # the coefficient of each row that is in logarithms
+        self.reciprocal: tuple[float, float] | None = None
+        self.has_products = False
+        for i, terms in enumerate(rows.curved):
+            for monomial, c in terms.items() if i - 1 not in source.absorbed else ():
+                self._add(i, monomial, c)
+            for table in self.sums.get(i, {}).values():
+                for sign in rows.signs[i]:
+                    source.check_sum(sign * table)
 
-    def _sort(self, i: int, terms: Terms) -> None:
-        row = self.canonical.relations[i - 1] if i else None
-        # The signs with which a term is wanted large. The objective is minimised.
-        signs = [-1] * (not row or row.upper < math.inf) + [1] * bool(row and row.lower > -math.inf)
-        for monomial, c in terms.items():
-            if not monomial or (not row and self._is_log(monomial, c)):
-                continue
-            tables = self.factors.get(monomial) or self.counts.tables(monomial)
-            if len(tables) == 1:
-                ((count, table),) = tables.items()
-                self.sums[i][count] = self.sums[i].get(count, 0.0) + c * table
-            elif any(sign * c < 0 for sign in signs):
-                raise UnsupportedModelError("a product is wanted small")
-            elif all(table.any() for table in tables.values()):
-                self.factors[monomial], self.weights[monomial][i] = tables, c
-        for table in self.sums.get(i, {}).values():
-            for sign in signs:
-                _check_concave(sign * table, np.abs(table).max())
+    def _add(self, i: int, monomial: Monomial, c: float) -> None:
+        tables = self.source.tables(monomial)
+        if len(tables) == 1:
+            ((key, table),) = tables.items()
+            self.sums[i][key] = self.sums[i].get(key, 0.0) + c * table
+            return
+        self.has_products = True
+        if any(table.min() < 0 < table.max() for table in tables.values()):
+            raise UnsupportedModelError("a factor changes its sign")
+        if not all(table.any() for table in tables.values()):
+            return
+        c *= (-1) ** sum(bool(table.min() < 0) for table in tables.values())
+        tables = {key: np.abs(table) for key, table in tables.items()}
+        if not self.rows.wants_small(i, c):
+            self.factors[monomial], self.weights[monomial][i] = tables, c
+        elif not self.rows.has_one_term(i) or not all(table.all() for table in tables.values()):
+            raise UnsupportedModelError("a product is wanted small")
+        elif i:  # the constraint is linear in logarithms
+            self.in_logs[i] = c
+            self.sums[i] = {key: math.copysign(1, c) * np.log(t) for key, t in tables.items()}
+        else:  # the empty monomial stands for the reciprocal, which no other row has
+            self.reciprocal = self.canonical.objective.get((), 0.0), c
+            self.factors[()] = {key: 1 / table for key, table in tables.items()}
+            self.weights[()][0] = -1.0
 
-    def possible(self) -> Tables:
-        """The values left to each count that some row confines to a faint part of its table.
+    def possible(self, ranges: Tables) -> Tables:
+        """The values left to each count that some row confines to a tiny part of its table.
 
         A table is written as its first entry plus steps, which cannot add up to ``0.5**40``.
         """
         kept: Tables = {}
         with_products = {i for by_row in self.weights.values() for i in by_row}
-        for i in self.sums.keys() - with_products - {0}:
+        for i in self.sums.keys() - with_products - self.in_logs.keys() - {0}:
             row = self.canonical.relations[i - 1]
             for sign, limit in ((1, row.upper), (-1, -row.lower)):
                 tables = {count: sign * table for count, table in self.sums[i].items()}
@@ -90,86 +177,68 @@ class _Writer:
                     if np.ptp(table) > DWARFED * room:
                         kept[count] = kept.get(count, True) & (table - table.min() <= room)
         ends = {count: np.flatnonzero(mask) for count, mask in kept.items() if mask.any()}
-        return {count: self.counts.ranges[count][at[0] : at[-1] + 1] for count, at in ends.items()}
+        return {count: ranges[count][at[0] : at[-1] + 1] for count, at in ends.items()}
 
-    def _is_log(self, monomial: Monomial, c: float) -> bool:
-        """Take a term that rewards the logarithm of a bounded continuous variable."""
-        (factor, power), *others = monomial
-        if others or power != 1 or factor >= 0 or c > 0:
-            return False
-        compound = self.canonical.compounds[~factor]
-        (inner, scale), *rest = compound.argument.items()
-        if compound.function != "log" or rest or scale != 1 or not is_linear(inner):
-            return False
-        variable = self.canonical.variables[inner[0][0]]
-        if variable.integer or not 0 < variable.upper < math.inf:
-            return False
-        self.logs[inner[0][0]] = -c
-        return True
+    def _bounds(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The lower bound, the upper bound and the scale of each row."""
+        least, most = (np.r_[0.0, ends] for ends in relation_bounds(self.canonical))
+        scales = np.array([math.nan, *(r.scale or math.nan for r in self.canonical.relations)])
+        for i, c in self.in_logs.items():
+            low, high = sorted((least[i] / c, most[i] / c))
+            if high <= 0:
+                raise UnsupportedModelError("a positive product must not be positive")
+            ends = math.log(low) if low > 0 else -math.inf, math.log(high)
+            least[i], most[i] = sorted(math.copysign(1, c) * end for end in ends)
+            scales[i] = math.nan
+        return least, most, scales
 
     def form(self) -> Form:
         """Lay out the columns, and write every row in them."""
-        layout = Layout(self.canonical, self.counts, [*self.factors.values(), *self.sums.values()])
-        height = len(self.canonical.relations) + 1
-        constants = self.linear @ layout.origin
-        constants[0] += self.canonical.objective.get((), 0.0)
-        steps = []
+        layout = self.source.layout(list(self.factors.values()), list(self.sums.values()))
+        products = [layout.product(self.factors[monomial]) for monomial in self.weights]
+        height, count = len(self.canonical.relations) + 1, len(layout.origin)
+        constants = self.rows.linear @ layout.origin
+        constants[0] += 0.0 if self.reciprocal else self.canonical.objective.get((), 0.0)
+        steps, expand = Entries(), layout.expand.matrix(count, layout.width)
         for i, tables in self.sums.items():
-            constants[i] += math.fsum(table[0] for table in tables.values())
-            columns, gains = layout.steps(tables)
-            steps += [(i, j, gain) for j, gain in zip(columns, gains, strict=True)]
-        matrix = self.linear @ layout.expand + from_entries(steps, height, layout.width)
+            constant, columns, gains = layout.steps(tables)
+            constants[i] += constant
+            steps.add(i, columns, gains)
+        matrix = self.rows.linear @ expand + steps.matrix(height, layout.width)
         weights = np.zeros((height, len(self.weights)))
         for g, by_row in enumerate(self.weights.values()):
             weights[list(by_row), g] = list(by_row.values())
-        least, most = (np.r_[0.0, ends] - constants for ends in relation_bounds(self.canonical))
-        scales = np.array([math.nan, *(r.scale or math.nan for r in self.canonical.relations)])
+        weights[0] *= -1
+        least, most, scales = self._bounds()
+        least, most = least - constants, most - constants
         # A row that holds an earlier gain was computed in another order of operations.
         curved = weights.any(axis=1) | np.isin(np.arange(height), list(self.sums))
         ends = np.abs(np.nan_to_num([least, most], posinf=0, neginf=0)).max(axis=0)
-        rounding = curved * 5e-16 * np.maximum(ends, np.abs(constants))
-        kept = [i for i in range(height) if i - 1 not in self.counts.absorbed]
-        links, firsts = layout.links()
-        matrix = sparse.vstack([-matrix[[0]], matrix[kept[1:]], links], format="coo")
-        weights[0] *= -1
-        logs = {layout.own[j]: weight for j, weight in self.logs.items()}
+        rounding = curved * EPSILON * np.maximum(ends, np.abs(constants))
+        kept = [i for i in range(height) if i - 1 not in self.source.absorbed]
+        links, link_least, link_most = layout.links(expand)
+        logs = {layout.own[j]: weight for j, weight in self.rows.logs.items()}
         for j in logs:
             layout.lower[j] = max(layout.lower[j], LEAST_SHARE * layout.upper[j])
+        lower, upper = np.array(layout.lower), np.array(layout.upper)
+        if any(abs(product.extent(lower, upper)[1]) > LARGEST_EXPONENT for product in products):
+            raise UnsupportedModelError("a product is beyond floating point")
         return Form(
-            lower=np.array(layout.lower),
-            upper=np.array(layout.upper),
+            lower=lower,
+            upper=upper,
             integer=np.array(layout.integer, dtype=bool),
-            matrix=matrix,
-            weights=np.vstack([weights[kept], np.zeros((len(firsts), len(self.weights)))]),
+            matrix=sparse.vstack([-matrix[[0]], matrix[kept[1:]], links], format="coo"),
+            weights=np.vstack([weights[kept], np.zeros((len(link_least), len(products)))]),
             offset=-constants[0],
-            least=np.r_[(least - rounding)[kept], firsts],
-            most=np.r_[(most + rounding)[kept], firsts],
-            scales=np.r_[scales[kept], np.ones(len(firsts))],
-            products=[_product(self.factors[monomial], layout) for monomial in self.weights],
+            least=np.r_[(least - rounding)[kept], link_least],
+            most=np.r_[(most + rounding)[kept], link_most],
+            scales=np.r_[scales[kept], np.ones(len(link_least))],
+            products=products,
             logs=logs,
             origin=layout.origin,
-            expand=layout.expand,
-            tally=from_entries(layout.tally, layout.width, len(layout.origin)),
+            expand=expand,
+            tally=layout.tally.matrix(layout.width, count),
             before=np.array(layout.before),
+            groups=layout.groups,
+            reciprocal=self.reciprocal,
         )
-
-
-def _product(tables: Tables, layout: Layout) -> Product:
-    logs: Tables = {}
-    needed: list[int] = []
-    for count, table in tables.items():
-        zeros = int(np.argmax(table > 0))
-        if table[:zeros].any() or table[zeros:].min() <= 0:
-            raise UnsupportedModelError("a factor is not positive from some count on")
-        needed += layout.units[count][:zeros]
-        logs[count] = np.log(table[zeros:])
-        _check_concave(logs[count], 1 + abs(logs[count][0]))
-        if zeros:
-            logs[count] = np.r_[np.full(zeros, logs[count][0]), logs[count]]
-    base = math.fsum(table[0] for table in logs.values())
-    return Product(base, *layout.steps(logs), np.array(needed, dtype=int))
-
-
-def _check_concave(table: np.ndarray, size: float) -> None:
-    if len(table) > 2 and (table[2:] - 2 * table[1:-1] + table[:-2]).max() > NOISE * size:
-        raise UnsupportedModelError("a later unit gains more than an earlier one")

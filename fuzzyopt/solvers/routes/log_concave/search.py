@@ -71,7 +71,7 @@ class _Search:
             status,
             MESSAGES.get(status, "a linear relaxation is unbounded, or could not be solved"),
             self.point,
-            bound=-bound if math.isfinite(bound) else None,
+            bound=self.form.objective(bound) if math.isfinite(bound) else None,
         )
 
     def _gap(self, value: float) -> float:
