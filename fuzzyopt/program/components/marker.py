@@ -29,6 +29,8 @@ class FuzzyComponent:
         if (disjunct := _outermost_disjunct(block)) is not None:
             _let_transformations_skip(self.ctype)
             block = disjunct.parent_block()
+        if block is not None and block.component(NAME) is None:
+            block.add_component(NAME, Marker())
 
 
 class Marker(ScalarSOSConstraint):
@@ -52,7 +54,9 @@ class Marker(ScalarSOSConstraint):
     get_variables = get_items = num_variables = _refuse
     variables = property(_refuse)
 
-    def pprint(self, ostream: Any = None, verbose: bool = False, prefix: str = "") -> None:
+    def pprint(
+        self, ostream: Any = None, verbose: bool = False, prefix: str = "", **unused: Any
+    ) -> None:
         text = "stops solvers that would ignore the fuzzy components of this block"
         (ostream or sys.stdout).write(f"{prefix}{self.local_name} : {text}\n")
 

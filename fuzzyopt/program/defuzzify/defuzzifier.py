@@ -142,16 +142,6 @@ def _not_monotone(name: str, member: Any) -> UnsupportedModelError:
     )
 
 
-def refuse_fuzzy_bounds(model: Any) -> None:
-    """A bound takes no part in the reduction, so its datum would pass for crisp."""
-    for variable in model.component_data_objects(pyo.Var):
-        for member in (*fuzzy_parameters(variable.lower), *fuzzy_parameters(variable.upper)):
-            raise InputError(
-                f"the bound of {variable.name!r} holds the fuzzy parameter {member.name!r}; "
-                "state that bound as a Constraint"
-            )
-
-
 def fuzzy_members(model: Any) -> list[Any]:
     """Every fuzzy parameter of a model, or of the whole model if this is one of its blocks."""
     parameters = (model.model() or model).component_objects(pyo.Param)

@@ -14,13 +14,15 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.program.components.chance import ChanceConstraint
 from fuzzyopt.program.components.expressions import free_variables, fuzzy_parameters
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
+from fuzzyopt.program.components.marker import Marker
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.defuzzify.budget import Budget
 from fuzzyopt.program.defuzzify.defuzzifier import PESSIMISTIC, Defuzzifier
+from fuzzyopt.solvers.canonical.reader import sos_rows
 from fuzzyopt.solvers.problem import Row, active, constraint_row
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
-NO_OBJECTIVE = "feasibility"  # the name of the constant objective of a model that has none
+NO_OBJECTIVE = "(no objective)"  # the name of the constant objective of a model that has none
 
 
 def read_program(model: Any, defuzzifier: Defuzzifier) -> Program:
@@ -40,7 +42,7 @@ def read_program(model: Any, defuzzifier: Defuzzifier) -> Program:
         raise InputError(
             f"the model needs exactly one active Objective, or at least one Goal; it has {names}"
         )
-    notes = [*getattr(model, "_fuzzyopt_notes", ()), *reader.notes.values()]
+    notes = list(reader.notes.values())
     if not objectives and not goals:
         objective = FuzzyGoal(NO_OBJECTIVE, 0.0, None, None, math.nan, 1.0, [], 1)
         notes.append("the model has no objective, so any feasible point is a solution")
@@ -50,6 +52,9 @@ def read_program(model: Any, defuzzifier: Defuzzifier) -> Program:
         if getattr(constraint, "definition", False)
         for member in constraint.values()
     }
+    ordered_sets = active(model, pyo.SOSConstraint)
+    rows += [row for each in ordered_sets if not isinstance(each, Marker) for row in sos_rows(each)]
+    definitions |= {each.name for each in ordered_sets}
     if budget := reader.budget:
         rows += budget.rows
         definitions |= {row.name for row in budget.rows}

@@ -106,13 +106,6 @@ def test_a_soft_equality_is_graded_by_the_furthest_datum(operator):
     assert (s.value(m.x), s.satisfaction) == approx((10.5, 0.75))
 
 
-def test_a_fuzzy_bound_is_refused():
-    m = balance(fo.SoftConstraint, tolerance=6)
-    m.x.setub(m.demand)
-    with pytest.raises(fo.InputError, match=r"bound of 'x'.*'demand'"):
-        fo.solve(m)
-
-
 def test_corners_out_of_order_name_the_member():
     m = pyo.ConcreteModel()
     with pytest.raises(fo.InputError, match=r"price\[oil\]"):

@@ -1,0 +1,1 @@
+"""Restate a model with only variables, algebraic constraints and goals, without editing it."""
