@@ -1,0 +1,28 @@
+"""``fuzzify``: make an existing model fuzzy without editing it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fuzzyopt.program.plans.plan import Plan
+from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
+
+
+def fuzzify(model: Any) -> Plan:
+    """Start a plan, which states what is uncertain or negotiable in an existing model.
+
+    Add to the plan with ``soften``, ``vary``, ``goal`` and ``chance``, and give it to ``solve``
+    or to any study in place of a model. The model itself is never edited.
+
+    Parameters
+    ----------
+    model
+        A Pyomo model, a ``cvxpy.Problem``, or the path of an MPS or LP file, which may end in
+        ``.gz``.
+
+    Examples
+    --------
+    >>> plan = fo.fuzzify(model).soften(model.capacity, "10%").vary(model.demand, "15%")
+    >>> print(fo.compare(plan, alpha=0.8))
+    """
+    return PyomoPlan(model)
