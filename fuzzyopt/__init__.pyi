@@ -3,6 +3,7 @@ from . import models as models
 from . import plots as plots
 from .errors import InputError as InputError
 from .errors import UnsupportedModelError as UnsupportedModelError
+from .existing_models import fuzzify as fuzzify
 from .files.cases.loading import load_case as load_case
 from .files.report.page import report as report
 from .files.results.saving import load_result as load_result
@@ -18,10 +19,12 @@ from .numbers import extend as extend
 from .numbers import necessity as necessity
 from .numbers import possibility as possibility
 from .numbers import rank as rank
+from .program.components.chance import ChanceConstraint as ChanceConstraint
 from .program.components.goals import Goal as Goal
 from .program.components.goals import SoftConstraint as SoftConstraint
 from .program.components.parameter import FuzzyParam as FuzzyParam
 from .program.export.cvxpy_problem import to_cvxpy as to_cvxpy
+from .program.plans.plan import Plan as Plan
 from .program.settings import Settings as Settings
 from .program.solution import Solution as Solution
 from .program.solution import SolveError as SolveError

@@ -18,15 +18,16 @@ from fuzzyopt.program.algorithm.payoff import Payoff, complete
 from fuzzyopt.program.algorithm.priorities import own_formulation
 from fuzzyopt.program.algorithm.solving import check_objective, solve_program
 from fuzzyopt.program.bridge import ForeignModel
-from fuzzyopt.program.builtin.model import block_notes, unpack
+from fuzzyopt.program.builtin.model import block_notes
 from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.crisp_program import Program
-from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier, fuzzy_members, refuse_fuzzy_bounds
+from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier, fuzzy_members
 from fuzzyopt.program.defuzzify.reader import read_program
 from fuzzyopt.program.operators.formulations import Formulation, optimising
 from fuzzyopt.program.read_solution import SolutionReader
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, SolveError
+from fuzzyopt.program.unpack import finish, unpack
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
@@ -78,13 +79,11 @@ class OpenModel:
             self.settings = Settings().overridden(**given)
         adapters.check_name(self.settings.solver)
         self.bridge = model._bridge() if isinstance(model, ForeignModel) else None  # noqa: SLF001
-        self.model, self.case = unpack(self.bridge.model if self.bridge else model)
+        self.model, self.case = unpack(self.bridge.model if self.bridge else model, self.settings)
         self.data_notes = block_notes(self.model)
         self.controls = self.settings.controls(verbose)
         self.controls.started = self._lap = started
         self.data = fuzzy_members(self.model)
-        if self.data:
-            refuse_fuzzy_bounds(self.model)
 
 
 class Run(OpenModel):
@@ -234,6 +233,7 @@ class Run(OpenModel):
             program = completed.program if completed else self._likely
             with loaded(outcome.values):
                 solution = self._reader.read(solution, outcome, program, completed)
+        solution = finish(self.model, solution, load and not self.bridge)
         if self.bridge:
             solution = self.bridge.finish(solution, outcome, load)
         elif load:

@@ -12,10 +12,8 @@ import pyomo.environ as pyo
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.currencies import candidates
 from fuzzyopt.program.builtin.records import Record, schema
-from fuzzyopt.program.components.goals import Goal, SoftConstraint
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Controls, Outcome
-from fuzzyopt.solvers.problem import check_model
 from fuzzyopt.text import Table
 
 
@@ -158,13 +156,3 @@ def labels_of(case: BuiltInModel | None) -> dict[str, str]:
     if case is None:
         return {}
     return {"decision": case._decision_label, "objective": case._objective_label}  # noqa: SLF001
-
-
-def unpack(model: Any) -> tuple[Any, BuiltInModel | None]:
-    """Return the Pyomo model, and the built-in model that it came from if there is one."""
-    if isinstance(model, BuiltInModel):
-        alone = model._alone()  # noqa: SLF001
-        alone.fuzzyopt_notes = data_notes(model)
-        return alone, model
-    check_model(model, also=(Goal, SoftConstraint))
-    return model, None

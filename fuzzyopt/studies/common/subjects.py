@@ -14,10 +14,13 @@ from pyomo.core.base.block import BlockData
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.bridge import ForeignModel
-from fuzzyopt.program.builtin.model import BuiltInModel, unpack
+from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.components.goals import Goal
+from fuzzyopt.program.reformulation.flat_model import BLOCKS
+from fuzzyopt.program.reformulation.steps import check_pyomo
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.unpack import users_model
 from fuzzyopt.solvers import adapters
 from fuzzyopt.studies.parallel.tasks import Failure
 
@@ -30,7 +33,7 @@ def is_builder(model: Any) -> bool:
 def check_subject(model: Any) -> None:
     """Refuse what no study can solve, before any work is done."""
     if not isinstance(model, BuiltInModel | ForeignModel) and not is_builder(model):
-        unpack(model)
+        check_pyomo(users_model(model))
 
 
 def named(models: Any) -> dict[str, Any]:
@@ -63,7 +66,7 @@ def distinct(names: list[str]) -> list[str]:
 
 
 def _name(model: Any) -> str:
-    if isinstance(model, BlockData):
+    if isinstance(model := users_model(model), BlockData):
         return "model" if model.name == "unknown" else str(model.name).strip("'")
     return str(getattr(model, "__name__", type(model).__name__))
 
@@ -111,11 +114,11 @@ class Subject:
 
     @classmethod
     def of(cls, model: Any) -> Subject:
-        if not isinstance(model, BlockData):
+        if not isinstance(own := users_model(model), BlockData):
             return cls(model)
-        host = model.model() or model
-        parts = list(host.component_data_objects((pyo.Var, Goal, pyo.Objective)))
-        for parameter in host.component_objects(pyo.Param):
+        host, kinds = own.model() or own, (pyo.Var, pyo.BooleanVar, Goal, pyo.Objective)
+        parts = list(host.component_data_objects(kinds, descend_into=BLOCKS))
+        for parameter in host.component_objects(pyo.Param, descend_into=BLOCKS):
             parts += parameter.sparse_values() if parameter.mutable else ()
         return cls(model, tuple(parts))
 

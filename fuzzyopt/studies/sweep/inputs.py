@@ -20,6 +20,7 @@ from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.builtin.records import Record, schema
 from fuzzyopt.program.components.goals import Goal, SoftConstraint, grading
 from fuzzyopt.program.components.parameter import FuzzyParam
+from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
 from fuzzyopt.program.settings import NAMES
 from fuzzyopt.studies.common.subjects import is_builder
 
@@ -145,10 +146,20 @@ class ForeignInput(Input):
         return self.setter(model, value)
 
 
+class PlanArgument(Input):
+    """A tolerance, target or the like that a plan states, named as ``"capacity.tolerance"``."""
+
+    @contextmanager
+    def at(self, model: Any, value: Any) -> Iterator[Any]:
+        yield model.with_argument(*self.name.rsplit(".", 1), value)
+
+
 def find_input(model: Any, over: Any) -> Input:
     """The input that a name or a Pyomo component stands for."""
     if isinstance(model, ForeignModel) and not (isinstance(over, str) and over in NAMES):
         return ForeignInput(*model._input(over))  # noqa: SLF001
+    if isinstance(model, PyomoPlan):
+        return PlanArgument(over) if model.states(over) else find_input(model.model, over)
     if hasattr(over, "parent_component") and isinstance(model, BlockData):
         if over.model() is not model.model():
             raise InputError(f"over: {over.name!r} is not part of this model")
