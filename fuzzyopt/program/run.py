@@ -38,7 +38,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
-def _without_collection(method: Callable[P, R]) -> Callable[P, R]:
+def without_collection(method: Callable[P, R]) -> Callable[P, R]:
     """Pause the garbage collector, which would take a sixth of the time on a large model."""
 
     @wraps(method)
@@ -68,7 +68,7 @@ class OpenModel:
     ``data`` lists the members of the fuzzy parameters.
     """
 
-    @_without_collection
+    @without_collection
     def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
         started = time.perf_counter()
         own = getattr(model, "settings", None)
@@ -89,7 +89,7 @@ class OpenModel:
 class Run(OpenModel):
     """A model that has been read once. Its solves share one time limit and one payoff table."""
 
-    @_without_collection
+    @without_collection
     def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
         super().__init__(model, verbose, **given)
         self.program = read_program(self.model, self.settings.defuzzifier())
@@ -105,7 +105,7 @@ class Run(OpenModel):
             self.case = _with_settings(self.case, settings)
         check_objective(program, settings)
 
-    @_without_collection
+    @without_collection
     def fuzzy(self, operator: str | None = None, *, load: bool = False) -> Solution:
         """Solve the model as it is stated."""
         settings = self.settings.overridden(operator=operator)

@@ -40,7 +40,7 @@ def optimising(goal: FuzzyGoal) -> Formulation:
     return Formulation(goal.expression, [], maximize=goal.sense < 0, name=goal.name)
 
 
-def helper(name: str, lower: float, upper: float) -> Any:
+def helper(name: str, lower: float | None, upper: float | None) -> Any:
     """An auxiliary variable, which belongs to no model."""
     variable = pyo.Var(name=name, bounds=(lower, upper))
     variable.construct()
