@@ -7,12 +7,15 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import pyomo.environ as pyo
+from cvxpy.atoms.affine.index import index, special_index
+from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.cvx.components import Goal
 from fuzzyopt.cvx.conic.job import ConicJobs
 from fuzzyopt.cvx.translation.builder import Builder, Translated
-from fuzzyopt.cvx.values import Point, assign, dense, nearest_allowed, restored, value_at
-from fuzzyopt.errors import UnsupportedModelError
+from fuzzyopt.cvx.values import Point, assign, bounds_of, dense, nearest_allowed, restored, value_at
+from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.program.bridge import Bridge
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import Controls, Outcome
@@ -38,6 +41,58 @@ class CvxpyBridge(Bridge):
                 "model cannot be exported; use solve()"
             )
         return ConicJobs(self.builder)(problem, controls).to_cvxpy()
+
+    def variables(self, item: Any) -> list[Any] | None:
+        if not isinstance(item, cp.Expression):
+            return None
+        whole = item.args[0] if isinstance(item, index | special_index) else item
+        if not isinstance(whole, cp.Variable) or whole.id not in self.builder.translator.members:
+            raise InputError(f"{item!s:.60} is not a variable of this model, or a slice of one")
+        members, places = self.builder.translator.members[whole.id], np.arange(whole.size)
+        places = places if item is whole else item.numeric([places.reshape(whole.shape)])
+        return [members[k] for k in np.ravel(places)]
+
+    def helpers(self) -> list[Any]:
+        translator = self.builder.translator
+        known = {id(v) for source in translator.sources for v in source.stand_ins}
+        added = translator.auxiliary.component_data_objects(pyo.Var)
+        return [variable for variable in added if id(variable) not in known]
+
+    def depending_on(self, variables: list[Any]) -> list[Any]:
+        translator, given = self.builder.translator, set(map(id, variables))
+        moving = {
+            s.expression.id for s in translator.decisions if given & set(map(id, s.stand_ins))
+        }
+        sources = (
+            s for s in translator.sources if moving & {v.id for v in s.expression.variables()}
+        )
+        return [stand_in for source in sources for stand_in in source.stand_ins]
+
+    def at_present_values(self) -> tuple[Any, dict[str, float]]:
+        translator, point, excesses = self.builder.translator, {}, {}
+        for source in translator.decisions:
+            variable, values = source.expression, [v.value for v in source.stand_ins]
+            if None in values and not translator.whole:
+                raise InputError(
+                    f"the variable {variable.name()!r} has no value; set one, or pass a solution"
+                )
+            entries, (lower, upper, _) = np.array(values, dtype=float), bounds_of(variable)
+            point[variable.id] = entries.reshape(variable.shape)
+            if variable.bounds and not translator.whole:
+                excess = np.maximum(lower - entries, entries - upper).max()
+                excesses[f"{variable.name()} (bounds)"] = excess, entries
+        with restored(self.analysis.variables):
+            assign(self.analysis.variables, point)
+            found = ComponentMap()
+            for source in translator.sources:
+                found.update(zip(source.stand_ins, dense(source.expression).flat, strict=True))
+            for part in self.builder.untranslated:
+                excesses[part.name] = np.max(part.item.residual), dense(part.item.args[0])
+        return found, {
+            name: float(excess)
+            for name, (excess, terms) in excesses.items()
+            if not excess <= SIGNIFICANT * max(np.abs(terms).max(), 1.0)
+        }
 
     def finish(self, solution: Solution, outcome: Outcome, load: bool) -> Solution:
         if not outcome.has_point:

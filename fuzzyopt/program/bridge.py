@@ -52,6 +52,25 @@ class Bridge(ABC):
     def export(self, problem: Problem, controls: Controls) -> Any:
         """A crisp problem on the translation, written in the other library."""
 
+    @abstractmethod
+    def variables(self, item: Any) -> list[Any] | None:
+        """The Pyomo variables for a foreign variable or a slice of one, or else ``None``."""
+
+    @abstractmethod
+    def helpers(self) -> list[Any]:
+        """The variables that the translation added, and that only its constraints determine."""
+
+    @abstractmethod
+    def depending_on(self, variables: list[Any]) -> list[Any]:
+        """The stand-ins for the expressions that contain any of these variables."""
+
+    @abstractmethod
+    def at_present_values(self) -> tuple[Any, dict[str, float]]:
+        """For the decision that is loaded in the translation: the values of the stand-ins.
+
+        With them comes the violation, by name, of each broken constraint that has no Pyomo form.
+        """
+
 
 class ForeignModel(ABC):
     """A model that is solved through a bridge."""

@@ -26,6 +26,7 @@ KINDS = {
     "batch": "studies.batch.Batch",
     "sensitivity": "studies.sensitivity.study.Sensitivity",
     "diagnosis": "studies.infeasibility.diagnose.Diagnosis",
+    "evaluation": "studies.risk.evaluation.Evaluation",
 }
 
 
