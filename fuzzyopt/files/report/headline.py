@@ -10,8 +10,10 @@ from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import DEFAULT_GAP, SIGNIFICANT
 from fuzzyopt.studies.changes import violated
 from fuzzyopt.studies.compare import Comparison
+from fuzzyopt.studies.risk.evaluation import Evaluation, percent
 from fuzzyopt.text import counted, rounded
 
+NOTABLE_RISK = 0.01  # a smaller share of violations is shown only in the section on risk
 MEANINGS = {
     Status.OPTIMAL: "It is proven that no decision is better, and it was checked on the model.",
     Status.LOCALLY_OPTIMAL: "No nearby decision is better, but a distant one may be.",
@@ -34,7 +36,9 @@ class Headline:
     warnings: tuple[str, ...] = ()
 
 
-def headline(solution: Solution, comparison: Comparison | None) -> Headline:
+def headline(
+    solution: Solution, comparison: Comparison | None, risk: Evaluation | None
+) -> Headline:
     """Only a proven optimum with some satisfaction and no violated constraint is good."""
     meaning = MEANINGS[solution.status]
     if solution.status not in WITH_POINT:
@@ -43,6 +47,11 @@ def headline(solution: Solution, comparison: Comparison | None) -> Headline:
         meaning = f"It is proven to be within a gap of {solution.settings.gap:g} of the best."
     scenarios = [s for s in comparison.scenarios if s.side == "fuzzy"] if comparison else []
     warnings = [violated("fuzzy", scenarios)]
+    if risk and (share := risk.any_beyond_tolerance_probability) >= NOTABLE_RISK:
+        warnings.append(
+            f"In {percent(share)} of samples of the data, it violates a hard constraint or "
+            "exceeds a tolerance."
+        )
     satisfaction = ""
     if solution.satisfaction is not None and (goals := informative(solution)):
         level = rounded(round(solution.satisfaction, 6))

@@ -9,16 +9,19 @@ from typing import Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.files.report import sections
+from fuzzyopt.files.report.risk import Risks
 from fuzzyopt.files.writing import target, utf8, write_whole
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.scenarios import with_ranges
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
-from fuzzyopt.studies.compare import comparison_of
+from fuzzyopt.studies.compare import Comparison, comparison_of
 from fuzzyopt.studies.infeasibility.diagnose import diagnose, diagnosis_of
+from fuzzyopt.studies.risk.study import evaluate
 from fuzzyopt.studies.sensitivity.study import sensitivity, sensitivity_of
 from fuzzyopt.text import Table, figure
 
+OUT_OF_TIME = "This was not worked out, as the time limit was reached."
 LONG = 25  # rows past which a table shows only its first rows until it is unfolded
 
 
@@ -27,9 +30,9 @@ def report(
 ) -> Solution:
     """Solve a model, and write one HTML page that needs no other file and no network.
 
-    The page has the decision, plots, what binds, the comparison with the crisp model, the inputs
-    and the solver's verdict. If there is no solution it says why; nothing is raised. The model's
-    values are left as they were.
+    The page has the decision, its risk, what binds, the comparison with the crisp model, the
+    inputs and the solver's verdict. If there is no solution it says why; nothing is raised. The
+    model's values are left as they were.
 
     Parameters
     ----------
@@ -58,7 +61,8 @@ def report(
     solution = with_ranges(solution, run)
     if solution.status in WITH_POINT or solution.status == Status.INFEASIBLE:
         study = _explanation(model, settings, run, solution)
-    page = sections.page(run, solution, comparison, study)
+    risks = _risks(model, run, comparison) if comparison and run.data else {}
+    page = sections.page(run, solution, comparison, study, risks)
     write_whole(path, utf8(_html(page, page.kind if title is None else title)))
     return solution
 
@@ -66,7 +70,7 @@ def report(
 def _explanation(model: Any, settings: dict[str, Any], run: Run, solution: Solution) -> Any:
     """The sensitivity or the diagnosis in the time that is left, or why there is none."""
     if (left := run.controls.remaining()) == 0:
-        return "This was not worked out, as the time limit was reached."
+        return OUT_OF_TIME
     solved = solution.status in WITH_POINT
     try:
         if run.bridge:  # a study needs every constraint translated, and the solve did not
@@ -74,6 +78,20 @@ def _explanation(model: Any, settings: dict[str, Any], run: Run, solution: Solut
             return study(model, **settings | {"time_limit": left})
         return sensitivity_of(run, solution) if solved else diagnosis_of(run)
     except (SolveError, InputError) as error:  # the solution itself stands
+        return f"This could not be worked out: {error}"
+
+
+def _risks(model: Any, run: Run, comparison: Comparison) -> Risks | str:
+    """Each side's decision, evaluated on samples of the data, or why that was not done."""
+    (crisp,), (fuzzy,) = comparison.crisp.values(), comparison.fuzzy.values()
+    if fuzzy.status not in WITH_POINT:
+        return {}
+    if run.controls.remaining() == 0:
+        return OUT_OF_TIME
+    sides = {"crisp": crisp, "fuzzy": fuzzy}
+    try:
+        return {name: evaluate(model, s) for name, s in sides.items() if s.status in WITH_POINT}
+    except InputError as error:
         return f"This could not be worked out: {error}"
 
 

@@ -13,6 +13,7 @@ from fuzzyopt.files.report import pictures
 from fuzzyopt.files.report.decision import decision
 from fuzzyopt.files.report.headline import Headline, headline
 from fuzzyopt.files.report.parts import Folded, Notes, Titled
+from fuzzyopt.files.report.risk import Risks, risk
 from fuzzyopt.files.results import layout
 from fuzzyopt.models.common.choice import CostModel
 from fuzzyopt.program.components.parameter import FuzzyParam
@@ -42,11 +43,15 @@ class Page:
     appendix: dict[str, list[Any]]
 
 
-def page(run: Run, solution: Solution, comparison: Comparison | None, study: Any) -> Page:
+def page(
+    run: Run, solution: Solution, comparison: Comparison | None, study: Any, risks: Risks | str
+) -> Page:
     """``study`` is the sensitivity or the diagnosis, or says why there is none."""
     found: dict[str, Any] = {}
     if solution.status in WITH_POINT:
         found["Decision"] = decision(solution)
+        if risks:
+            found["Risk"] = [risks] if isinstance(risks, str) else risk(risks)
         found["Goals and soft constraints"] = _goals(solution)
         found["What binds"] = _binding(study, run) if isinstance(study, Sensitivity) else [study]
     elif study:
@@ -62,7 +67,7 @@ def page(run: Run, solution: Solution, comparison: Comparison | None, study: Any
     return Page(
         _kind(run),
         solution,
-        headline(solution, comparison),
+        headline(solution, comparison, None if isinstance(risks, str) else risks.get("fuzzy")),
         {title: parts for title, given in found.items() if (parts := list(map(_rounded, given)))},
         {title: parts for title, given in appendix.items() if (parts := list(given))},
     )

@@ -204,3 +204,18 @@ def test_an_optimistic_plan_that_overruns_a_budget_is_not_green(path):
     fo.report(case("selective-maintenance"), path)
     assert 'class="answer caution"' in path.read_text(encoding="utf-8")
     assert "violates budget[repair_time] (46 against 40)" in Page(path).text
+
+
+def test_the_risks_of_both_decisions_stand_side_by_side(tmp_path):
+    m = pyo.ConcreteModel()
+    m.crew = pyo.Var(bounds=(0, 200))
+    m.work = fo.FuzzyParam(fo.Triangular(80, 100, 140))
+    m.covered = pyo.Constraint(expr=m.crew >= m.work)
+    m.cost = pyo.Objective(expr=m.crew)
+    fo.report(m, tmp_path / "r.html", alpha=0.5)
+    page = Page(tmp_path / "r.html")
+    (row,) = (row for row in page.rows["Risk"] if row[0] == "covered")
+    # The triangle's area above 100 and above 120, over its whole area.
+    assert [float(cell[:-1]) for cell in row[1:3]] == pytest.approx([200 / 3, 100 / 6], abs=1.5)
+    assert row[3:] == ["1", "1", "0", "0.5"]
+    assert f"In {row[2]} of samples of the data, it violates a hard constraint" in page.text
