@@ -9,17 +9,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import pyomo.environ as pyo
 
 from fuzzyopt.program.builtin.model import BuiltInModel, Results
 from fuzzyopt.program.builtin.records import (
+    MONEY,
+    TIME,
     Amount,
     CrispAmount,
     CrispPositive,
     Positive,
     Record,
+    Unit,
     is_linked,
     most_likely,
     span,
@@ -31,6 +34,7 @@ from fuzzyopt.text import figure
 if TYPE_CHECKING:
     from fuzzyopt.models.modified_gp import ModifiedGP
 
+COST_RATE = Unit("money/time")
 DATA = ("preventive_cost", "corrective_cost", "weibull_shape", "weibull_scale", "time_factor")
 
 
@@ -57,13 +61,13 @@ class Container(Record):
     """
 
     name: str
-    preventive_cost: Amount
-    corrective_cost: Amount
+    preventive_cost: Annotated[Amount, MONEY]
+    corrective_cost: Annotated[Amount, MONEY]
     weibull_shape: Positive
-    weibull_scale: Positive
+    weibull_scale: Annotated[Positive, TIME]
     time_factor: Amount
-    cost_target: CrispAmount | None = None
-    cost_tolerance: CrispPositive | None = None
+    cost_target: Annotated[CrispAmount, COST_RATE] | None = None
+    cost_tolerance: Annotated[CrispPositive, COST_RATE] | None = None
     weight: CrispPositive = 1.0
 
     _noun = "container"
@@ -117,8 +121,8 @@ class ContainerMaintenance(BuiltInModel):
     """
 
     containers: Sequence[Container]
-    available_time: Positive
-    time_tolerance: CrispPositive
+    available_time: Annotated[Positive, TIME]
+    time_tolerance: Annotated[CrispPositive, TIME]
     time_weight: CrispPositive = 1.0
 
     _decision_label = "cycle length"

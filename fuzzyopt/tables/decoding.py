@@ -25,7 +25,7 @@ NOT_WESTERN = re.compile(
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's content, or an error that names it."""
+    """Return the file's content, or raise an error that names the file."""
     try:
         with path.open("rb") as stream:
             data = stream.read(MOST_BYTES + 1)
@@ -37,30 +37,32 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with plain line ends."""
+    """Return the file's text, with Unix line ends."""
     return decode(read_bytes(path), str(path))
 
 
-def decode(data: bytes, source: str, encoding: str | None = None, mend: str = "") -> str:
+def decode(data: bytes, source: str, encoding: str | None = None, fix: str = "") -> str:
     """Decode by the byte-order mark, else as stated, else as UTF-8 or Western Windows text."""
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), encoding)
     encoding = encoding or _unmarked_utf16(data)
-    mend = f"save it as UTF-8{mend}"
+    fix = f"save it as UTF-8{fix}"
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         text = data.decode("cp1252", errors="replace")
         if encoding or "\ufffd" in text or NOT_WESTERN.search(text):
             line = data[: error.start].count(b"\n") + 1
-            what = f"is not {encoding}" if encoding else "is in a code page that cannot be told"
-            raise InputError(f"{source}, line {line}: the text {what}; {mend}") from None
+            what = (
+                f"is not {encoding}" if encoding else "is in a code page that cannot be identified"
+            )
+            raise InputError(f"{source}, line {line}: the text {what}; {fix}") from None
     except (LookupError, ValueError):
         raise InputError(
             f"{source}: unknown encoding {encoding!r}; use one like 'cp1251'"
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{source} is not a text file; {mend}")
+        raise InputError(f"{source} is not a text file; {fix}")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

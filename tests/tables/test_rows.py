@@ -28,6 +28,8 @@ class Loan(Record):
 class Year(Record):
     cost: Amount
 
+    _table = "years"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Duty(Record):
@@ -232,9 +234,10 @@ def test_faults_of_a_table(read, content, words):
         read(content)
 
 
-def test_a_column_of_years_must_be_in_order(read):
-    assert read("year,cost\n1,5\n2,6", Year) == [Year(cost=5), Year(cost=6)]
-    for years in ("2,5\n1,6", "1,5\n3,6", "3,5\n4,6"):
+def test_a_column_of_years_must_be_complete(read):
+    for years in ("1,5\n2,6", "2,6\n1,5"):
+        assert read(f"year,cost\n{years}", Year) == [Year(cost=5), Year(cost=6)]
+    for years in ("1,5\n1,6", "1,5\n3,6", "3,5\n4,6"):
         with pytest.raises(fo.InputError, match="must count 1, 2, 3"):
             read(f"year,cost\n{years}", Year)
 
@@ -328,7 +331,7 @@ def test_limits(read, monkeypatch):
         read("name,cost\nA" + ",1" * 600)
     with pytest.raises(fo.InputError, match="first 100 faults"):
         read("name,cost\n" + "A,x\n" * 500)
-    monkeypatch.setattr("fuzzyopt.tables.workbooks.MOST_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr("fuzzyopt.tables.grids.files.MOST_UNPACKED_BYTES", 10**6)
     with pytest.raises(fo.InputError, match="unpacks to more"):
         read(repacked(workbook(ROWS), lambda xml: xml + b" " * 10**6))
 

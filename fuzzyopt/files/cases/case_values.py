@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ def plain(value: Any, name: str) -> Any:
         value = value.tolist()
     if isinstance(value, str | int | float | None):
         return value
+    if isinstance(value, Path):
+        return value.as_posix()
     if isinstance(value, numbers.Real):
         return float(value)
     if isinstance(value, Record):

@@ -21,7 +21,7 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     """Copy a case and its tables into a folder: all of them or none, and over no other content."""
     cases = shipped()
     case = cases[choice("example", name.removesuffix(".toml"), cases)]
-    files = (case, *read_case(case)[1])
+    files = (case, *read_case(case)[1].paths)
     contents = {folder / file.relative_to(case.parent): file.read_bytes() for file in files}
     written = []
     try:

@@ -9,6 +9,7 @@ from typing import Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.tables.decoding import read_text
+from fuzzyopt.tables.grids.files import SUFFIXES
 from fuzzyopt.tables.limits import MOST_NESTING
 from fuzzyopt.tables.validation import shown
 
@@ -34,7 +35,7 @@ HINTS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The keys of a case file."""
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+    if path.suffix.lower() in set(SUFFIXES) - {".txt"}:
         raise InputError(
             f"{path} is a table, not a case; name it in a TOML case file, "
             f'as in containers = "{path.name}"'

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -14,6 +14,8 @@ import numpy as np
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers.curves import Array
+from fuzzyopt.program.builtin.records import in_hours
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
 from fuzzyopt.text import Shown, Table
 
 FEWEST_FAILURES = 3  # one for each parameter
@@ -21,6 +23,7 @@ SHAPES = (0.01, 200.0)
 RUNS = 10_000
 FULL_STRENGTH = 50  # failures for which every run is followed
 MOST_FAILURES = 20_000
+REJECTED = 1.9207  # the fall in log-likelihood at 95%: half of chi-squared with one degree
 KIJIMA = {1: "Kijima I", 2: "Kijima II"}
 
 # A system's failure times in rising order, and the time at which its observation ended.
@@ -42,6 +45,10 @@ class RenewalFit(Shown):
         Of the data; the two types have as many parameters, so the greater fits better.
     failures, observed_until
         How many failures were fitted, and the longest time for which a system was observed.
+    q_interval
+        The least and greatest ``q`` that a likelihood-ratio test at 95% does not reject.
+    notes
+        Warnings about the data, and about what they cannot determine.
     """
 
     kijima: int
@@ -51,6 +58,8 @@ class RenewalFit(Shown):
     log_likelihood: float
     failures: int
     observed_until: float
+    q_interval: tuple[float, float] = field(default=(0.0, 1.0), compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def expected_failures(self, time: Any, *, seed: int = 0) -> Any:
         """Simulate the mean number of failures of a new system up to a time, or to each of several.
@@ -64,17 +73,20 @@ class RenewalFit(Shown):
         """
         if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
-        given = np.asarray(time, dtype=object)
-        times = [number("time", each, least=0) for each in given.ravel()]
+        durations = getattr(getattr(time, "dtype", None), "kind", "") == "m"
+        given = np.asarray(time, dtype=None if durations else object)  # else they become integers
+        times = [number("time", in_hours(each), least=0) for each in given.ravel()]
         distinct, places = np.unique(times, return_inverse=True)
         counts = _simulate(self, tuple(distinct), int(seed))[places].reshape(given.shape)
         return counts if counts.ndim else float(counts)
 
-    def _parts(self) -> Iterator[Table]:
+    def _parts(self) -> Iterator[Table | str]:
         headers = ["process", "shape", "scale", "q", "log-likelihood"]
         yield Table(
             headers, [(KIJIMA[self.kijima], self.shape, self.scale, self.q, self.log_likelihood)]
         )
+        if self.notes:
+            yield "\n".join(f"note  {note}" for note in self.notes)
 
 
 @lru_cache(maxsize=64)
@@ -99,11 +111,11 @@ def _simulate(fit: RenewalFit, times: tuple[float, ...], seed: int) -> Array:
         if not times or clock.min() > ends[-1]:
             return counts[:-1].cumsum()
         counts += np.bincount(np.searchsorted(ends, clock), minlength=len(counts)) / runs
-    mend = "use kijima = 2, whose failure rate levels off, or " * (fit.kijima == 1 and fit.q > 0)
+    fix = "use kijima = 2, whose failure rate levels off, or " * (fit.kijima == 1 and fit.q > 0)
     raise InputError(
         f"the {KIJIMA[fit.kijima]} fit predicts over {MOST_FAILURES:,} failures by time "
         f"{times[-1]:.6g}, from data that end at {fit.observed_until:.6g}, so its simulation was "
-        f"stopped; {mend}check the unit of time, or give failures_per_year"
+        f"stopped; {fix}check the unit of time, or give failures_per_year"
     )
 
 
@@ -131,11 +143,12 @@ def fit_systems(systems: tuple[System, ...], kijima: int) -> RenewalFit:
     grid = np.unique(np.r_[near, np.linspace(0, 1, 101), 1 - near[9:]])
     losses = np.array([loss(q) for q in grid])
     padded = np.r_[np.inf, losses, np.inf]
-    best, q = losses.min(), grid[losses.argmin()]
+    best = losses.min()
+    q = grid[losses.argmin()] if np.ptp(losses) >= SIGNIFICANT else 0.0
     for peak in np.flatnonzero((losses < padded[:-2]) & (losses <= padded[2:])).tolist():
         low, high = grid[max(peak - 1, 0)], grid[min(peak + 1, len(grid) - 1)]
         found = minimize_scalar(loss, bounds=(low, high), options={"xatol": 1e-8 * (high - low)})
-        if found.fun < best - 1e-10:  # else rounding would pull q off an end
+        if found.fun < best - NEGLIGIBLE:  # else rounding would pull q off an end
             best, q = found.fun, found.x
     likelihood, shape, scale = _profile(systems, kijima, q)
     if shape in SHAPES:
@@ -144,7 +157,27 @@ def fit_systems(systems: tuple[System, ...], kijima: int) -> RenewalFit:
             f"shape runs past {shape:g}; add more failures, or give failures_per_year"
         )
     longest = max(end for _, end in systems)
-    return RenewalFit(kijima, shape, scale, float(q), likelihood, failures, longest)
+    plausible = np.r_[q, grid[losses <= best + REJECTED]]
+    interval = float(plausible.min()), float(plausible.max())
+    notes = tuple(_undetermined(losses - best, q))
+    return RenewalFit(
+        kijima, shape, scale, float(q), likelihood, failures, longest, interval, notes
+    )
+
+
+def _undetermined(falls: Array, q: float) -> Iterator[str]:
+    """Warn if no ``q`` can be rejected. ``falls`` are below the greatest log-likelihood."""
+    if falls.max() < SIGNIFICANT:
+        yield (
+            "the data cannot determine q, the effect of a repair, as every value fits them "
+            f"equally (as with one failure a unit); q = {q:.2g} is arbitrary, and so is any "
+            "forecast past the first failure"
+        )
+    elif falls.max() <= REJECTED:
+        yield (
+            f"the data cannot determine q, the effect of a repair: {q:.2g} fits best, but every "
+            "value from 0 to 1 is plausible at 95%, so a long forecast is uncertain"
+        )
 
 
 def _profile(systems: Sequence[System], kijima: int, q: float) -> tuple[float, float, float]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
-from fuzzyopt.program.builtin.records import Amount, Record, Signed
+from fuzzyopt.program.builtin.records import MONEY, MONEY_A_YEAR, Amount, Record, Signed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,10 +21,11 @@ class Year(Record):
         What the machine fetches at the end of that year; negative if disposal costs money.
     """
 
-    running_cost: Amount
-    salvage_value: Signed = 0.0
+    running_cost: Annotated[Amount, MONEY_A_YEAR]
+    salvage_value: Annotated[Signed, MONEY] = 0.0
 
     _noun = "year"
+    _table = "years"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +43,7 @@ class Machine(Record):
     """
 
     name: str
-    purchase_cost: Amount
+    purchase_cost: Annotated[Amount, MONEY]
     years: Sequence[Year]
 
     _noun = "machine"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import pyomo.environ as pyo
 
@@ -22,7 +22,7 @@ from fuzzyopt.models.replacement.options import Options
 from fuzzyopt.models.replacement.report import report
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.program.builtin.model import Results
-from fuzzyopt.program.builtin.records import Amount, Interest, is_linked
+from fuzzyopt.program.builtin.records import MONEY, Amount, Interest, is_linked
 from fuzzyopt.program.components.parameter import declare
 from fuzzyopt.solvers.outcome import Controls, Outcome
 
@@ -56,7 +56,7 @@ class Replacement(CostModel):
     """
 
     interest: Interest
-    purchase_cost: Amount | None = None
+    purchase_cost: Annotated[Amount, MONEY] | None = None
     years: Sequence[Year] = ()
     machines: Sequence[Machine] = ()
     running_costs_at: Literal["start", "end"] = "start"

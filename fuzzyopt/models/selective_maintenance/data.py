@@ -4,8 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Annotated
 
-from fuzzyopt.program.builtin.records import Amount, Count, CrispPositive, Probability, Record
+from fuzzyopt.program.builtin.records import (
+    MONEY,
+    TIME,
+    Amount,
+    Count,
+    CrispPositive,
+    Probability,
+    Record,
+)
 
 ACTIONS = ("replace", "repair")
 # Each budget, which is also a field of a subsystem, with the action that draws on it.
@@ -40,11 +49,11 @@ class Subsystem(Record):
     components: Count
     failed: Count
     replace_reliability: Probability | None = None
-    replace_time: Amount | None = None
-    replace_cost: Amount | None = None
+    replace_time: Annotated[Amount, TIME] | None = None
+    replace_cost: Annotated[Amount, MONEY] | None = None
     repair_reliability: Probability | None = None
-    repair_time: Amount | None = None
-    repair_cost: Amount | None = None
+    repair_time: Annotated[Amount, TIME] | None = None
+    repair_cost: Annotated[Amount, MONEY] | None = None
     min_actions: Count | None = None
 
     _noun = "subsystem"
@@ -92,10 +101,10 @@ class Budgets(Record):
     Each is a number, a fuzzy number, or a Pyomo expression of a host model.
     """
 
-    replace_time: Amount | None = None
-    replace_cost: Amount | None = None
-    repair_time: Amount | None = None
-    repair_cost: Amount | None = None
+    replace_time: Annotated[Amount, TIME] | None = None
+    replace_cost: Annotated[Amount, MONEY] | None = None
+    repair_time: Annotated[Amount, TIME] | None = None
+    repair_cost: Annotated[Amount, MONEY] | None = None
 
     _noun = "budgets"
 

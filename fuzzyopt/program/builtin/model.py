@@ -122,12 +122,16 @@ def uses_time_unit(cls: type) -> bool:
     )
 
 
+def origin_of(records: Sequence[Record]) -> Origin:
+    """Return the units and the warnings of the table that some records were read from."""
+    return next((r.__dict__["_origin"] for r in records if "_origin" in r.__dict__), Origin())
+
+
 def data_notes(case: BuiltInModel) -> tuple[str, ...]:
     """Return the warnings about a model's data: those of the readers, then those of its records."""
     notes = dict.fromkeys(case._read_notes)  # noqa: SLF001
     for record in _records(case):
-        if "_origin" in record.__dict__:
-            notes |= dict.fromkeys(record.__dict__["_origin"].notes)
+        notes |= dict.fromkeys(origin_of([record]).notes)
         notes |= dict.fromkeys(record._warnings())  # noqa: SLF001
     return tuple(notes)
 
@@ -140,8 +144,8 @@ def block_notes(model: Any) -> list[str]:
 
 def _records(record: Record) -> Iterator[Record]:
     yield record
-    for inner in (field for field in schema(type(record)) if field.record):
-        value = getattr(record, inner.name)
+    for inner in schema(type(record)):
+        value = getattr(record, inner.name) if inner.record else None
         for item in () if value is None else value if inner.many else (value,):
             yield from _records(item)
 

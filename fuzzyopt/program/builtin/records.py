@@ -5,12 +5,14 @@ The same annotations drive the checks made here and the reading of case files an
 
 from __future__ import annotations
 
+import os
 import typing
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields, replace
 from datetime import timedelta
 from functools import cache
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -71,7 +73,7 @@ class Field:
     """One field of a record. With ``many`` it holds a list of what ``kind`` says."""
 
     name: str
-    kind: Literal["text", "choice", "flag", "number", "record", "other"]
+    kind: Literal["text", "choice", "flag", "number", "record", "path", "other"]
     required: bool
     optional: bool  # may be None
     many: bool = False
@@ -149,7 +151,8 @@ def _field(name: str, hint: Any, required: bool) -> Field:
         return replace(field, kind="choice", choices=typing.get_args(hint))
     if isinstance(hint, type) and issubclass(hint, Record):
         return replace(field, kind="record", record=hint)
-    return replace(field, kind="text" if hint is str else "flag" if hint is bool else "other")
+    kinds: dict[Any, Any] = {str: "text", bool: "flag", Path: "path"}
+    return replace(field, kind=kinds.get(hint, "other"))
 
 
 def checked(field: Field, value: Any) -> Any:
@@ -184,6 +187,10 @@ def _one(field: Field, label: str, value: Any) -> Any:
         return choice(label, value, field.choices)
     if field.kind == "text" and not (isinstance(value, str) and value.strip()):
         raise InputError(f"{label} must be text, and not empty; got {value!r}")
+    if field.kind == "path":
+        if not isinstance(value, str | os.PathLike):
+            raise InputError(f"{label} must be the name of a file, not {value!r}")
+        return Path(value)
     if field.kind == "flag" and not isinstance(value, bool):
         raise InputError(f"{label} must be true or false, not {value!r}")
     if field.record and not isinstance(value, field.record):

@@ -168,7 +168,7 @@ def test_a_runaway_forecast_is_stopped():
         ([100, 200, 300, 400], {}, "too regular"),
         ([545, 1400, 1174], {}, "time since new"),
         ({"a": [545, 1400, 1174]}, {}, "system 'a'.*time since new"),
-        ([1, 2, 2, 7], {}, "each failure once"),
+        ([1, 2, 2], {}, "at least 3 failures to fit, not 2"),
         ([0, 2, 3, 7], {}, "greater than 0"),
         ([1, math.nan, 3], {}, "finite"),
         (PUMP_A, {"observed_until": 6000}, "before the failure at 6900"),

@@ -1,0 +1,1 @@
+"""Turn a CSV file, a workbook or a data frame into a grid of cells."""

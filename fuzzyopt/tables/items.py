@@ -1,0 +1,217 @@
+"""Read a table in which each row is one record, or one number of a list."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fuzzyopt.errors import InputError
+from fuzzyopt.program.builtin.records import Field, Record, checked, most_likely, noun_of, schema
+from fuzzyopt.tables.grids.files import SUFFIXES
+from fuzzyopt.tables.grids.grid import Row, Unusable
+from fuzzyopt.tables.layout.columns import header_unit, match_columns, unit_columns
+from fuzzyopt.tables.layout.layout import Layout, key
+from fuzzyopt.tables.layout.titles import CORNERS, Column, Titles
+from fuzzyopt.tables.layout.totals import figures, formula, skip_total_rows
+from fuzzyopt.tables.layout.unused import refuse_misspelt, skip_notes, unused, warn_of_unused
+from fuzzyopt.tables.layout.years import order_years
+from fuzzyopt.tables.sources import Source, usual_hours
+from fuzzyopt.tables.validation import FAILED, build, rows_named, shown
+from fuzzyopt.tables.values.numbers import flag, text_of
+from fuzzyopt.tables.values.quantities import QuantityReader, style_of
+from fuzzyopt.tables.values.typed import DASHES, is_numeric, listed
+
+SHAPES = (("mode",), ("low", "mode", "high"), ("low", "core_low", "core_high", "high"))
+
+
+class ItemReader:
+    """Reads the list that ``field`` holds. ``read_inner`` reads a table that a cell names."""
+
+    def __init__(
+        self, source: Source, layout: Layout, field: Field, read_inner: Callable[..., Any]
+    ) -> None:
+        self.source, self.layout, self.field, self.read_inner = source, layout, field, read_inner
+        self.faults, self.units = source.reading.faults, source.reading.units
+        self.columns: dict[tuple[str, ...], list[Column]] = {}
+        self.readers: dict[int, QuantityReader] = {}
+        self.row_units: dict[int, list[int]] = {}
+        self.names: dict[str, Any] = {}
+        self.filled: set[tuple[str, ...]] = set()
+        self.hours: float | None = None
+        self.sound = True  # whether the header has no faults
+
+    def read(self, titles: Titles) -> Any:
+        """Return the items, or `FAILED`."""
+        layout, record, before = self.layout, self.field.record, len(self.faults.lines)
+        columns = match_columns(layout, titles, key(noun_of(record)) if record else "")
+        mark = self._prepare(columns)
+        in_years = not record or record._table == "years"  # noqa: SLF001
+        if in_years and self.readers:
+            required = [n for n, reader in self.readers.items() if reader.field.required]
+            order_years(layout, required, mark)
+        skip_notes(layout, {column.position for column in columns} - self.readers.keys())
+        absent = [name for name, c in titles.columns.items() if c.path not in self.columns]
+        refuse_misspelt(layout, absent, no_numbers=not self.readers and len(absent) > 1)
+        for field in titles.fields:
+            if field.required and not any(path[0] == field.name for path in self.columns):
+                fault = f"the column {field.name} is missing; add it"
+                self.faults.add(layout.place(layout.header_row), fault)
+        self.sound = len(self.faults.lines) == before
+        self.filled = {column.path for column in columns if layout.filled(column.position)}
+        width = max((column.position + 1 for column in columns), default=0)
+        items = [self._item(row) if layout.is_whole(row, width) else FAILED for row in layout.body]
+        if len(self.faults.lines) > before:
+            return FAILED
+        costs = None
+        if hasattr(record, "total_cost"):
+            self._warn_of_double_counting(mark)
+            costs = [most_likely(item).total_cost for item in items] if unused(layout) else None
+        warn_of_unused(layout, list(self.readers), mark, costs)
+        layout.warn_of_appearance(column.position for column in columns)
+        if marked := [row for name, row in self.names.items() if re.match(r"#\s*[^\d\s]", name)]:
+            layout.warn(f"a name that starts with # is no comment: {rows_named(marked)} counted")
+        return items
+
+    def _prepare(self, columns: list[Column]) -> str:
+        """Settle the decimal mark, which is returned, and the units; and skip rows of totals."""
+        layout = self.layout
+        numeric = {c.position: c.field for c in columns if c.field.kind == "number"}
+        cells = (cell for position in numeric for cell in layout.filled(position))
+        style = style_of(cells, layout.grid.delimiter, self.source.decimal)
+        for column in columns:
+            self.columns.setdefault(column.path, []).append(column)
+            position, unit = column.position, ""
+            if position in numeric:
+                stated = header_unit(layout, position, column.field, column.unit, self.units)
+                self.readers[position] = QuantityReader(column.field, self.units, style, stated)
+                unit = layout.meanings.get(position, ("", ""))[1]
+            layout.meanings[position] = "_".join(filter(None, (*column.path, column.corner))), unit
+        self.row_units = unit_columns(layout, numeric)
+        skip_total_rows(layout, list(numeric), style.marks[0] or ".")
+        return style.marks[0] or "."
+
+    def _warn_of_double_counting(self, mark: str) -> None:
+        """A record adds its cost to its other amounts, so that column must not be their total."""
+        layout = self.layout
+        for position in (column.position for column in self.columns.get(("cost",), ())):
+            others = (n for n in (*self.readers, *unused(layout)) if n != position)
+            terms = {n: figures(layout, n, mark) for n in others}
+            found = formula(figures(layout, position, mark), terms)
+            if found and any(n in self.readers and np.nansum(terms[n]) for n in found[1]):
+                names = ", ".join(layout.titles[n] for n in found[1])
+                layout.warn(
+                    f"{layout.column(position)} equals the {found[0]} of {names}, but was counted "
+                    "as well as those; if it is their total, call it Total"
+                )
+
+    def _item(self, row: Row) -> Any:
+        number, field = row[0], self.field
+        row = number, [*row[1], *[None] * (len(self.layout.titles) - len(row[1]))]
+        if not field.record:
+            value = self._value((field.name,), row)
+            place = self.layout.place(number, self.columns[field.name,][0].position)
+            one = replace(field, many=False, optional=False)
+            return value if value is FAILED else self.faults.attempt(place, checked, one, value)
+        for column in self.columns.get(("name",), ()):
+            if isinstance(name := text_of(row[1][column.position]), str):
+                name = unicodedata.normalize("NFC", name)
+                if name in self.names:
+                    self.faults.add(
+                        self.layout.place(number, column.position),
+                        f"the name {shown(name)} is also in row {self.names[name]}; "
+                        "give each its own",
+                    )
+                self.names.setdefault(name, number)
+        return self._record(field.record, (), row)
+
+    def _record(self, cls: type[Record], path: tuple[str, ...], row: Row) -> Any:
+        values: dict[str, Any] = {}
+        places, at = {}, self.layout.place(row[0])
+        for field in schema(cls):
+            here = (*path, field.name)
+            if here in self.columns:
+                value = self._value(here, row)
+                ends = (self.layout.column(self.columns[here][n].position) for n in (0, -1))
+                places[field.name] = " to ".join(dict.fromkeys(ends))
+                if value is None and not path and self._is_gap(cls, field, row[1]):
+                    fault = f"{field.name} is missing; fill it in, with 0 if there is none"
+                    value = self.faults.add(f"{at}, {places[field.name]}", fault)
+            elif field.record and not field.many:
+                self.hours = usual_hours(values)
+                value = self._record(field.record, here, row)
+            else:
+                value = None if self.sound else FAILED  # it may be under a misspelt header
+            if value is not None:
+                values[field.name] = value
+        if path and not any(value is not FAILED for value in values.values()):
+            return FAILED if values else None  # a nested record is left out as a whole
+        return build(cls, values, self.faults, at, places)
+
+    def _is_gap(self, cls: type[Record], field: Field, cells: list[Any]) -> bool:
+        """Whether an amount that other rows give is blank here, and would count as 0 unseen."""
+        blank_is_zero = cls._blank_is_zero
+        if blank_is_zero or field.kind != "number" or getattr(cls, field.name, None) != 0:
+            return False
+        path = (field.name,)
+        return path in self.filled and all(cells[c.position] is None for c in self.columns[path])
+
+    def _value(self, path: tuple[str, ...], row: Row) -> Any:
+        """A field's value from its column or columns; ``None`` if they are empty."""
+        columns, given = self.columns[path], {}
+        for column in columns:
+            try:
+                value = self._cell(column, row[1])
+            except InputError as fault:
+                value = self.faults.add(self.layout.place(row[0], column.position), fault)
+            if value is not None:
+                given[column.corner] = value
+        if any(value is FAILED for value in given.values()):
+            return FAILED
+        if set(given) <= {""}:
+            return given.get("")
+        if set(given) == {"low", "", "high"}:
+            given["mode"] = given.pop("")
+        if any(set(given) == set(shape) for shape in SHAPES):
+            corners = [given[corner] for corner in CORNERS if corner in given]
+            return corners if len(corners) > 1 else corners[0]
+        if not self.sound:
+            return FAILED
+        name = "_".join(path)
+        filled = ", ".join(self.layout.titles[c.position] for c in columns if c.corner in given)
+        return self.faults.add(
+            self.layout.place(row[0], columns[0].position),
+            f"{name} cannot be made from {filled}; fill in {name}_low, _mode and _high, "
+            "or _low, _core_low, _core_high and _high, or one value alone",
+        )
+
+    def _cell(self, column: Column, cells: list[Any]) -> Any:
+        field, cell = column.field, cells[column.position]
+        if isinstance(cell, Unusable):
+            raise InputError(cell.reason)
+        if cell is None or (field.kind != "text" and isinstance(cell, str) and cell in DASHES):
+            return None
+        if field.many and isinstance(cell, str) and (field.record or _names_a_table(cell)):
+            return self.read_inner(self.source.inner(cell, self.hours), field)
+        if field.kind == "number":
+            units = [cells[n] for n in self.row_units.get(column.position, ())]
+            read = self.readers[column.position].in_units(units)
+            if not field.many:
+                return read(cell)
+            items = listed(cell) if isinstance(cell, str) else cell
+            return [read(item) for item in (items if isinstance(items, Sequence) else [items])]
+        if field.kind == "other" and is_numeric(cell):
+            return QuantityReader(field, self.units)(cell)
+        if field.kind == "flag":
+            return flag(cell)
+        if field.kind == "choice" and isinstance(cell, str):
+            return next((word for word in field.choices if key(word) == key(cell)), cell)
+        return text_of(cell)
+
+
+def _names_a_table(cell: str) -> bool:
+    return cell.lower().endswith(SUFFIXES)

@@ -1,0 +1,1 @@
+"""Read failure logs: lists of failure times, and exports of work orders."""

@@ -1,0 +1,1 @@
+"""Read the numbers, units and dates in cells."""
