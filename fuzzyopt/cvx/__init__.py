@@ -1,7 +1,7 @@
 """Goals, soft constraints and fuzzy parameters on CVXPY expressions."""
 
-from fuzzyopt.cvx.components import Goal, SoftConstraint
+from fuzzyopt.cvx.components import ChanceConstraint, Goal, SoftConstraint
 from fuzzyopt.cvx.model import Model
 from fuzzyopt.cvx.parameter import FuzzyParam
 
-__all__ = ["FuzzyParam", "Goal", "Model", "SoftConstraint"]
+__all__ = ["ChanceConstraint", "FuzzyParam", "Goal", "Model", "SoftConstraint"]

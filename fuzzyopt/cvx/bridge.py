@@ -17,6 +17,7 @@ from fuzzyopt.cvx.translation.builder import Builder, Translated
 from fuzzyopt.cvx.values import Point, assign, bounds_of, dense, nearest_allowed, restored, value_at
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.program.bridge import Bridge
+from fuzzyopt.program.plans.plan import Plan
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.problem import Problem, loaded
@@ -28,11 +29,11 @@ from fuzzyopt.solvers.verify.status import rejected
 class CvxpyBridge(Bridge):
     """Carries a solution of the translation back to the user's CVXPY model."""
 
-    def __init__(self, builder: Builder) -> None:
+    def __init__(self, builder: Builder, plan: Plan | None = None) -> None:
         self.builder, self.analysis = builder, builder.analysis
-        self.model, self.geometric = builder.model, builder.analysis.geometric
+        self.model, self.geometric = plan or builder.model, builder.analysis.geometric
         if not builder.translator.whole:
-            self.model._fuzzyopt_jobs = ConicJobs(builder)  # noqa: SLF001
+            builder.model._fuzzyopt_jobs = ConicJobs(builder)  # noqa: SLF001
 
     def export(self, problem: Problem, controls: Controls) -> cp.Problem:
         if self.geometric and self.analysis.has_integers:

@@ -1,4 +1,4 @@
-"""The goals and soft constraints that a user declares on CVXPY expressions."""
+"""The goals, soft constraints and chance constraints that a user declares on CVXPY expressions."""
 
 from __future__ import annotations
 
@@ -36,3 +36,16 @@ class SoftConstraint:
     weight: Any = 1.0
     priority: Any = 1
     breakpoints: Sequence[tuple[float, float]] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class ChanceConstraint:
+    """A CVXPY ``<=``, ``>=`` or ``==`` whose entries must each hold at a level of a fuzzy measure.
+
+    The arguments are those of ``fuzzyopt.ChanceConstraint``, and may be arrays.
+    """
+
+    constraint: Any
+    _: KW_ONLY
+    level: Any
+    measure: Any = "necessity"

@@ -12,8 +12,8 @@ import numpy as np
 
 from fuzzyopt.checks import number, suggestion
 from fuzzyopt.cvx.parameter import FuzzyParam
+from fuzzyopt.cvx.selection import entries_of, names_of
 from fuzzyopt.cvx.translation.builder import broadcast
-from fuzzyopt.cvx.translation.selection import entry_names, positions_of
 from fuzzyopt.cvx.values import dense, restored
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
@@ -67,23 +67,17 @@ def find_input(
 ) -> ParameterInput | NumberInput:
     """The input that a name, a parameter or a selection of its entries stands for."""
     if isinstance(over, str):
-        known: dict[str, Any] = dict.fromkeys(numbers, NumberInput(over))
-        for p in parameters:
-            positions = np.arange(p.size).reshape(p.shape)
-            known[p.name()] = ParameterInput(over, p, positions)
-            if over.startswith(f"{p.name()}[") and over in (
-                names := entry_names(p.name(), p.shape)
-            ):
-                known[over] = ParameterInput(over, p, np.array(names.index(over)))
+        if over in numbers:
+            return NumberInput(over)
+        known = names_of(parameters, entries="[" in over)
         if over not in known:
-            raise InputError(f"unknown input {over!r}; {suggestion(over, [*known, 'alpha'])}")
-        found: ParameterInput | NumberInput = known[over]
-        return found
-    selected = positions_of(over, cp.Parameter)
+            fix = suggestion(over, [*numbers, *known, "alpha"])
+            raise InputError(f"unknown input {over!r}; {fix}")
+        return ParameterInput(over, known[over][0].owner, known[over][0].positions)
+    selected = entries_of(over, cp.Parameter)
     if selected is None:
         hint = "; for levels of alpha, write values=[...]" * isinstance(over, list | np.ndarray)
         raise InputError(f"over must be a name or a cvxpy.Parameter, not {over!r}{hint}")
-    parameter, positions = selected
-    if all(parameter is not own for own in parameters):
-        raise InputError(f"over: {parameter.name()!r} is no part of this model")
-    return ParameterInput(over.name(), parameter, positions)
+    if all(selected.owner is not own for own in parameters):
+        raise InputError(f"over: {selected.owner.name()!r} is no part of this model")
+    return ParameterInput(over.name(), selected.owner, selected.positions)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Collection
+from abc import abstractmethod
 from dataclasses import replace
 from typing import Any, Self
 
@@ -14,46 +14,32 @@ from fuzzyopt.checks import number
 from fuzzyopt.cvx.bridge import CvxpyBridge
 from fuzzyopt.cvx.components import Goal, SoftConstraint
 from fuzzyopt.cvx.inputs import find_input
-from fuzzyopt.cvx.translation.builder import NUMBERS, Builder, Part, analyse, parts_of
+from fuzzyopt.cvx.translation.analysis import Analysis
+from fuzzyopt.cvx.translation.builder import Builder
+from fuzzyopt.cvx.translation.parts import NUMBERS, WRAPPED, analyse, parts_of
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.bridge import ForeignModel, Purpose
 from fuzzyopt.program.export.cvxpy_problem import to_cvxpy
 
 
 class CvxpyModel(ForeignModel):
-    """What a declared model and a plan share: their CVXPY parts, by name."""
+    """What a declared model and a plan share."""
 
-    components: dict[str, Any]
+    @abstractmethod
+    def _analysis(self) -> Analysis:
+        """The structure of the model as it is now."""
 
-    def _parts(self) -> list[Part]:
-        return list(parts_of(self.components))
-
-    def _bridge(self) -> CvxpyBridge:
-        return CvxpyBridge(self._builder(self._parts()))
-
-    def _builder(self, parts: list[Part], varied: Collection[int] = (), **given: Any) -> Builder:
-        analysis = analyse(parts, varied)
-        for parameter in analysis.parameters:
-            if parameter.value is None:
-                raise InputError(f"the parameter {parameter.name()!r} has no value; give it one")
-        return Builder(parts, analysis, self._purpose, **given)
-
-    def _input(self, over: Any) -> tuple[str, Any]:
-        found = find_input(over, analyse(self._parts()).parameters, self._numbers())
-        return found.name, found
-
+    @abstractmethod
     def _numbers(self) -> list[str]:
         """The numbers that a sweep can vary, by names such as ``cost.target``."""
-        items = self.components.items()
-        fuzzy = ((name, item) for name, item in items if isinstance(item, Goal | SoftConstraint))
-        return [
-            f"{name}.{field}" for name, item in fuzzy for field in NUMBERS if hasattr(item, field)
-        ]
 
+    @abstractmethod
     def _with_number(self, owner: str, field: str, value: Any) -> Self:
-        changed, item = copy.copy(self), replace(self.components[owner], **{field: value})
-        changed.components = {**self.components, owner: item}
-        return changed
+        """A copy in which one of those numbers has another value."""
+
+    def _input(self, over: Any) -> tuple[str, Any]:
+        found = find_input(over, self._analysis().parameters, self._numbers())
+        return found.name, found
 
     def __getstate__(self) -> tuple[dict[str, Any], int]:
         return vars(self), get_id()
@@ -71,14 +57,15 @@ class Model(CvxpyModel):
     Parameters
     ----------
     **components
-        By name: a ``Goal``, a ``SoftConstraint``, a CVXPY constraint or a list of them, or one
-        CVXPY objective. Beside goals or soft constraints, an objective needs ``min_satisfaction``.
+        By name: a ``Goal``, a ``SoftConstraint``, a ``ChanceConstraint``, a CVXPY constraint or a
+        list of them, or one CVXPY objective. Beside goals or soft constraints, an objective needs
+        ``min_satisfaction``.
     """
 
     def __init__(self, /, **components: Any) -> None:
         self.components = components
         # Mistakes are reported here, not at the solve. Parameters may still get their values.
-        analysis = analyse(parts := self._parts())
+        analysis = analyse(parts := list(parts_of(components)))
         if all(parameter.value is not None for parameter in analysis.parameters):
             Builder(parts, analysis, Purpose.EXPORT)
 
@@ -105,3 +92,22 @@ class Model(CvxpyModel):
             model, operator=operator, gamma=gamma, min_satisfaction=level, **settings
         )
         return list(problem.constraints)
+
+    def _analysis(self) -> Analysis:
+        return analyse(list(parts_of(self.components)))
+
+    def _bridge(self) -> CvxpyBridge:
+        parts = list(parts_of(self.components))
+        return CvxpyBridge(Builder(parts, analyse(parts), self._purpose))
+
+    def _numbers(self) -> list[str]:
+        items = self.components.items()
+        fuzzy = ((name, item) for name, item in items if isinstance(item, Goal | WRAPPED))
+        return [
+            f"{name}.{field}" for name, item in fuzzy for field in NUMBERS if hasattr(item, field)
+        ]
+
+    def _with_number(self, owner: str, field: str, value: Any) -> Self:
+        changed, item = copy.copy(self), replace(self.components[owner], **{field: value})
+        changed.components = {**self.components, owner: item}
+        return changed

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from dataclasses import replace
 
 import cvxpy as cp
@@ -13,6 +14,7 @@ from pytest import approx
 
 import fuzzyopt as fo
 from fuzzyopt.cvx.conic import cones
+from fuzzyopt.cvx.conic.cones import quietly
 
 draw = np.random.default_rng(1)
 A, b, C = draw.normal(size=(5, 3)), draw.normal(size=5), draw.normal(size=(3, 3))
@@ -132,3 +134,21 @@ def test_ctrl_c_stops_the_solve():
     finally:
         timer.cancel()
     assert chosen.value is None
+
+
+def test_only_the_warnings_of_the_compiling_thread_are_hidden():
+    with warnings.catch_warnings(record=True) as seen:
+        warnings.simplefilter("always")
+        with quietly():
+            warnings.warn("ours", stacklevel=1)
+            other = threading.Thread(target=warnings.warn, args=("theirs",))
+            other.start()
+            other.join()
+        warnings.warn("later", stacklevel=1)
+    assert [str(warning.message) for warning in seen] == ["theirs", "later"]
+
+
+def test_a_linear_solver_refuses_a_cone_in_plain_words():
+    y = cp.Variable(2)
+    with pytest.raises(fo.UnsupportedModelError, match="'highs' cannot take this nonlinear model;"):
+        fo.solve(fo.cvx.Model(o=cp.Maximize(y[0]), c=cp.norm(y) <= 1), solver="highs")

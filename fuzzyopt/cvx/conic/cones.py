@@ -6,10 +6,10 @@ constraints and given to fuzzyopt's own solver layer, which handles integers, ga
 
 from __future__ import annotations
 
-import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import Any
@@ -30,7 +30,7 @@ from fuzzyopt.solvers.dispatch import job_for
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Proof, Status
 from fuzzyopt.solvers.problem import Problem, Row
 
-_FILTERS = threading.RLock()  # Python's warning filters are shared by all threads
+_QUIET = ContextVar("quiet", default=False)
 
 
 class _Target(ConicSolver):
@@ -84,12 +84,30 @@ class Claim:
     attempts: Sequence[Attempt] = ()
 
 
+class _WhileQuiet(type):
+    def __subclasscheck__(cls, _category: type) -> bool:
+        return _QUIET.get()
+
+
+class _HiddenWarning(Warning, metaclass=_WhileQuiet):
+    """A category that contains every warning inside ``quietly``, and none elsewhere."""
+
+
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Hide CVXPY's advice on speed and accuracy, which is about a problem that we wrote."""
-    with _FILTERS, warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        yield
+    """Hide CVXPY's advice on speed and accuracy, which is about a problem that we wrote.
+
+    ``warnings.catch_warnings`` would also hide the warnings of other threads, and could restore
+    their filters in the wrong order. This filter stays in place, and acts only in this thread.
+    """
+    if not warnings.filters or warnings.filters[0][2] is not _HiddenWarning:
+        warnings.simplefilter("ignore", _HiddenWarning)
+    before = _QUIET.set(True)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        _QUIET.reset(before)
 
 
 class Compiled:
@@ -158,8 +176,16 @@ class Compiled:
     def _solve(self, controls: Controls) -> Claim:
         """Solve with fuzzyopt's own solver layer."""
         with controls.timing("translate"):
-            problem = _as_algebra(self.data)
-        outcome = job_for(problem, controls).solve()
+            x = pyo.Var(range(len(self.data["c"])), name="x")
+            problem = _as_algebra(self.data, x)  # its members keep their names while x exists
+        dims, job = self.data["dims"], job_for(problem, controls)
+        if not job.is_accepted():
+            curved, whole = dims.soc or dims.exp or dims.p3d, self.problem.is_mixed_integer()
+            kind = f"{'nonlinear ' * bool(curved)}model{' with integer variables' * whole}"
+            raise UnsupportedModelError(
+                f"solver {controls.solver!r} cannot take this {kind}; use 'auto' or 'scip'"
+            )
+        outcome = job.solve()
         proven = outcome.proven or outcome.bound is not None
         proof = Proof.GLOBAL_SEARCH if proven else Proof.LOCAL
         proof = Proof.CERTIFICATE if outcome.status == Status.UNBOUNDED else proof
@@ -167,7 +193,7 @@ class Compiled:
         claim = replace(claim, notes=outcome.notes, attempts=outcome.attempts)
         if not outcome.has_point:
             return replace(claim, bound=None)
-        duals, dims = np.zeros(len(self.data["b"])), self.data["dims"]
+        duals = np.zeros(len(self.data["b"]))
         for row, dual in outcome.duals.items():
             if row < dims.zero + dims.nonneg:
                 duals[row] = dual
@@ -186,11 +212,10 @@ def run_solver(controls: Controls, solver: str, data: dict[str, Any]) -> Answer:
     return Answer(status, message, np.array(x), np.array(y))
 
 
-def _as_algebra(data: dict[str, Any]) -> Problem:
+def _as_algebra(data: dict[str, Any], x: Any) -> Problem:
     """A cone program as a problem for the solver layer. The linear rows keep their positions."""
-    x, dims = pyo.Var(range(len(data["c"])), name="x"), data["dims"]
     x.construct()
-    stacked = data["param_prob"].x
+    dims, stacked = data["dims"], data["param_prob"].x
     for domain, marked in ((pyo.Integers, stacked.integer_idx), (pyo.Binary, stacked.boolean_idx)):
         for (j,) in marked:
             x[int(j)].domain = domain

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,59 +12,18 @@ import pyomo.environ as pyo
 from pyomo.core.expr import EqualityExpression, InequalityExpression, LinearExpression
 
 from fuzzyopt.cvx import components as declared
-from fuzzyopt.cvx.parameter import FuzzyParam
 from fuzzyopt.cvx.translation.analysis import RELATIONS, Analysis
 from fuzzyopt.cvx.translation.entries import Entry, Scalar, to_pyomo
+from fuzzyopt.cvx.translation.parts import NUMBERS, WRAPPED, Part
 from fuzzyopt.cvx.translation.translator import Translator, index_sets, indices
 from fuzzyopt.cvx.values import dense
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.bridge import Purpose
+from fuzzyopt.program.components.chance import ChanceConstraint
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
 
 EQUALITIES = (cp.constraints.Equality, cp.constraints.Zero)
-NUMBERS = ("target", "tolerance", "worst", "weight", "priority")
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """One declared goal, constraint or objective, and its position if it is in a list."""
-
-    group: str
-    position: tuple[int, ...]
-    item: Any
-
-    @property
-    def name(self) -> str:
-        return self.group + "".join(f"[{i}]" for i in self.position)
-
-    @property
-    def keys(self) -> list[Any]:
-        """The Pyomo index of each entry of a hard constraint."""
-        keys = (self.position + index for index in np.ndindex(self.item.shape))
-        return [key if len(key) > 1 else key[0] if key else None for key in keys]
-
-    def as_cvxpy(self) -> Any:
-        """A CVXPY constraint or objective that obeys CVXPY's rules exactly if this part does."""
-        item = self.item
-        if isinstance(item, declared.Goal):
-            if item.sense not in (None, cp.Minimize, cp.Maximize):
-                raise InputError(f"sense of {self.name!r} must be cvxpy.Minimize or cvxpy.Maximize")
-            if not isinstance(item.expression, cp.Expression):
-                kind = type(item.expression).__name__
-                raise InputError(f"{self.name!r} needs a CVXPY expression, not {kind}")
-            return item.expression >= 1 if item.sense is cp.Maximize else item.expression <= 1
-        if isinstance(item, declared.SoftConstraint):
-            if not isinstance(item.constraint, RELATIONS):
-                raise InputError(
-                    f"{self.name!r} needs a CVXPY constraint written with <=, >= or =="
-                )
-            return item.constraint
-        if not isinstance(item, cp.Constraint | cp.Minimize | cp.Maximize):
-            raise InputError(
-                f"{self.name!r} must be a cvx.Goal, a cvx.SoftConstraint, or a CVXPY constraint or "
-                f"objective, not {type(item).__module__}.{type(item).__name__}"
-            )
-        return item
+CURVE = ("breakpoints",)  # the arguments that all the entries of a part share
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,28 +38,6 @@ class Translated:
     expression: Any
     entries: list[tuple[Any, Any]]
     sides: tuple[int, ...] = ()
-
-
-def parts_of(components: Mapping[str, Any]) -> Iterator[Part]:
-    """Every part of a model, with lists taken apart."""
-
-    def flattened(name: str, position: tuple[int, ...], item: Any) -> Iterator[Part]:
-        if isinstance(item, list | tuple):
-            for i, member in enumerate(item):
-                yield from flattened(name, (*position, i), member)
-        else:
-            yield Part(name, position, item)
-
-    for name, item in components.items():
-        yield from flattened(name, (), item)
-
-
-def analyse(parts: list[Part], varied: Collection[int] = ()) -> Analysis:
-    """The structure of a model in which the parameters with the ids ``varied`` are fuzzy too."""
-    items = {part.name: part.as_cvxpy() for part in parts}
-    numbers = (getattr(part.item, field, None) for part in parts for field in NUMBERS)
-    data = [number for number in numbers if isinstance(number, cp.Expression)]
-    return Analysis(items, lambda p: isinstance(p, FuzzyParam) or p.id in varied, data)
 
 
 class Builder:
@@ -129,6 +66,9 @@ class Builder:
         changed: Collection[str] = (),
         linear: Collection[str] = (),
     ) -> None:
+        for parameter in analysis.parameters:
+            if parameter.value is None:
+                raise InputError(f"the parameter {parameter.name()!r} has no value; give it one")
         self.parts, self.analysis, self._linear = parts, analysis, linear
         whole = bool(analysis.required) or (analysis.preferred and purpose != Purpose.EXPORT)
         self.translator = Translator(analysis, whole=whole, reserved=(p.group for p in parts))
@@ -139,7 +79,7 @@ class Builder:
         self._groups: dict[str, Any] = {}
         for part in parts:
             item = part.item
-            if isinstance(item, declared.Goal | declared.SoftConstraint):
+            if isinstance(item, declared.Goal | WRAPPED):
                 self._add_fuzzy(part)
             elif not isinstance(item, cp.Constraint):
                 sense = pyo.maximize if isinstance(item, cp.Maximize) else pyo.minimize
@@ -223,25 +163,27 @@ class Builder:
             definitions.add((to_pyomo(entry) - total, 0.0))
 
     def _add_fuzzy(self, part: Part) -> None:
-        """Add a goal or a soft constraint."""
-        item, arguments = part.item, {"breakpoints": part.item.breakpoints}
+        """Add a goal, a soft constraint or a chance constraint."""
+        item, shape = part.item, part.shape
+        arguments = {name: getattr(item, name) for name in CURVE if hasattr(item, name)}
         kind: Any
         if isinstance(item, declared.Goal):
-            kind, shape, members = Goal, item.expression.shape, self._entries(part, item.expression)
+            kind, members = Goal, self._entries(part, item.expression)
             arguments["sense"] = pyo.maximize if item.sense is cp.Maximize else pyo.minimize
         else:
-            kind, shape = SoftConstraint, item.constraint.shape
+            kind = SoftConstraint if isinstance(item, declared.SoftConstraint) else ChanceConstraint
             members = self._relations(part, item.constraint)
         for field in NUMBERS:
             if (given := getattr(item, field, None)) is not None:
-                entries = self._numbers(f"{field} of {part.name!r}", given, shape)
+                entries = self.numbers(f"{field} of {part.name!r}", given, shape)
                 by_index = dict(zip(indices(shape), entries, strict=True))
                 arguments[field] = by_index.get(None, by_index)
         by_index = dict(zip(indices(shape), members, strict=True))
         component = kind(*index_sets(shape), expr=by_index.get(None, by_index), **arguments)
         self.members[part.name] = list(self._attach(part.name, component).values())
 
-    def _numbers(self, label: str, given: Any, shape: tuple[int, ...]) -> list[Any]:
+    def numbers(self, label: str, given: Any, shape: tuple[int, ...]) -> list[Any]:
+        """One value for each entry, from a number, an array or a constant CVXPY expression."""
         if not isinstance(given, cp.Expression):
             return broadcast(label, given, shape)
         if not given.is_constant():

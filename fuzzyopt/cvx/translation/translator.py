@@ -91,6 +91,14 @@ class Translator:
         except (ArithmeticError, ValueError) as error:
             raise InputError(f"{name!r} cannot be evaluated with its data: {error}") from None
 
+    def leaf(self, leaf: Any) -> list[Any]:
+        """The Pyomo members of a variable or a fuzzy parameter, row by row."""
+        if leaf.id not in self.members:
+            raise InputError(
+                f"{leaf.name()!r} appears in none of the selected constraints or objectives"
+            )
+        return self.members[leaf.id]
+
     def variables(self, name: str, count: int, domain: Any) -> list[Any]:
         """New variables that are not part of the decision."""
         self._count += 1
