@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 import fuzzyopt as fo
 
+SPREAD = 0.2  # half the width of a fuzzy parameter, as a share of it
 STRETCH = 0.15  # the tolerance of a capacity, as a share of it
 
 
@@ -89,6 +90,32 @@ def fuzzy(data, aim=fo.Goal):
         tolerance=lambda m, r, t: STRETCH * float(data.capacity[r, t]),
     )
     m.profit = aim(expr=profit, sense=pyo.maximize)
+    return m
+
+
+def uncertain(data):
+    """The crisp model with fuzzy prices, hours and demands, each a symmetric triangle."""
+    m, profit, _ = _variables_and_balances(data)
+    products, lines = range(len(data.price)), data.hours.argmax(axis=0).tolist()
+
+    def triangles(values):
+        pairs = np.ndenumerate(values) if values.ndim > 1 else enumerate(values)
+        return {i: fo.Triangular((1 - SPREAD) * x, x, (1 + SPREAD) * x) for i, x in pairs}
+
+    m.surcharge = fo.FuzzyParam(products, initialize=triangles(data.price / 10))
+    m.hours = fo.FuzzyParam(products, initialize=triangles(data.hours.sum(axis=0)))
+    m.demand = fo.FuzzyParam(list(m.sell), initialize=triangles(data.demand))
+    m.sell.setub(None)
+    m.market = pyo.Constraint(list(m.sell), rule=lambda m, p, t: m.sell[p, t] <= m.demand[p, t])
+    m.capacity = pyo.Constraint(
+        list(np.ndindex(data.capacity.shape)),
+        rule=lambda m, r, t: (
+            sum(m.hours[p] * m.make[p, t] for p in products if lines[p] == r)
+            <= float(data.capacity[r, t])
+        ),
+    )
+    extra = sum(m.surcharge[p] * m.sell[p, t] for p, t in m.sell)
+    m.profit = pyo.Objective(expr=profit + extra, sense=pyo.maximize)
     return m
 
 

@@ -92,10 +92,14 @@ class Run(OpenModel):
     @without_collection
     def __init__(self, model: Any, verbose: bool = False, **given: Any) -> None:
         super().__init__(model, verbose, **given)
-        self.program = read_program(self.model, self.settings.defuzzifier())
+        self.program = self.read(self.settings.defuzzifier())
         check_objective(self.program, self.settings)
         self._payoffs: dict[str, Payoff | Outcome] = {}
         self._reader = SolutionReader(self.model)
+
+    def read(self, defuzzifier: Defuzzifier) -> Program:
+        """The model with crisp data. A sweep overrides this to reuse what it has read."""
+        return read_program(self.model, defuzzifier)
 
     def reset(self, settings: Settings, program: Program) -> None:
         """Start again on the same model, with other settings and the program that they give."""

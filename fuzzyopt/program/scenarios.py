@@ -6,7 +6,8 @@ Decisions that were optimised on different data can only be compared on the same
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -17,9 +18,10 @@ from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.numbers import Interval, extend
+from fuzzyopt.program.components.expressions import fuzzy_parameters
 from fuzzyopt.program.components.goals import Goal, SoftConstraint, grading
+from fuzzyopt.program.defuzzify.bilinear import bilinear_terms
 from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, OPTIMISTIC, PESSIMISTIC, Defuzzifier
-from fuzzyopt.program.defuzzify.monotonicity import fuzzy_parameters
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import ObjectiveRange, Solution
 from fuzzyopt.program.summary import MOST_NAMED
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 
 MOST_LIKELY = "most likely"
 MOST_SEARCHED = 8  # the most fuzzy parameters over which an extreme is searched numerically
+Rules = dict[str, Defuzzifier]  # by the name of a set of data
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,11 @@ class Scenario:
 
 def scenarios(model: Any, side: str, operator: str | None, settings: Settings) -> list[Scenario]:
     """Evaluate the loaded point on each of the three sets of data."""
+    rules = _rules(settings)
+    goals, breaches = _goals(model, rules), _breaches(model, rules)
     return [
-        Scenario(side, operator, data, rule.alpha, _goals(model, rule), _breaches(model, rule))
-        for data, rule in _rules(settings).items()
+        Scenario(side, operator, data, rule.alpha, goals[data], tuple(breaches[data]))
+        for data, rule in rules.items()
     ]
 
 
@@ -80,7 +85,7 @@ def with_ranges(solution: Solution, run: Run) -> Solution:
     ranges, notes = {}, list(solution.notes)
     with at_decision(solution, run.model):
         if len(solution.objectives) <= MOST_NAMED:
-            worst, likely, best = (_goals(run.model, rule) for rule in rules.values())
+            worst, likely, best = _goals(run.model, rules).values()
             for name, value in likely.items():
                 low, high = sorted((worst[name], best[name]))
                 if differ(low, high):
@@ -88,7 +93,8 @@ def with_ranges(solution: Solution, run: Run) -> Solution:
         # A pessimist's decision holds on the whole cut, which contains the most likely data.
         ranked = settings.ranking or any(m.parent_component().ranking for m in run.data)
         unsafe = ranked or settings.attitude != PESSIMISTIC
-        if unsafe and (words := violations(_breaches(run.model, rules[MOST_LIKELY]))):
+        likely_only = {MOST_LIKELY: rules[MOST_LIKELY]}
+        if unsafe and (words := violations(_breaches(run.model, likely_only)[MOST_LIKELY])):
             notes.append(f"on the most likely data, the decision violates {words}")
     return replace(solution, ranges=ranges, notes=tuple(notes))
 
@@ -109,7 +115,7 @@ def violations(breaches: Iterable[Breach]) -> str:
     return f"{worst.name} ({amounts}){more}"
 
 
-def _rules(settings: Settings) -> dict[str, Defuzzifier]:
+def _rules(settings: Settings) -> Rules:
     """The data are the ends of the cut that was solved for, or else those of the support."""
     by_cut = settings.alpha < 1 and settings.ranking is None and settings.attitude != JIMENEZ
     alpha = settings.alpha if by_cut else 0.0
@@ -119,27 +125,56 @@ def _rules(settings: Settings) -> dict[str, Defuzzifier]:
     }
 
 
-def _goals(model: Any, defuzzifier: Defuzzifier) -> dict[str, float]:
-    found = {}
+def _goals(model: Any, rules: Rules) -> dict[str, dict[str, float]]:
+    """The value of each goal and objective, on each set of data."""
+    found: dict[str, dict[str, float]] = {data: {} for data in rules}
     for aim in (*active(model, Goal), *active(model, pyo.Objective)):
-        sign = 1 if aim.is_minimizing() else -1
-        found[aim.name] = _extreme(defuzzifier, aim.name, aim.expr, 0.0, sign)[0]
+        sign, name = 1 if aim.is_minimizing() else -1, aim.name
+        for data, value, _ in _extremes(rules, aim, aim.expr, 0.0, sign):
+            found[data][name] = value
     return found
 
 
-def _breaches(model: Any, defuzzifier: Defuzzifier) -> tuple[Breach, ...]:
+def _breaches(model: Any, rules: Rules) -> dict[str, list[Breach]]:
+    """The violated constraints, on each set of data."""
     constraints = [(c, None) for c in active(model, pyo.Constraint) if fuzzy_parameters(c.expr)]
     for component in model.component_objects(SoftConstraint, active=True):
         constraints += [(member, numbers["tolerance"]) for member, numbers in grading(component)]
-    found = []
+    found: dict[str, list[Breach]] = {data: [] for data in rules}
     for constraint, tolerance in constraints:
         lower, body, upper = constraint.to_bounded_expression()
         for sign, bound in ((1, upper), (-1, lower)):
-            if bound is not None:
-                value, limit = _extreme(defuzzifier, constraint.name, body, bound, sign)
+            if bound is None:
+                continue
+            for data, value, limit in _extremes(rules, constraint, body, bound, sign):
                 if not sign * (value - limit) <= 10 * allowance(limit, max(abs(value), 0.1)):
-                    found.append(Breach(constraint.name, value, limit, tolerance))
-    return tuple(found)
+                    found[data].append(Breach(constraint.name, value, limit, tolerance))
+    return found
+
+
+def _extremes(
+    rules: Rules, member: Any, body: Any, bound: Any, sign: int
+) -> Iterator[tuple[str, float, float]]:
+    """Each set of data, with the values that a constraint's body and bound have on it."""
+    left, right = bilinear_terms(body, at_point=True), bilinear_terms(bound, at_point=True)
+    if left is None or right is None:
+        for data, rule in rules.items():
+            yield data, *_extreme(rule, member.name, body, bound, sign)
+        return
+    slopes: dict[int, float] = defaultdict(float)
+    for terms, side in (left, 1), (right, -1):
+        for coefficient, parameter, _ in terms:
+            slopes[id(parameter)] += side * coefficient
+    for data, rule in rules.items():
+        way = sign if data == PESSIMISTIC else -sign
+        value, limit = (
+            sum(
+                c if p is None else c * rule.range_of(p)[(slopes[id(p)] >= 0) == (way > 0)]
+                for c, p, _ in terms
+            )
+            for terms in (left, right)
+        )
+        yield data, value, limit
 
 
 def _extreme(

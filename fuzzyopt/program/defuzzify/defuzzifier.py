@@ -13,6 +13,7 @@ from fuzzyopt.numbers import rank
 from fuzzyopt.numbers.intervals import Range
 from fuzzyopt.program.components.expressions import fuzzy_parameters
 from fuzzyopt.program.components.parameter import FuzzyParam
+from fuzzyopt.program.defuzzify.bilinear import bilinear_signs
 from fuzzyopt.program.defuzzify.monotonicity import Monotonicity
 
 PESSIMISTIC, OPTIMISTIC, JIMENEZ = ATTITUDES = ("pessimistic", "optimistic", "jimenez")
@@ -95,16 +96,20 @@ class Defuzzifier:
         wide = any(low < high for low, high in ranges.values()) and caution != 0.5
         spreads, powers = [], {}
         if wide:
-            monotonicity = Monotonicity(body - bound if in_bound else body, ranges, self.at_point)
-            signs = {k: s for k, s in monotonicity.signs().items() if ranges[k][0] < ranges[k][1]}
+            monotonicity = None
+            if (signs := bilinear_signs(body, bound if in_bound else 0.0, self.at_point)) is None:
+                difference = body - bound if in_bound else body
+                monotonicity = Monotonicity(difference, ranges, self.at_point)
+                signs = monotonicity.signs()
+            signs = {k: s for k, s in signs.items() if ranges[k][0] < ranges[k][1]}
             for key, direction in signs.items():
                 if direction:
                     good, bad = ranges[key][:: sign * direction]
                     values[key] = (1 - caution) * good + caution * bad
             unknown = {key for key, direction in signs.items() if not direction}
-            factors = monotonicity.factors() if unknown else {}
+            factors = monotonicity.factors() if monotonicity and unknown else {}
             for key in (key for key in signs if key in unknown):
-                if found := monotonicity.power_of(key):
+                if found := monotonicity and monotonicity.power_of(key):
                     # Whatever the base, a power has its extremes at the ends of its exponent.
                     base = found[0].arg(0)
                     if unknown & set(map(id, fuzzy_parameters(base))) or unknown & factors.keys():
@@ -131,6 +136,8 @@ class Defuzzifier:
 
 def substituted(expression: Any, values: dict[int, Any]) -> Any:
     """A copy of an expression in which the leaves with these ``id`` values are replaced."""
+    if id(expression) in values:  # starting a walker would take most of the time
+        return values[id(expression)]
     return replace_expressions(expression, values, remove_named_expressions=True)
 
 

@@ -9,6 +9,10 @@ from typing import Any
 
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.run import Run
+from fuzzyopt.solvers.problem import Problem, Row
+from fuzzyopt.solvers.routes.linear.history import History
+from fuzzyopt.solvers.routes.linear.job import history_of, read_linear
+from fuzzyopt.solvers.routes.linear.reader import LinearReader
 from fuzzyopt.studies.common.measure import Measure, measure
 from fuzzyopt.studies.common.subjects import Subject, settings_of
 from fuzzyopt.studies.parallel.tasks import Failure, attempt
@@ -17,6 +21,7 @@ from fuzzyopt.studies.sweep.repeated import Repeated
 from fuzzyopt.studies.sweep.warm_start import Anchor
 
 FEWEST_TO_WARM = 8  # values; a warm start costs each process one more solve
+Result = tuple[Any, Measure]
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,14 @@ class Level:
     value: Any
     settings: dict[str, Any]
     start: Level | None = None
+
+
+@dataclass(frozen=True)
+class _LinearAnchor:
+    """The solved median level of a linear model, whose bases and incumbents start the others."""
+
+    result: Result
+    history: History
 
 
 def with_start(levels: list[Level]) -> list[Level]:
@@ -39,35 +52,67 @@ def with_start(levels: list[Level]) -> list[Level]:
 
 @dataclass
 class LevelSolver:
-    """Solves a level; the built model and the warm starts are kept for the next."""
+    """Solves a level; the model that was read and the warm starts are kept for the next."""
 
     subject: Subject
     varied: Input
+    detaches: bool = True  # whether a solution must be freed from the model that was solved
     _kept: Repeated | None = None
-    _anchors: dict[Any, Anchor | Failure | None] = field(default_factory=dict)
+    _reader: LinearReader = field(default_factory=LinearReader)
+    _anchors: dict[Any, Anchor | _LinearAnchor | Failure | None] = field(default_factory=dict)
 
-    def __call__(self, level: Level) -> tuple[Any, Measure]:
+    def __call__(self, level: Level) -> Result:
         side = level.settings.get("attitude")
         if level.start and side not in self._anchors:
             self._anchors[side] = attempt(self._anchor, level.start)
+        anchor = self._anchors.get(side)
+        if isinstance(anchor, _LinearAnchor) and level.start and level.value == level.start.value:
+            return anchor.result
         with self.run(level) as run:
-            if isinstance(anchor := self._anchors.get(side), Anchor):
+            if isinstance(anchor, _LinearAnchor):
+                history_of(run.controls).inherit(anchor.history)
+            elif isinstance(anchor, Anchor):
                 anchor.warm_start(run)
-            solution = run.fuzzy()
-        return self.subject.detach(solution), measure(run.program, solution, traded=True)
+            return self._solved(run)
 
-    def _anchor(self, level: Level) -> Anchor | None:
+    def _solved(self, run: Run) -> Result:
+        solution = run.fuzzy()
+        found = measure(run.program, solution, traded=True)
+        return self.subject.detach(solution) if self.detaches else solution, found
+
+    def _anchor(self, level: Level) -> Anchor | _LinearAnchor | None:
         with self.run(level) as run:
+            if _is_large_and_linear(run):
+                return _LinearAnchor(self._solved(run), history_of(run.controls))
             return Anchor(run) if run.controls.solver == "auto" else None
 
     @contextmanager
     def run(self, level: Level) -> Iterator[Run]:
         """The model at a level, read and ready to solve."""
         with self.varied.at(self.subject.model, level.value) as model:
-            built_anew = isinstance(model, BuiltInModel) and model._built_by_settings  # noqa: SLF001
-            if type(self.varied) is not Input or built_anew:
-                yield Run(model, **level.settings)
-                return
-            self._kept = self._kept or Repeated(model, **level.settings)
-            self._kept.restart(settings_of(model, level.settings))
-            yield self._kept
+            if not can_repeat(model, self.varied):
+                run = Run(model, **level.settings)
+            elif self._kept:
+                run = self._kept
+                run.restart(settings_of(model, level.settings))
+            else:
+                over_alpha = self.varied.name == "alpha"
+                run = self._kept = Repeated(model, over_alpha=over_alpha, **level.settings)
+            history_of(run.controls).reader = self._reader
+            yield run
+
+
+def can_repeat(model: Any, varied: Input) -> bool:
+    """Whether one reading of the model serves every level."""
+    built_anew = isinstance(model, BuiltInModel) and model._built_by_settings  # noqa: SLF001
+    return type(varied) is Input and not built_anew
+
+
+def _is_large_and_linear(run: Run) -> bool:
+    """Whether the linear route takes the model. What it reads here, it need not read again."""
+    program = run.program
+    aims = [*program.all_goals, *filter(None, [program.objective])]
+    bodies = [
+        Row(aim.name, body) for aim in aims for body in aim.bodies.values() or [aim.expression]
+    ]
+    return read_linear(Problem(0.0, bodies + program.rows), run.controls) is not None

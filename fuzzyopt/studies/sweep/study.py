@@ -14,7 +14,6 @@ from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.defuzzify.defuzzifier import JIMENEZ, OPTIMISTIC, PESSIMISTIC
-from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import CONVERGED, Status
@@ -157,7 +156,12 @@ def sweep(
     by_alpha = is_setting and name == "alpha"
     if both_ends and not by_alpha:
         raise InputError("both_ends is for a sweep over alpha; leave it out")
-    other, notes = _plan_alpha(model, settings, both_ends) if by_alpha else (None, [])
+    subject, other, notes = Subject.of(model), None, list[str]()
+    task = LevelSolver(subject, varied, detaches=workers is not None or not subject.parts)
+    if by_alpha:
+        # What is read for the plan can be used again only in this process.
+        planner = task if workers is None else LevelSolver(subject, varied)
+        other, notes = _plan_alpha(planner, settings, both_ends)
     if is_setting and isinstance(model, BlockData) and model.component(name) is not None:
         notes.append(f"{name} is the setting; for the model's own, pass model.{name} itself")
     levels, stated = [], []
@@ -167,12 +171,12 @@ def sweep(
         given = given if workers is None else list(map(portable, given))
         levels += with_start(list(map(Level, values, given)))
 
-    task = LevelSolver(Subject.of(model), varied)
     results = spread(task, levels, workers, progress)
     raise_if_all_wrong(results)
+    found = [result if isinstance(result, Failure) else result[0] for result in results]
     solutions = [
-        task.subject.attach(result if isinstance(result, Failure) else result[0], at)
-        for result, at in zip(results, stated, strict=True)
+        each if isinstance(each, Solution) else subject.attach(each, at)
+        for each, at in zip(found, stated, strict=True)
     ]
     measures = [None if isinstance(result, Failure) else result[1] for result in results]
     result = Sweep(
@@ -190,24 +194,27 @@ def sweep(
     return result
 
 
-def _plan_alpha(model: Any, given: dict[str, Any], both_ends: Any) -> tuple[str | None, list[str]]:
+def _plan_alpha(
+    task: LevelSolver, given: dict[str, Any], both_ends: Any
+) -> tuple[str | None, list[str]]:
     """The attitude of the cuts' other ends, if those are to be solved, and any warning."""
+    model = task.subject.model
     own = settings_of(model, given)
-    narrowest: dict[str, Any] = given | {"alpha": 1}
     if own.ranking is not None:
         raise InputError("alpha has no effect on data that are ranked; leave the ranking out")
     if own.attitude == JIMENEZ and both_ends:
         raise InputError("a feasibility degree is not a cut, and has no ends; leave both_ends out")
     try:
-        run = Run(model, **narrowest)  # an error in a wider cut fails only that level
+        # An error in a wider cut fails only that level.
+        with task.run(Level(1, given | {"alpha": 1})) as run:
+            fuzzy = bool(run.data) or (run.case is not None and most_likely(model) is not model)
+            one_aim = run.program.objective is not None or len(run.program.goals) == 1
     except InputError as error:
         if "min_satisfaction" not in str(error) or own.min_satisfaction is not None:
             raise
         hint = "for Verdegay's parametric solution, sweep over 'min_satisfaction'"
         raise InputError(f"{error}; {hint}") from None
-    fuzzy = bool(run.data) or (run.case is not None and most_likely(model) is not model)
     if both_ends is None:
-        one_aim = run.program.objective is not None or len(run.program.goals) == 1
         both_ends = fuzzy and one_aim and own.attitude != JIMENEZ
     other = OPTIMISTIC if own.attitude == PESSIMISTIC else PESSIMISTIC
     notes = [] if fuzzy else ["the model has no fuzzy data, so alpha changes nothing"]

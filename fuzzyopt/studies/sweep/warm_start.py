@@ -25,14 +25,17 @@ from fuzzyopt.solvers.adapters import BUNDLED, PREFERRED
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.log_form import LogProgram
-from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.routes.geometric.duality import Certificate, certify, polish
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
+from fuzzyopt.solvers.routes.job import Job
 from fuzzyopt.solvers.routes.log_concave.job import LogConcaveJob
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE
+from fuzzyopt.solvers.verify.status import grant
 from fuzzyopt.studies.sweep.parametric import Parametric, parametric_program
 
+NEWTON = "newton"  # reported as the solver of a level that needed no other
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
 PROVEN = 1e-10  # the duality gap to reach; less than any that can be asked for
@@ -74,12 +77,9 @@ class Anchor:
         if not self.parametric or not (route := self.parametric.current()):
             return None
         known = self.optima.get(self.key(route.form))
-        if known and (answer := known.answer(route, controls)):
-            with controls.timing("verify"):
-                outcome = self.parametric.job.judge(answer, BUNDLED[PREFERRED["GP"][0]], None)
-            outcome.attempts = [Attempt(outcome.solver, outcome.status, outcome.message)]
-            if outcome.status == Status.OPTIMAL:
-                return graded(outcome, self.parametric.formulation)
+        answer = known.answer(route, controls) if known else None
+        if answer and (outcome := _granted(self.parametric.job, answer, controls)):
+            return graded(outcome, self.parametric.formulation)
         self.met.clear()
         return None
 
@@ -95,37 +95,51 @@ class _NotGeometricError(Exception):
     """The model is not a geometric program, so the solve of the median level is abandoned."""
 
 
+def _granted(job: Job, answer: Answer, controls: Controls) -> Outcome | None:
+    """The outcome of our own Newton steps, if it is verified as optimal."""
+    with controls.timing("verify"):
+        # The adapter only says which proof is needed; it did not run.
+        evidence = job.evidence(answer, BUNDLED[PREFERRED["GP"][0]], None)
+    outcome = grant(replace(evidence, solver=NEWTON), controls.gap, maximize=job.problem.maximize)
+    return outcome if outcome.status == Status.OPTIMAL else None
+
+
 class _Job(LogConcaveJob):
     def __init__(self, anchor: Anchor, problem: Problem, controls: Controls) -> None:
         super().__init__(problem, controls)
-        self.anchor, self.tried = anchor, False
+        self.anchor = anchor
+        self.first_route: _Route | None = None  # for the first solver's attempt
 
     def solve(self) -> Outcome:
-        if self.anchor.learning and not self.anchor.met and not self.structure.geometric:
+        program, canonical = self.structure.geometric, self.structure.canonical
+        if self.anchor.learning and not self.anchor.met and not program:
             raise _NotGeometricError
-        return super().solve()
+        if not program or self.conflict or not canonical.variables or self.controls.expired():
+            return super().solve()
+        with self.controls.timing("translate"):
+            self.first_route = route = _Route(self.anchor, canonical, program)
+            known = None if program.impossible else self.anchor.optima.get(route.key)
+            answer = known.answer(route, self.controls) if known else None
+        return (answer and _granted(self, answer, self.controls)) or super().solve()
 
     def _attempt(
         self, canonical: CanonicalForm, adapter: Adapter, controls: Controls
     ) -> tuple[Answer, Outcome]:
-        program, again, self.tried = self.structure.geometric, self.tried, True
-        if again or not program or not canonical.variables or controls.expired():
+        route, self.first_route = self.first_route, None
+        if not route or controls.expired():
             return super()._attempt(canonical, adapter, controls)
         with controls.timing("translate"):
-            answer = _Route(self.anchor, canonical, program).solve(adapter, controls)
+            answer = route.solve(adapter, controls)
         with controls.timing("verify"):
             return answer, self.judge(answer, adapter, None)
 
 
 class _Route(GeometricRoute):
+    """Records its optimum in the anchor while the median level is solved."""
+
     def __init__(self, anchor: Anchor, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.anchor, self.key = anchor, anchor.key(self.form)
-
-    def solve(self, adapter: Adapter, controls: Controls) -> Answer:
-        known = self.anchor.optima.get(self.key)
-        answer = known.answer(self, controls) if known and not self.program.impossible else None
-        return answer or super().solve(adapter, controls)
 
     def answer(self, status: Status, message: str, proof: Certificate) -> Answer:
         if self.anchor.learning and self.anchor.room > 0:
@@ -166,7 +180,7 @@ class _Optimum:
                 proof = polish(route.form, proof.y, proof.multipliers, steps=8)
         if not proof or not proof.proves(PROVEN):
             return None
-        message = "Newton steps from its optimum at another value of the sweep"
+        message = "Newton steps from the optimum at the median value of the sweep"
         return route.answer(Status.OPTIMAL, message, proof)
 
     def moved_to(self, form: LogProgram) -> Certificate | None:

@@ -12,16 +12,18 @@ from fuzzyopt.models import ContainerMaintenance
 from fuzzyopt.solvers.adapters.ipopt import Ipopt
 
 LEVELS = np.linspace(0, 1, 8)
+PLACES = ["plain", "worst", "bound", "range", "equality", "soft bound", "soft range"]
 
 
-def assert_as_separate_solves(model, every=1, **given):
+def assert_as_separate_solves(model, checked=range(8), **given):
     result = fo.sweep(model, values=LEVELS, both_ends=False, **given)
-    for alpha, swept in list(zip(LEVELS, result.solutions, strict=True))[::every]:
+    for alpha, swept in ((LEVELS[n], result.solutions[n]) for n in checked):
         try:
             alone = fo.solve(model, alpha=alpha, **given)
         except fo.SolveError as error:
             alone = error.solution
-        assert (swept.status, swept.notes) == (alone.status, alone.notes)
+        notes = tuple(note for note in alone.notes if "on the most likely data" not in note)
+        assert (swept.status, swept.notes) == (alone.status, notes)
         assert swept.settings == alone.settings
         assert swept.memberships == pytest.approx(alone.memberships, abs=1e-6)
         assert swept.objectives == pytest.approx(alone.objectives, rel=1e-6)
@@ -39,11 +41,11 @@ def assert_as_separate_solves(model, every=1, **given):
 )
 def test_containers(seed, share, operator, attitude, shapes):
     case = fleet(3, seed, share, shapes=shapes)
-    assert_as_separate_solves(case, 7, operator=operator, attitude=attitude)
+    assert_as_separate_solves(case, [0, 7], operator=operator, attitude=attitude)
 
 
 def test_targets_from_the_payoff_table():
-    assert_as_separate_solves(fleet(2, share=0.9, targets=False), 7)
+    assert_as_separate_solves(fleet(2, share=0.9, targets=False), [0, 7])
 
 
 def test_a_constraint_that_starts_to_bind_and_then_leaves_no_room():
@@ -67,6 +69,16 @@ def linear(kind):
     m.use = fo.SoftConstraint(m.p * m.x + m.r * m.y - m.q * m.x / 9 <= 12, tolerance=2)
     if kind == "bound":
         m.cap = pyo.Constraint(expr=m.x <= m.p)
+    if kind == "soft bound":
+        m.cap = fo.SoftConstraint(m.x + m.y >= 2 * m.p - m.q, tolerance=4)
+    if kind == "soft range":
+        m.cap = fo.SoftConstraint((m.q, m.x, m.p), tolerance=4)
+    if kind == "both sides":
+        m.cap = pyo.Constraint(expr=(m.q, m.x, m.p + 1))
+    if kind == "target":
+        m.less = fo.Goal(m.x, target=m.p, tolerance=5)
+    if kind == "chance":
+        m.cap = fo.ChanceConstraint(m.x <= m.p, measure="necessity", level=0.3)
     if kind == "range":
         m.cap = pyo.Constraint(expr=(1, m.p * m.x, 9))
     if kind == "equality":
@@ -75,13 +87,17 @@ def linear(kind):
 
 
 @pytest.mark.parametrize("attitude", ["pessimistic", "optimistic", "jimenez"])
-@pytest.mark.parametrize("kind", ["plain", "worst", "bound", "range", "equality"])
+@pytest.mark.parametrize("kind", [*PLACES, "both sides", "target", "chance"])
 def test_fuzzy_data_wherever_they_stand(kind, attitude):
-    assert_as_separate_solves(linear(kind), 7 if attitude == "jimenez" else 3, attitude=attitude)
+    assert_as_separate_solves(linear(kind), [1, 5, 7], attitude=attitude)
+
+
+def test_an_uncertainty_budget_holds_at_every_level():
+    assert_as_separate_solves(linear("plain"), [0, 5], uncertainty_budget=0.5)
 
 
 def test_a_constraint_that_is_not_monotonic_in_its_parameter():
-    assert_as_separate_solves(linear("turning"), 3)
+    assert_as_separate_solves(linear("turning"), [0, 3, 6])
 
 
 def test_the_work_is_shared(monkeypatch):
@@ -98,7 +114,9 @@ def test_the_work_is_shared(monkeypatch):
     assert max(s.duality.gap for s in result.solutions) < 1e-9
     assert calls.count("_build") <= 2
     assert calls.count("solve_geometric") == 1
-    fo.sweep(fleet(5), values=LEVELS, solver="ipopt")
+    assert {s.solver for s in result.solutions} == {"newton"}
+    named = fo.sweep(fleet(5), values=LEVELS, solver="ipopt")
+    assert set(named.to_frame()["solver"]) == {"ipopt"}
     assert calls.count("solve_geometric") == 1 + len(LEVELS)
 
 

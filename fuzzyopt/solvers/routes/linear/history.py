@@ -58,9 +58,9 @@ class History:
     solved: list[Solved] = field(default_factory=list)
     inherited: list[Solved] = field(default_factory=list)  # these are never forgotten
 
-    def copy(self) -> History:
-        """A history that goes on from here, and leaves this one as it is."""
-        return History(self.reader.copy(), list(self.solved), self.solved)
+    def inherit(self, other: History) -> None:
+        """Go on from the problems that ``other`` has solved, and leave it as it is."""
+        self.solved = self.inherited = other.solved
 
     def add(self, solved: Solved) -> None:
         self.solved = [*self.solved[1 - REMEMBERED :], solved]

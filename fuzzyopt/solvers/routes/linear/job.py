@@ -40,16 +40,26 @@ def history_of(controls: Controls) -> History:
     return history
 
 
+def read_linear(
+    problem: Problem, controls: Controls
+) -> tuple[verify.LinearProgram, list[Any]] | None:
+    """The arrays and the variable of each column, if the linear route can take the problem."""
+    if controls.solver not in ("auto", SOLVER) or controls.options or problem.fixed:
+        return None
+    try:
+        with controls.timing("translate"):
+            program, variables = history_of(controls).reader.read(problem)
+    except NotLinearError:
+        return None
+    large = program.matrix.nnz and program.matrix.nnz + len(variables) >= FEWEST_TERMS
+    return (program, variables) if large else None
+
+
 def linear_job(problem: Problem, controls: Controls, general: MakeJob) -> Job:
     """The linear route's job if it can take the problem, and else the ``general`` one."""
-    if controls.solver in ("auto", SOLVER) and not controls.options and not problem.fixed:
-        try:
-            with controls.timing("translate"):
-                program, variables = history_of(controls).reader.read(problem)
-                if program.matrix.nnz and program.matrix.nnz + len(variables) >= FEWEST_TERMS:
-                    return LinearJob(problem, controls, general, program, variables)
-        except NotLinearError:
-            pass
+    if read := read_linear(problem, controls):
+        with controls.timing("translate"):
+            return LinearJob(problem, controls, general, *read)
     return general(problem, controls)
 
 

@@ -43,9 +43,6 @@ class LinearReader:
     _read: dict[int, _Terms] = field(default_factory=dict)
     _inputs: dict[int, tuple[Any, Any]] = field(default_factory=dict)  # with their states as read
 
-    def copy(self) -> LinearReader:
-        return LinearReader(dict(self._read), dict(self._inputs))
-
     def read(self, problem: Problem) -> tuple[LinearProgram, list[Any]]:
         """The problem as a minimisation, and the variable of each column."""
         if len(self._read) > CACHED_PROBLEMS * (len(problem.rows) + 1):
