@@ -11,7 +11,7 @@ from fuzzyopt.files.report import pictures
 from fuzzyopt.files.report.parts import Folded, Grid, Titled
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.summary import MOST_NAMED, decision_table, nonzero
+from fuzzyopt.program.summary import MOST_NAMED, data_used, decision_table, nonzero
 from fuzzyopt.text import Table, counted, rounded
 
 INDEXED = re.compile(r"(.+)\[([^\[\]]*)\]")
@@ -31,8 +31,24 @@ def decision(solution: Solution) -> Iterator[Any]:
     elif decided:
         yield decision_table(solution, decided, (word, aim))
     if objectives and decided.keys() != objectives.keys():
-        yield Table([aim, "value"], list(objectives.items()))
+        yield _objectives(solution, aim)
     yield from pictures.of_costs(solution)
+
+
+def _objectives(solution: Solution, label: str) -> Table:
+    """With fuzzy data, the most likely value and the range stand before the value in the solve."""
+    if not solution.ranges:
+        return Table([label, "value"], list(solution.objectives.items()))
+    alpha = next(iter(solution.ranges.values())).alpha
+    rows = []
+    for name, value in solution.objectives.items():
+        found = solution.ranges.get(name)
+        figures = (found.most_likely, found.low, found.high) if found else (value,) * 3
+        rows.append((name, *figures, value))
+    headers = [label, "most likely", f"low at alpha {alpha:g}", f"high at alpha {alpha:g}"]
+    if basis := data_used(solution):
+        return Table([*headers, f"on {basis}"], rows)
+    return Table(headers, [row[:-1] for row in rows])
 
 
 def _variables(decided: Mapping[str, Any]) -> Iterator[Any]:

@@ -56,7 +56,7 @@ def _overall(sides: Risks, soft: bool) -> Table:
     ]
     if soft:
         shares = (percent(side.any_beyond_tolerance_probability) for side in found)
-        rows.append(["The same, if tolerances may be used", *shares])
+        rows.append(["A hard constraint is violated or a tolerance exceeded", *shares])
     return Table(["share of samples", *sides], rows)
 
 
