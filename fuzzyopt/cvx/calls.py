@@ -43,7 +43,7 @@ class Call:
     def repeat(self, plan: PyomoPlan, builder: Builder) -> PyomoPlan:
         """Make the same call on the plan of a translation."""
         if not self.selected:
-            return getattr(plan, self.method)(**self.arguments)  # type: ignore[no-any-return]
+            return getattr(plan, self.method)(**self.arguments)
         members, indexed = _members(builder, self.selected), self.variables or self.selected
         keys = _members(builder, indexed)
         arguments = {
@@ -52,7 +52,7 @@ class Call:
         }
         if self.variables:
             arguments["coefficients"] = keys
-        return getattr(plan, self.method)(members, **arguments)  # type: ignore[no-any-return]
+        return getattr(plan, self.method)(members, **arguments)
 
 
 def _members(builder: Builder, selected: Sequence[Selection]) -> list[Any]:

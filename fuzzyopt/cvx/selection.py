@@ -33,7 +33,7 @@ class Selection:
         owner, found = self.owner, []
         is_part = isinstance(owner, Part)
         stem, position = (owner.group, owner.position) if is_part else (owner.name(), ())
-        indices = list(np.ndindex(owner.shape))
+        indices: list[tuple[int, ...]] = list(np.ndindex(owner.shape))
         for index in (indices[n] for n in self.positions.flat):
             name = f"{stem}[{','.join(map(str, position + index))}]" if position + index else stem
             index = index or position
