@@ -37,8 +37,9 @@ def decision(solution: Solution) -> Iterator[Any]:
 
 def _objectives(solution: Solution, label: str) -> Table:
     """With fuzzy data, the most likely value and the range stand before the value in the solve."""
+    basis = data_used(solution)
     if not solution.ranges:
-        return Table([label, "value"], list(solution.objectives.items()))
+        return Table([label, f"on {basis}" if basis else "value"], [*solution.objectives.items()])
     alpha = next(iter(solution.ranges.values())).alpha
     rows = []
     for name, value in solution.objectives.items():
@@ -46,7 +47,7 @@ def _objectives(solution: Solution, label: str) -> Table:
         figures = (found.most_likely, found.low, found.high) if found else (value,) * 3
         rows.append((name, *figures, value))
     headers = [label, "most likely", f"low at alpha {alpha:g}", f"high at alpha {alpha:g}"]
-    if basis := data_used(solution):
+    if basis:
         return Table([*headers, f"on {basis}"], rows)
     return Table(headers, [row[:-1] for row in rows])
 

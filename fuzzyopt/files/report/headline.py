@@ -48,10 +48,10 @@ def headline(
     scenarios = [s for s in comparison.scenarios if s.side == "fuzzy"] if comparison else []
     warnings = [violated("fuzzy", scenarios)]
     if risk and (share := risk.any_beyond_tolerance_probability) >= NOTABLE_RISK:
-        warnings.append(
+        warnings = [
             f"In {percent(share)} of samples of the data, it violates a hard constraint or "
             "exceeds a tolerance."
-        )
+        ]
     satisfaction = ""
     if solution.satisfaction is not None and (goals := informative(solution)):
         level = rounded(round(solution.satisfaction, 6))

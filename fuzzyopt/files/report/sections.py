@@ -20,7 +20,7 @@ from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.summary import goal_table, informative
+from fuzzyopt.program.summary import data_used, goal_table, informative
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.tolerances import SIGNIFICANT
 from fuzzyopt.studies.compare import Comparison
@@ -94,6 +94,8 @@ def _kind(run: Run) -> str:
 def _goals(solution: Solution) -> Iterator[Any]:
     if not (goals := informative(solution)):
         return
+    if basis := data_used(solution):
+        yield f"The values are those on {basis}, for which the model was solved."
     yield pictures.of_memberships(solution)
     many = len(goals) > FEW_ROWS
     met = {name: g for name, g in goals.items() if many and g.membership >= 1 - SIGNIFICANT}
