@@ -34,6 +34,7 @@ class Status(StrEnum):
 
 CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
 WITH_POINT = (*CONVERGED, Status.FEASIBLE)
+PATIENCE = 10.0  # seconds that one call spends on proofs that may never come, with no time limit
 
 
 class Proof(Enum):

@@ -1,1 +1,1 @@
-"""Reformulations that are applied before a solver sees a problem."""
+"""Reformulations that are applied before a solver sees a problem. Each is a ``Step``."""

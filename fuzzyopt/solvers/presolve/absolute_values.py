@@ -1,4 +1,4 @@
-"""Restate ``abs`` exactly, without its kink.
+"""Replace absolute values by variables and linear constraints.
 
 Where a smaller ``|u|`` never hurts, it becomes a variable ``t >= u``, ``t >= -u``. Elsewhere a
 linear ``u`` between ``L < 0 < U`` can be split by a binary ``z``: ``u = p - n``, ``p <= U z``,
@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 from fuzzyopt.solvers.canonical.bounds import affine_span, declared_bounds, implied_bounds
 from fuzzyopt.solvers.canonical.convexity import Curvature
@@ -23,20 +24,34 @@ from fuzzyopt.solvers.canonical.form import (
     total,
 )
 from fuzzyopt.solvers.canonical.substitution import rewritten, substitute
+from fuzzyopt.solvers.outcome import Answer
+from fuzzyopt.solvers.presolve.step import Step
 
-SMALL, LARGE = 1, -1  # what the problem would like an expression to be
+SMALL, LARGE = 1, -1  # the direction in which the problem pushes an expression
 RISING = ("group", "exp", "log", "log10")
 
 
-def without_abs(canonical: CanonicalForm, *, binaries: bool) -> CanonicalForm:
-    """Lift what can be lifted; new variables and relations come after the old ones.
+class AbsoluteValues(Step):
+    """Binaries are added only if ``binaries`` allows it, and they make the whole problem linear."""
 
-    Binaries are added only if they are allowed and make the whole problem linear.
-    """
-    if all(compound.function != "abs" for compound in canonical.compounds):
-        return canonical
-    lifted = _Lifter(canonical, binaries).result()
-    return lifted if lifted.is_linear or not binaries else _Lifter(canonical, False).result()
+    def __init__(self, *, binaries: bool) -> None:
+        self.binaries = binaries
+
+    def applies(self, canonical: CanonicalForm) -> bool:
+        return any(compound.function == "abs" for compound in canonical.compounds)
+
+    def apply(self, canonical: CanonicalForm) -> CanonicalForm:
+        self.width, self.height = len(canonical.variables), len(canonical.relations)
+        lifted = _Lifter(canonical, self.binaries).result()
+        if self.binaries and not lifted.is_linear:
+            return _Lifter(canonical, binaries=False).result()
+        return lifted
+
+    def map_back(self, answer: Answer) -> Answer:
+        # The new variables and constraints come after the old ones.
+        duals = None if answer.duals is None else answer.duals[: self.height]
+        unique = [j for j in answer.unique if j < self.width]
+        return replace(answer, point=answer.point[: self.width], duals=duals, unique=unique)
 
 
 class _Lifter:
@@ -49,21 +64,23 @@ class _Lifter:
         self.implied = implied_bounds(canonical) if binaries else [*self.declared]
 
     def result(self) -> CanonicalForm:
-        wishes = self._wishes()
+        directions = self._directions()
         known: dict[int, Terms] = {}
         compounds = []
         for j, compound in enumerate(self.canonical.compounds):
             compound = Compound(compound.function, substitute(compound.argument, known))
-            if compound.function == "abs" and (same := self._lift(j, compound.argument, wishes)):
+            if compound.function == "abs" and (
+                same := self._lift(j, compound.argument, directions)
+            ):
                 compound, known[~j] = Compound("group", same), same
             compounds.append(compound)
         relations = [rewritten(row, known) for row in (*self.canonical.relations, *self.rows)]
         objective = substitute(self.canonical.objective, known)
         return CanonicalForm(self.variables, compounds, objective, relations, self.canonical.name)
 
-    def _wishes(self) -> dict[int, set[int]]:
-        """For each factor, the ways in which the objective and the rows push it."""
-        wishes: dict[int, set[int]] = defaultdict(set)
+    def _directions(self) -> dict[int, set[int]]:
+        """For each factor, the directions in which the objective and the constraints push it."""
+        directions: dict[int, set[int]] = defaultdict(set)
 
         def push(terms: Terms, ways: set[int]) -> None:
             for monomial, coefficient in terms.items():
@@ -71,24 +88,24 @@ class _Lifter:
                 for factor, power in monomial:
                     sign = 1 if coefficient * power > 0 else -1
                     steady = unsure <= {factor} and (power == 1 or self.rules.nonnegative(factor))
-                    wishes[factor] |= {sign * way for way in ways} if steady else {SMALL, LARGE}
+                    directions[factor] |= {sign * way for way in ways} if steady else {SMALL, LARGE}
 
         push(self.canonical.objective, {SMALL})
         for row in self.canonical.relations:
             limits = {SMALL: row.upper, LARGE: row.lower}
             push(row.terms, {way for way, limit in limits.items() if math.isfinite(limit)})
         for j, compound in reversed(list(enumerate(self.canonical.compounds))):
-            ways = wishes[~j] if compound.function in RISING else {SMALL, LARGE}
+            ways = directions[~j] if compound.function in RISING else {SMALL, LARGE}
             # A logarithm also needs its argument to stay above zero.
             bounded = compound.function.startswith("log") and not self._positive(compound.argument)
             push(compound.argument, ways | {LARGE} if bounded else ways)
-        return wishes
+        return directions
 
     def _positive(self, terms: Terms) -> bool:
         plain = all(self.rules.nonnegative(f) for monomial in terms for f, _ in monomial)
         return plain and () in terms and min(terms.values()) > 0
 
-    def _lift(self, j: int, inside: Terms, wishes: dict[int, set[int]]) -> Terms | None:
+    def _lift(self, j: int, inside: Terms, directions: dict[int, set[int]]) -> Terms | None:
         """An expression to stand for the compound ``j``, if there is one."""
         original = self.canonical.compounds[j].argument
         for sign in (1.0, -1.0):
@@ -97,7 +114,7 @@ class _Lifter:
             if is_affine(inside) and affine_span(multiple(inside, sign), self.declared)[0] >= 0:
                 return multiple(inside, sign)
         name = self.canonical.describe({((~j, 1.0),): 1.0})
-        if LARGE not in wishes[~j]:
+        if LARGE not in directions[~j]:
             t = self._variable(name, math.inf)
             for sign in (1.0, -1.0):
                 self._row(name, [t, multiple(inside, sign)], 0.0, math.inf)

@@ -1,4 +1,4 @@
-"""Shrink a needlessly large constant that switches a row off, as in ``y <= 1e12 * z``.
+"""Tighten a big-M constant that is far larger than needed, as in ``y <= 1e12 * z``.
 
 A solver takes ``z = 1e-9`` for 0, and such a constant turns that into a thousand units of ``y``.
 """
@@ -11,36 +11,40 @@ from dataclasses import replace
 
 from fuzzyopt.solvers.canonical.bounds import Box, affine_span, implied_bounds
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Relation, is_affine, multiple
+from fuzzyopt.solvers.presolve.step import Step
 
-NEEDLESS = 1e3  # times what is needed
+NEEDLESS = 1e3  # a constant is tightened if it is this many times what is needed
 
 
-def tighten_big_m(canonical: CanonicalForm) -> CanonicalForm:
-    """The same feasible points, with each such constant at twice what it needs to be."""
-    binaries = canonical.binaries
-    suspects = {}
-    for i, row in enumerate(canonical.relations if binaries else ()):
-        largest = max(row.terms, key=lambda monomial: abs(row.terms[monomial]), default=())
-        wide = largest in binaries and abs(row.terms[largest]) > NEEDLESS * min(
-            map(abs, row.terms.values())
-        )
-        if wide and math.isinf(row.upper - row.lower) and is_affine(row.terms):
-            suspects[i] = largest
-    if not suspects:
-        return canonical
-    box, rows = implied_bounds(canonical), list(canonical.relations)
-    switched = defaultdict(list)
-    for i, switch in suspects.items():
-        switched[switch].append(rows[i])
-    for switch, own in switched.items():
-        _probe(own, switch, box)
-    for i, switch in suspects.items():
-        rows[i] = _shrunk(rows[i], switch, box)
-    return replace(canonical, relations=rows)
+class BigM(Step):
+    """The feasible points stay the same, and each such constant becomes twice what is needed."""
+
+    def applies(self, canonical: CanonicalForm) -> bool:
+        return canonical.has_integers
+
+    def apply(self, canonical: CanonicalForm) -> CanonicalForm:
+        binaries, rows = canonical.binaries, list(canonical.relations)
+        switches = {}
+        for i, row in enumerate(rows if binaries else ()):
+            sizes = {monomial: abs(c) for monomial, c in row.terms.items()}
+            largest = max(sizes, key=sizes.__getitem__, default=())
+            wide = largest in binaries and sizes[largest] > NEEDLESS * min(sizes.values())
+            if wide and math.isinf(row.upper - row.lower) and is_affine(row.terms):
+                switches[i] = largest
+        if not switches:
+            return canonical
+        box, switched = implied_bounds(canonical), defaultdict(list)
+        for i, switch in switches.items():
+            switched[switch].append(rows[i])
+        for switch, own in switched.items():
+            _probe(own, switch, box)
+        for i, switch in switches.items():
+            rows[i] = _shrunk(rows[i], switch, box)
+        return replace(canonical, relations=rows)
 
 
 def leaky_row(canonical: CanonicalForm, tolerance: float) -> str | None:
-    """A row of a scaled algebra whose other terms could hide inside the integer tolerance."""
+    """A scaled constraint whose other terms are smaller than the integrality tolerance allows."""
     whole = {((j, 1.0),) for j, variable in enumerate(canonical.variables) if variable.integer}
     for row in canonical.relations if whole else ():
         switch = max((abs(c) for m, c in row.terms.items() if m in whole), default=0.0)
@@ -51,7 +55,7 @@ def leaky_row(canonical: CanonicalForm, tolerance: float) -> str | None:
 
 
 def _probe(rows: list[Relation], switch: Monomial, box: Box) -> None:
-    """Tighten ``box`` to what the rows with one other variable allow, with the switch on or off."""
+    """Tighten ``box`` to what constraints on one other variable allow, with the binary 0 or 1."""
     allowed: dict[int, Box] = {}
     for row in (row for row in rows if len(row.terms) == 2):
         (((j, _),), slope) = next(pair for pair in row.terms.items() if pair[0] != switch)

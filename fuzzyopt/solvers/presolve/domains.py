@@ -1,7 +1,7 @@
-"""The edges of the region where a model is defined: roots, logarithms and divisions.
+"""State the domains of roots and logarithms as constraints, and find the poles of a problem.
 
-Solvers step over such an edge, or reason as if it were not there. So each is stated as a bound or
-a row, and no optimum is called global if the objective could fall without limit towards one.
+Solvers step outside a domain, or reason as if it had no edge. A pole is a point where a term is
+infinite, as ``1 / x`` is at 0. No optimum is global if the objective can fall towards a pole.
 """
 
 from __future__ import annotations
@@ -20,36 +20,48 @@ from fuzzyopt.solvers.canonical.form import (
     total,
 )
 from fuzzyopt.solvers.canonical.substitution import rewritten
+from fuzzyopt.solvers.outcome import Answer
+from fuzzyopt.solvers.presolve.step import Step
 
 FINITE = 1e9  # in place of a missing bound, so that only a pole makes an expression infinite
 POLES = {"log": [0.0], "log10": [0.0], "atanh": [-1.0, 1.0]}
 MOST_POLES = 20  # more than these are not examined one by one
 
 
-def kept_defined(canonical: CanonicalForm, domains: Mapping[int, Span]) -> CanonicalForm:
-    """Hold the arguments of some compounds to their domains, by bounds where that is possible."""
-    if not domains:
-        return canonical
-    spans, variables, rows = Spans(canonical), list(canonical.variables), []
-    for factor, (least, most) in domains.items():
-        argument = canonical.compounds[~factor].argument
-        low, high = spans(argument)
-        if least <= low and high <= most:
-            continue
-        name = f"the domain of {canonical.describe({((factor, 1.0),): 1.0})}"
-        limits = least if low < least else -math.inf, most if high > most else math.inf
-        row = rewritten(Relation(name, argument, *limits), {})
-        if len(row.terms) == 1 and is_affine(row.terms):
-            ((((j, _),), slope),) = row.terms.items()
-            low, high = sorted((row.lower / slope, row.upper / slope))
-            if abs(math.frexp(slope)[0]) != 0.5:  # the division may have rounded outwards
-                low, high = _inwards(low, 1), _inwards(high, -1)
-            low, high = max(low, variables[j].lower), min(high, variables[j].upper)
-            if low <= high and not variables[j].integer:
-                variables[j] = replace(variables[j], lower=low, upper=high)
+class Domains(Step):
+    """``domains`` has the range of the argument of some compounds. A bound is used if possible."""
+
+    def __init__(self, domains: Mapping[int, Span]) -> None:
+        self.domains = domains
+
+    def applies(self, canonical: CanonicalForm) -> bool:
+        return bool(self.domains)
+
+    def apply(self, canonical: CanonicalForm) -> CanonicalForm:
+        self.height = len(canonical.relations)
+        spans, variables, rows = Spans(canonical), list(canonical.variables), []
+        for factor, (least, most) in self.domains.items():
+            argument = canonical.compounds[~factor].argument
+            low, high = spans(argument)
+            if least <= low and high <= most:
                 continue
-        rows.append(row)
-    return replace(canonical, variables=variables, relations=[*canonical.relations, *rows])
+            name = f"the domain of {canonical.describe({((factor, 1.0),): 1.0})}"
+            limits = least if low < least else -math.inf, most if high > most else math.inf
+            row = rewritten(Relation(name, argument, *limits), {})
+            if len(row.terms) == 1 and is_affine(row.terms):
+                ((((j, _),), slope),) = row.terms.items()
+                low, high = sorted((row.lower / slope, row.upper / slope))
+                if abs(math.frexp(slope)[0]) != 0.5:  # the division may have rounded outwards
+                    low, high = _inwards(low, 1), _inwards(high, -1)
+                low, high = max(low, variables[j].lower), min(high, variables[j].upper)
+                if low <= high and not variables[j].integer:
+                    variables[j] = replace(variables[j], lower=low, upper=high)
+                    continue
+            rows.append(row)
+        return replace(canonical, variables=variables, relations=[*canonical.relations, *rows])
+
+    def map_back(self, answer: Answer) -> Answer:
+        return replace(answer, duals=None if answer.duals is None else answer.duals[: self.height])
 
 
 def _inwards(bound: float, way: int) -> float:

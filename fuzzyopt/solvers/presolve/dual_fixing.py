@@ -1,4 +1,4 @@
-"""Integers that can only use resources up, such as the actions on a group that is not in play."""
+"""Fix at their lower bounds the integer variables that cannot improve the objective."""
 
 from __future__ import annotations
 
@@ -6,25 +6,28 @@ import math
 from dataclasses import replace
 
 from fuzzyopt.solvers.canonical.form import CanonicalForm, is_linear
+from fuzzyopt.solvers.presolve.step import Step
 
 
-def fix_useless_integers(canonical: CanonicalForm) -> CanonicalForm:
-    """Fix each integer at its lower bound if nothing gains by its being larger.
+class DualFixing(Step):
+    """Nonlinear solvers lack this step, and would branch on such variables without end."""
 
-    The nonlinear solvers have no such presolve, and would branch on these without end.
-    """
-    wanted = canonical.factors_in([canonical.objective])
-    for row in canonical.relations:
-        others = {
-            monomial: c
-            for monomial, c in row.terms.items()
-            if not is_linear(monomial) or math.isfinite(row.lower if c > 0 else row.upper)
-        }
-        wanted |= canonical.factors_in([others])
-    variables = [
-        replace(v, upper=v.lower, start=v.lower)
-        if v.integer and j not in wanted and -math.inf < v.lower < v.upper
-        else v
-        for j, v in enumerate(canonical.variables)
-    ]
-    return replace(canonical, variables=variables)
+    def applies(self, canonical: CanonicalForm) -> bool:
+        return canonical.has_integers and not canonical.is_linear
+
+    def apply(self, canonical: CanonicalForm) -> CanonicalForm:
+        wanted = canonical.factors_in([canonical.objective])
+        for row in canonical.relations:
+            others = {
+                monomial: c
+                for monomial, c in row.terms.items()
+                if not is_linear(monomial) or math.isfinite(row.lower if c > 0 else row.upper)
+            }
+            wanted |= canonical.factors_in([others])
+        variables = [
+            replace(v, upper=v.lower, start=v.lower)
+            if v.integer and j not in wanted and -math.inf < v.lower < v.upper
+            else v
+            for j, v in enumerate(canonical.variables)
+        ]
+        return replace(canonical, variables=variables)

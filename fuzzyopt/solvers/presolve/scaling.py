@@ -1,10 +1,10 @@
-"""Take the units out of an algebra, so that a solver's tolerances mean the same in any units."""
+"""Scale a problem to sizes near 1, so that a solver's tolerances mean the same in any units."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -22,23 +22,16 @@ from fuzzyopt.solvers.canonical.form import (
     multiple,
     total,
 )
+from fuzzyopt.solvers.outcome import Answer
+from fuzzyopt.solvers.presolve.step import Step
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 
 HOMOGENEOUS = ("group", "abs")  # f(s * x) = s * f(x)
-LOGARITHMS = ("log", "log10")  # at home with an argument of any size
-HUGE = 1e6
-OUT_OF_SIGHT = 1e9
+LOGARITHMS = ("log", "log10")  # these take an argument of any size
+DWARFS = 1e6  # a bound this many times the others stands for "no limit" when sizes are guessed
+OUT_OF_SIGHT = 1e9  # a scaled bound beyond this is left out of the first run
 ORDINARY = 30.0  # an exponential within this factor of 1 is left as it is
 REACH = 140.0  # the largest exponent that is scaled out
-
-
-@dataclass(frozen=True)
-class Scaled:
-    """An algebra whose variables, relations and objective were divided by these sizes."""
-
-    canonical: CanonicalForm
-    variables: np.ndarray
-    relations: np.ndarray
-    objective: float
 
 
 def typical_sizes(
@@ -103,8 +96,8 @@ def typical_sizes(
     weights = np.ones(len(wanted))
     sizes = _fitted(matrix, wanted, weights)
     # A huge cap that dwarfs the other limits stands for "no limit", and says nothing of sizes.
-    least = min((b / sizes[own] for _, own, b, _ in limits if b > 1 / HUGE**2), default=1.0)
-    idle = [k for k, own, b, cap in limits if cap and b > HUGE * max(1.0, least * sizes[own])]
+    least = min((b / sizes[own] for _, own, b, _ in limits if b > 1 / DWARFS**2), default=1.0)
+    idle = [k for k, own, b, cap in limits if cap and b > DWARFS * max(1.0, least * sizes[own])]
     if idle and doubt_caps:
         weights[idle] = 0.0
         sizes = _fitted(matrix, wanted, weights)
@@ -118,12 +111,12 @@ def _fitted(matrix: sparse.csr_array, wanted: list[float], weights: np.ndarray) 
     matrix = sparse.diags_array(weights) @ matrix
     norms = np.maximum(np.sqrt(matrix.multiply(matrix).sum(axis=0)), 1e-3)
     balanced = matrix @ sparse.diags_array(1 / norms)
-    solution = lsqr(balanced, weights * wanted, atol=1e-9, iter_lim=200)[0]
+    solution = lsqr(balanced, weights * wanted, atol=NEGLIGIBLE, iter_lim=200)[0]
     return np.exp2(np.clip(solution / norms, -200, 200))
 
 
-def without_far_limits(canonical: CanonicalForm) -> CanonicalForm | None:
-    """A scaled algebra less the limits that would only upset a solver, if it has any."""
+def without_huge_bounds(canonical: CanonicalForm) -> CanonicalForm | None:
+    """A scaled problem without the huge bounds that would only upset a solver, if it has any."""
 
     def opened(item: Any, reach: float) -> Any:
         lower = -math.inf if item.lower < -reach else item.lower
@@ -162,54 +155,91 @@ def never_zero(canonical: CanonicalForm, terms: Terms) -> bool:
     return all(holds(monomial) for monomial in terms if monomial)
 
 
+class Scaling(Step):
+    """Measure each variable in its size, rounded to a power of two so that no digit is lost.
+
+    Attributes
+    ----------
+    canonical
+        The scaled problem.
+    variables, relations, objective
+        The sizes by which each variable, each constraint and the objective were divided.
+    """
+
+    def __init__(
+        self, sizes: Iterable[float], exponentials: Mapping[int, float], objective: float = 0.0
+    ) -> None:
+        self.sizes, self.exponentials, self.objective = sizes, exponentials, objective
+
+    def applies(self, canonical: CanonicalForm) -> bool:
+        return bool(canonical.variables)
+
+    def apply(self, canonical: CanonicalForm) -> CanonicalForm:
+        units = [
+            1.0 if v.integer else _round(s)
+            for v, s in zip(canonical.variables, self.sizes, strict=True)
+        ]
+        unit_of = dict(enumerate(units))
+
+        def convert(terms: Terms) -> Terms:
+            return {m: c * math.prod([unit_of[f] ** a for f, a in m]) for m, c in terms.items()}
+
+        compounds = []
+        for j, compound in enumerate(canonical.compounds):
+            argument = convert(compound.argument)
+            unit_of[~j] = _middle(argument) if compound.function in HOMOGENEOUS else 1.0
+            if compound.function in HOMOGENEOUS and argument.get(()) and not is_affine(argument):
+                # In 1 - q**n the power may be all but gone, and the size is then that of the 1.
+                unit_of[~j] = max(unit_of[~j], _round(abs(argument[()])))
+            argument = multiple(argument, 1 / unit_of[~j])
+            if not 1 / ORDINARY < (size := self.exponentials.get(j, 1.0)) < ORDINARY:
+                unit_of[~j] = _round(min(max(size, math.exp(-REACH)), math.exp(REACH)))
+                argument = total([argument, {(): -math.log(unit_of[~j])}])
+            compounds.append(Compound(compound.function, argument))
+        relations, divisors, binaries = [], [], canonical.binaries
+        for relation in canonical.relations:
+            terms = convert(relation.terms)
+            size = _round(relation.scale) if relation.scale else _middle(terms)
+            if not relation.scale and (
+                rest := {m: c for m, c in terms.items() if m not in binaries}
+            ):
+                size = min(size, _round(ORDINARY * _middle(rest)))
+            if not relation.scale and never_zero(canonical, terms):
+                limits = {abs(relation.lower), abs(relation.upper)} - {0.0, math.inf}
+                size = min(size, _round(ORDINARY * max(limits, default=size)))
+            divisors.append(size)
+            lower, upper = relation.lower / size, relation.upper / size
+            relations.append(
+                replace(relation, terms=multiple(terms, 1 / size), lower=lower, upper=upper)
+            )
+        cost = convert(canonical.objective)
+        self.objective = _round(self.objective) if self.objective else _middle(cost)
+        variables = [v.in_units(s) for v, s in zip(canonical.variables, units, strict=True)]
+        cost = multiple(cost, 1 / self.objective)
+        self.variables, self.relations = np.array(units), np.array(divisors)
+        self.canonical = CanonicalForm(variables, compounds, cost, relations, canonical.name)
+        return self.canonical
+
+    def map_back(self, answer: Answer) -> Answer:
+        point, duals, bound = answer.point, answer.duals, answer.bound
+        return replace(
+            answer,
+            point=None if point is None else point * self.variables,
+            duals=None if duals is None else (duals * self.objective / self.relations).tolist(),
+            bound=bound * self.objective if bound is not None and math.isfinite(bound) else None,
+        )
+
+
 def scale(
     canonical: CanonicalForm,
     sizes: Iterable[float],
     exponentials: Mapping[int, float],
-    objective: float | None = None,
-) -> Scaled:
-    """Measure each variable in its size, rounded to a power of two so that no digit is lost."""
-    units = [
-        1.0 if v.integer else _round(s) for v, s in zip(canonical.variables, sizes, strict=True)
-    ]
-    unit_of = dict(enumerate(units))
-
-    def convert(terms: Terms) -> Terms:
-        return {m: c * math.prod([unit_of[f] ** a for f, a in m]) for m, c in terms.items()}
-
-    compounds = []
-    for j, compound in enumerate(canonical.compounds):
-        argument = convert(compound.argument)
-        unit_of[~j] = _middle(argument) if compound.function in HOMOGENEOUS else 1.0
-        if compound.function in HOMOGENEOUS and argument.get(()) and not is_affine(argument):
-            # In 1 - q**n the power may be all but gone, and the size is then that of the 1.
-            unit_of[~j] = max(unit_of[~j], _round(abs(argument[()])))
-        argument = multiple(argument, 1 / unit_of[~j])
-        if not 1 / ORDINARY < (size := exponentials.get(j, 1.0)) < ORDINARY:
-            unit_of[~j] = _round(min(max(size, math.exp(-REACH)), math.exp(REACH)))
-            argument = total([argument, {(): -math.log(unit_of[~j])}])
-        compounds.append(Compound(compound.function, argument))
-    relations, divisors, binaries = [], [], canonical.binaries
-    for relation in canonical.relations:
-        terms = convert(relation.terms)
-        size = _round(relation.scale) if relation.scale else _middle(terms)
-        if not relation.scale and (rest := {m: c for m, c in terms.items() if m not in binaries}):
-            size = min(size, _round(ORDINARY * _middle(rest)))
-        if not relation.scale and never_zero(canonical, terms):
-            limits = {abs(relation.lower), abs(relation.upper)} - {0.0, math.inf}
-            size = min(size, _round(ORDINARY * max(limits, default=size)))
-        divisors.append(size)
-        lower, upper = relation.lower / size, relation.upper / size
-        relations.append(
-            replace(relation, terms=multiple(terms, 1 / size), lower=lower, upper=upper)
-        )
-    cost = convert(canonical.objective)
-    objective = _round(objective) if objective else _middle(cost)
-    variables = [v.in_units(s) for v, s in zip(canonical.variables, units, strict=True)]
-    result = CanonicalForm(
-        variables, compounds, multiple(cost, 1 / objective), relations, canonical.name
-    )
-    return Scaled(result, np.array(units), np.array(divisors), objective)
+    objective: float = 0.0,
+) -> Scaling:
+    """The scaling step, applied. Without a size for the objective, it gets that of its terms."""
+    step = Scaling(sizes, exponentials, objective)
+    step.apply(canonical)
+    return step
 
 
 def _round(size: float) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from pyomo.common.collections import ComponentMap, ComponentSet
@@ -11,25 +12,29 @@ from pyomo.common.collections import ComponentMap, ComponentSet
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.auto import budget, try_solvers
-from fuzzyopt.solvers.canonical.form import CanonicalForm, Variable
+from fuzzyopt.solvers.auto import LARGEST_PROOF, budget, try_solvers
+from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind, classify
 from fuzzyopt.solvers.canonical.substitution import started_at
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
-from fuzzyopt.solvers.presolve.absolute_values import without_abs
-from fuzzyopt.solvers.presolve.big_m import tighten_big_m
-from fuzzyopt.solvers.presolve.domains import kept_defined
-from fuzzyopt.solvers.presolve.scaling import Scaled
+from fuzzyopt.solvers.presolve.absolute_values import AbsoluteValues
+from fuzzyopt.solvers.presolve.big_m import BigM
+from fuzzyopt.solvers.presolve.domains import Domains
+from fuzzyopt.solvers.presolve.dual_fixing import DualFixing
+from fuzzyopt.solvers.presolve.objective_variables import ObjectiveVariables
+from fuzzyopt.solvers.presolve.step import Presolved
+from fuzzyopt.solvers.presolve.unused_variables import UnusedVariables
 from fuzzyopt.solvers.problem import Problem, loaded
-from fuzzyopt.solvers.routes.general import GeneralRoute, term_sizes
+from fuzzyopt.solvers.routes.general.route import solve_from_many_starts, solve_general
+from fuzzyopt.solvers.routes.general.scaled_problem import ScaledProblem
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
-from fuzzyopt.solvers.routes.polish import solve_and_polish
+from fuzzyopt.solvers.verify.evaluation import UNDEFINED, Evaluation
 from fuzzyopt.solvers.verify.evidence import Evidence
 from fuzzyopt.solvers.verify.feasibility import allowance, check
 from fuzzyopt.solvers.verify.status import best_of, grant
 
-VANISHED = 1e-8
+VANISHED = 1e-8  # a positive variable below this is on its way to 0
 
 
 class Job:
@@ -38,6 +43,7 @@ class Job:
     def __init__(self, problem: Problem, controls: Controls) -> None:
         self.problem = problem
         self.controls = controls
+        self._solvers_run: set[str] = set()
         with controls.timing("translate"):
             self.reader = Reader(problem.fixed, problem.start, problem.described)
             whole = self.reader.canonical(problem)
@@ -48,14 +54,14 @@ class Job:
                 for r in whole.relations
                 if r.terms and (r.lower, r.upper) != (-math.inf, math.inf)
             ]
-            whole = kept_defined(replace(whole, relations=rows), self.reader.domains)
-            canonical, self.used = whole.pruned()
             named = isinstance(controls.solver, str) and adapters.BUNDLED.get(controls.solver)
             binaries = Kind.MILP in named.accepts if named else controls.solver == "auto"
-            canonical, kept = without_abs(canonical, binaries=binaries).pruned()
-            # Variables of our own come last, and have no place here.
-            self.used = [self.used[j] for j in kept if j < len(self.used)]
-            self.structure = classify(tighten_big_m(canonical))
+            first, second = UnusedVariables(), UnusedVariables()
+            steps = [Domains(self.reader.domains), ObjectiveVariables(), first]
+            steps += [AbsoluteValues(binaries=binaries), second, BigM(), DualFixing()]
+            self.presolved = Presolved(replace(whole, relations=rows), steps)
+            self.used = [first.kept[j] for j in second.kept if j < len(first.kept)]
+            self.structure = classify(self.presolved.canonical)
 
     @property
     def kind(self) -> Kind:
@@ -105,12 +111,10 @@ class Job:
         def attempt(adapter: Adapter, earlier: list[Outcome]) -> Outcome | None:
             nonlocal canonical, obstacle
             seconds = budget(adapter.name, self.structure, controls, earlier) if auto else None
-            if earlier and (seconds == 0 or self._is_repeat(adapter, earlier)):
+            if earlier and seconds == 0:
                 return None
-            begun = time.perf_counter()
-            answer, outcome = self._attempt(
-                canonical, adapter, controls.within(seconds) if seconds else controls
-            )
+            begun, share = time.perf_counter(), controls.within(seconds) if seconds else controls
+            answer, outcome = self._attempt(canonical, adapter, share)
             obstacle = obstacle or (answer.note if answer.local else "")
             if seconds and outcome.status != Status.OPTIMAL:
                 spent = controls.searched.get(adapter.name, 0.0) + time.perf_counter() - begun
@@ -133,7 +137,7 @@ class Job:
     def _attempt(
         self, canonical: CanonicalForm, adapter: Adapter, controls: Controls
     ) -> tuple[Answer, Outcome]:
-        floors = None
+        scaled = None
         with controls.timing("translate"):
             if not canonical.variables:
                 answer = Answer(Status.OPTIMAL, "nothing is left to decide", [])
@@ -144,17 +148,13 @@ class Job:
                     adapter, controls
                 )
             else:
-                route = GeneralRoute(canonical, self.kind)
-                answer, floors = solve_and_polish(route, adapter, controls), route.floors
+                scaled = ScaledProblem(canonical, self.kind)
+                again = adapter.name in self._solvers_run and canonical.size <= LARGEST_PROOF
+                solve = solve_from_many_starts if again else solve_general
+                answer = solve(scaled, adapter, controls)
+                self._solvers_run.add(adapter.name)
         with controls.timing("verify"):
-            return answer, self.judge(answer, adapter, floors)
-
-    def _is_repeat(self, adapter: Adapter, outcomes: list[Outcome]) -> bool:
-        """Whether a solver has had its turn, and has no better point to start from now."""
-        if all(outcome.solver != adapter.name for outcome in outcomes):
-            return False
-        best = best_of(outcomes, self.controls.gap, maximize=self.problem.maximize)
-        return best.solver == adapter.name or not best.has_point
+            return answer, self.judge(answer, adapter, scaled)
 
     def _vanished(self, outcome: Outcome) -> bool:
         """Whether a geometric program has no optimum, because a variable must reach 0."""
@@ -167,15 +167,15 @@ class Job:
         outcome.attempts = []
         return outcome
 
-    def judge(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Outcome:
+    def judge(self, answer: Answer, adapter: Adapter, scaled: ScaledProblem | None) -> Outcome:
         """Check an answer on the user's model, and have its status granted."""
-        evidence = self.evidence(answer, adapter, floors)
+        evidence = self.evidence(answer, adapter, scaled)
         return grant(evidence, self.controls.gap, maximize=self.problem.maximize)
 
-    def evidence(self, answer: Answer, adapter: Adapter, floors: Scaled | None) -> Evidence:
+    def evidence(self, answer: Answer, adapter: Adapter, scaled: ScaledProblem | None) -> Evidence:
         """An answer in the variables and the sense of the problem, with its point checked."""
         canonical, sense = self.structure.canonical, -1 if self.problem.maximize else 1
-        if answer.proven or answer.status == Status.UNBOUNDED:
+        if answer.proven:
             proof = Proof.CERTIFICATE
         elif answer.local or self.kind not in adapter.proves:
             proof = Proof.LOCAL
@@ -187,35 +187,40 @@ class Job:
         evidence = Evidence(
             answer.status, adapter.name, answer.message, proof, bound=bound, notes=[answer.note]
         )
-        if answer.point is None or answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        if answer.point is None or answer.status == Status.INFEASIBLE:
             return evidence
 
-        point = [_resting_value(variable) for variable in self.reader.variables]
-        for j, value in zip(self.used, answer.point, strict=False):
-            point[j] = self.reader.variables[j].clip(float(value))
+        original, mapped = self.presolved.original, self.presolved.map_back(answer)
+        point = [v.clip(float(x)) for v, x in zip(original.variables, mapped.point, strict=True)]
         values = ComponentMap(zip(self.reader.components, point, strict=True))
         values.update(self.problem.fixed)
-        largest = term_sizes(canonical, answer.point)
-        sizes = dict.fromkeys(self.constants, math.inf)  # settled by _plain_conflict
-        for i, row in enumerate(canonical.relations):
-            sizes[row.source] = max(largest(row.terms), floors.relations[i] if floors else 0.0)
+        size, sizes = self._sizes(answer.point, point, scaled)
         with loaded(values):
             result = check(self.problem, self.reader.components, sizes)
-        duals = [] if answer.duals is None else zip(canonical.relations, answer.duals, strict=True)
+        duals = [] if mapped.duals is None else zip(original.relations, mapped.duals, strict=True)
         return replace(
             evidence,
             check=result,
             values=values,
-            size=max(largest(canonical.objective), 1e-2 * floors.objective if floors else 0.0),
-            duals={row.source: sense * dual for row, dual in duals if row.source >= 0},
-            unique=ComponentSet(self.reader.components[self.used[j]] for j in answer.unique),
+            size=size,
+            duals={row.source: sense * dual for row, dual in duals},
+            unique=ComponentSet(self.reader.components[j] for j in mapped.unique),
             duality=answer.duality,
         )
 
-
-def _resting_value(variable: Variable) -> float:
-    """A value for a variable that nothing depends on."""
-    value = variable.clip(variable.start or 0.0)
-    if variable.positive and value <= 0:
-        value = variable.clip(1.0)
-    return variable.clip(float(round(value))) if variable.integer else value
+    def _sizes(
+        self, presolved: list[float], point: list[float], scaled: ScaledProblem | None
+    ) -> tuple[float, dict[int, float]]:
+        """The magnitude of the terms of the objective, and of each row, at a point."""
+        canonical, original = self.structure.canonical, self.presolved.original
+        sizes = dict.fromkeys(self.constants, math.inf)  # settled by _plain_conflict
+        size = scaled.objective_size(presolved) if scaled else 0.0
+        with suppress(*UNDEFINED):  # the check on the model then says where
+            at = Evaluation(canonical, presolved)
+            size = max(size, at.largest(canonical.objective))
+            for i, row in enumerate(canonical.relations):
+                sizes[row.source] = max(at.largest(row.terms), scaled.floors[i] if scaled else 0.0)
+            if removed := [row for row in original.relations if row.source not in sizes]:
+                at = Evaluation(original, point)
+                sizes |= {row.source: at.largest(row.terms) for row in removed}
+        return size, sizes

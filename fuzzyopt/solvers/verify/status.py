@@ -20,7 +20,8 @@ STRONGEST_FIRST = (*WITH_POINT, Status.UNBOUNDED, Status.INFEASIBLE, Status.LIMI
 def grant(evidence: Evidence, gap: float = DEFAULT_GAP, *, maximize: bool = False) -> Outcome:
     """The strongest status that the evidence supports, with the point if it passed its check."""
     check = evidence.check
-    if evidence.claim == Status.UNBOUNDED and evidence.proof == Proof.CERTIFICATE:
+    certified = evidence.proof == Proof.CERTIFICATE and not (check and check.fault)
+    if evidence.claim == Status.UNBOUNDED and certified:
         outcome = _outcome(Status.UNBOUNDED, evidence, proven=True)
     elif check is None or check.fault or not math.isfinite(check.objective):
         outcome = _without_point(evidence)
@@ -50,6 +51,8 @@ def _without_point(evidence: Evidence) -> Outcome:
     outcome = _outcome(Status.LIMIT if claim == Status.LIMIT else Status.ERROR, evidence, note)
     if claim == Status.LIMIT and proven:
         outcome.bound = evidence.bound
+    if evidence.check and claim != Status.UNBOUNDED:
+        outcome.violation = evidence.check.violation
     return outcome
 
 
@@ -66,6 +69,8 @@ def _with_point(evidence: Evidence, objective: float, gap: float, sense: int) ->
         note = f"{evidence.solver} called the problem infeasible, but this point is feasible"
     elif claim == Status.UNBOUNDED:
         note = f"{evidence.solver} called the problem unbounded, but that could not be verified"
+    elif claim == Status.ERROR:
+        note = f"{evidence.solver} failed ({evidence.message}); this is its last point"
     elif distance < -allowed or math.isnan(distance):
         bound, note = None, f"this point is better than the bound that {evidence.solver} reported"
     elif claim in CONVERGED and distance <= allowed:

@@ -74,7 +74,9 @@ class GeometricRoute:
             feasible = least if least and least.y[-1] + least.violation <= FEASIBLE else None
         if feasible and self.form.recedes():
             note = f"{self.canonical.name!r} improves for ever as a variable tends to 0 or infinity"
-            return Answer(Status.UNBOUNDED, claim.message, note=note, proven=True)
+            return Answer(
+                Status.UNBOUNDED, claim.message, self._point(feasible), note=note, proven=True
+            )
         # The referee's point rules out "infeasible", but is no credit to a solver that had none.
         if not feasible or (claim.point is None and claim.status in (Status.ERROR, Status.LIMIT)):
             stopped = controls.expired() or claim.status == Status.LIMIT

@@ -14,17 +14,18 @@ from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm, is_affine, is_linear
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
-from fuzzyopt.solvers.presolve.dual_fixing import fix_useless_integers
-from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.processes.worker import isolated
+from fuzzyopt.solvers.routes.general import second_opinions
+from fuzzyopt.solvers.routes.general.scaled_problem import ScaledProblem
 from fuzzyopt.solvers.routes.job import Job
 from fuzzyopt.solvers.verify.feasibility import allowance
-from fuzzyopt.solvers.verify.status import grant
+from fuzzyopt.solvers.verify.status import best_of, grant
 
 if TYPE_CHECKING:
     from fuzzyopt.solvers.routes.log_concave.form import Form
 
 MIXED = (Kind.MINLP, Kind.CONVEX_MINLP)
+UNFINISHED = (Status.LIMIT, Status.FEASIBLE)
 LINEAR_SOLVERS = {"auto": "highs", "highs": "highs", "cbc": "cbc"}
 
 
@@ -48,12 +49,6 @@ class Route(Adapter):
 
 class LogConcaveJob(Job):
     """Any problem; only one that ``recognise`` accepts is treated differently."""
-
-    def __init__(self, problem: Problem, controls: Controls) -> None:
-        super().__init__(problem, controls)
-        if self.kind in MIXED:
-            canonical = fix_useless_integers(self.structure.canonical)
-            self.structure = replace(self.structure, canonical=canonical)
 
     @cached_property
     def linear_solver(self) -> str | None:
@@ -93,10 +88,29 @@ class LogConcaveJob(Job):
             answer = route.solve(canonical, self.kind, self.controls)
         with self.controls.timing("verify"):
             outcome = self._checked(answer, route)
-        if outcome.status == Status.ERROR and self.controls.solver == "auto":
-            tried, outcome = outcome.attempts, super().solve()
-            outcome.attempts[:0] = tried
+            point = self._counterexample(answer, outcome, route)
+            if point:
+                outcome = self._checked(second_opinions.refuted(answer, point, route), route)
+        unconfirmed = outcome.status == Status.FEASIBLE and answer.status not in UNFINISHED
+        if (unconfirmed or outcome.status == Status.ERROR) and self.controls.solver == "auto":
+            both = [outcome, super().solve()]
+            attempts = [attempt for tried in both for attempt in tried.attempts]
+            outcome = best_of(both[::-1], self.controls.gap, maximize=self.problem.maximize)
+            outcome.attempts = attempts
         return outcome
+
+    def _counterexample(self, answer: Answer, outcome: Outcome, route: Route) -> list[float] | None:
+        """A point that disproves the search's optimum, or its claim that there is no point."""
+        canonical, controls = self.structure.canonical, self.controls.for_side_run()
+        point = None
+        if outcome.status == Status.OPTIMAL:
+            point = second_opinions.better_neighbour(canonical, answer.point, controls.gap)
+        elif outcome.status != Status.INFEASIBLE:
+            return None
+        if point or not second_opinions.is_affordable(canonical, route, controls):
+            return point
+        problem = ScaledProblem(canonical, self.kind)
+        return second_opinions.better_point(problem, answer.point, route, controls)
 
     def _checked(self, answer: Answer, route: Route) -> Outcome:
         """Check the point on the model, and the bound against the objective found there."""
