@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 from fuzzyopt.program.plans.plan import Plan
@@ -25,4 +26,10 @@ def fuzzify(model: Any) -> Plan:
     >>> plan = fo.fuzzify(model).soften(model.capacity, "10%").vary(model.demand, "15%")
     >>> print(fo.compare(plan, alpha=0.8))
     """
+    if cvxpy := sys.modules.get("cvxpy"):  # without that import, this is no CVXPY model
+        from fuzzyopt.cvx.model import Model
+        from fuzzyopt.cvx.plan import CvxpyPlan
+
+        if isinstance(model, cvxpy.Problem | Model):
+            return CvxpyPlan(model)
     return PyomoPlan(model)
