@@ -74,7 +74,7 @@ def _weights(nodes: Array, points: Array) -> Array:
     return np.array(BarycentricInterpolator(nodes, np.eye(len(nodes)), wi=barycentric)(points))
 
 
-def _first_failure(distribution: Distribution, shape: Any, age: Array) -> tuple[Array, Array]:
+def _first_failure(distribution: Distribution, shape: Any, age: Any) -> tuple[Array, Array]:
     """The distribution function and the density, for a mean life of 1."""
     mean = distribution.mean(shape)
     y = np.log(age * mean)

@@ -59,7 +59,7 @@ def report(objective: Objective, likely: Data, age: float, units: Units) -> Resu
     if data.discount_rate:
         details["total_discounted_cost"] = value / data.discount_rate
 
-    cost = likely_and_range(usual, *cuts[0, 1:].tolist(), units.money_rate)
+    cost = likely_and_range(usual, *cuts[0, 1:].tolist(), unit=units.money_rate)
     kind = "most likely " * data.is_fuzzy + "discounted " * bool(data.discount_rate)
     action = ACTIONS[data.policy].format(units.time(age)) if planned else _never(data)
     summary = f"{action} The {kind}cost rate is {cost}"

@@ -48,7 +48,7 @@ class Objective:
         """The value at each age."""
         if self.rates:
             return np.array(self.rates(np.asarray(ages, dtype=float)) @ self.weights)
-        finite = np.isfinite(self.data.cuts(ages)).all(axis=(1, 2))
+        finite: Any = np.isfinite(self.data.cuts(ages)).all(axis=(1, 2))
         pairs = zip(self.data.numbers(ages), finite, strict=True)
         return np.array([self.evaluator(number) if ok else np.inf for number, ok in pairs])
 

@@ -30,7 +30,7 @@ class Units(NamedTuple):
         return f"{self.currency or ''} per {per}".strip() if any(self) else ""
 
 
-def likely_and_range(most_likely: float, low: float, high: float, unit: str | None = None) -> str:
+def likely_and_range(most_likely: float, low: float, high: float, *, unit: str | None = "") -> str:
     """Format a value as ``2,823 EUR (from 2,410 to 3,260)``, or alone if its ends round alike."""
     value, ends = f"{rounded(most_likely)} {unit or ''}".strip(), (rounded(low), rounded(high))
     return value + (f" (from {ends[0]} to {ends[1]})" if ends[0] != ends[1] else "")

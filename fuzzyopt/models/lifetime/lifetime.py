@@ -103,7 +103,7 @@ class Lifetime(Record):
             shape, scale = self.fit().parameters.get("shape"), self.fit().parameters["scale"]
         else:
             shape = self.shape or self.sigma
-            scale = self.scale or (1 / self.rate if self.rate else math.e**self.mu)
+            scale = self.scale or (1 / self.rate if self.rate else math.e ** cast(Any, self.mu))
         return Box(as_fuzzy("shape", shape or 1.0), as_fuzzy("scale", scale))
 
 

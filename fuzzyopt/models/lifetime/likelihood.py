@@ -60,7 +60,7 @@ class Likelihood:
         """``u``, ``v`` and the log-likelihood at the maximum."""
         if not has_shape(self.distribution):
             return 0.0, *self.profile(0.0)
-        grid = np.linspace(*self.limits, FIRST_SHAPES)
+        grid = np.linspace(self.limits[0], self.limits[1], FIRST_SHAPES)
         best = int(np.argmax([self.profile(u)[1] for u in grid]))
         found = minimize_scalar(
             lambda u: -self.profile(u)[1],
@@ -104,7 +104,7 @@ def shape_at(u: float) -> float:
     return math.exp(math.sinh(u))
 
 
-def _by_log_age(ages: Array, weights: Array) -> tuple[Array, Array]:
+def _by_log_age(ages: Array, weights: Array) -> tuple[Array, Any]:
     """Logarithms of ages with weights, over which a smooth function has the same weighted sum.
 
     A long log is condensed by cubic interpolation, so that the time of a fit does not grow with it.

@@ -76,10 +76,12 @@ class Sample:
         """The number of units that failed."""
         return sum(n for n, failed in zip(self.count, self.event, strict=True) if failed)
 
-    def kaplan_meier(self) -> tuple[Array, Array]:
+    def kaplan_meier(self) -> tuple[Array, Any]:
         """Each age at which a unit failed, and the estimated share that survives it.
 
-        A unit is at risk after its entry, up to and including its time.
+        A unit is at risk after its entry, up to and including its time. If all the units at risk
+        fail and others enter later, the estimate would stay at 0. That step is ``exp(-1)``
+        instead, as in the Nelson-Aalen estimate.
         """
         time, event, entry, count = self.arrays()
         ages, failed = totals(time[event], count[event])
@@ -88,10 +90,12 @@ class Sample:
             values, counts = totals(column, count)
             return np.r_[0, counts.cumsum()][np.searchsorted(values, ages)]
 
-        return ages, np.cumprod(1 - failed / (before(entry) - before(time)))
+        steps = 1 - failed / (before(entry) - before(time))
+        steps[:-1][steps[:-1] == 0] = np.exp(-1)
+        return ages, steps.cumprod()
 
 
-def totals(values: Array, weights: Array) -> tuple[Array, Array]:
+def totals(values: Array, weights: Array) -> tuple[Array, Any]:
     """The distinct values in rising order, and the total weight of each."""
     distinct, index = np.unique(values, return_inverse=True)
     return distinct, np.bincount(index, weights, len(distinct))
@@ -107,8 +111,8 @@ def lives_from_arrays(**given: Any) -> list[UnitLife]:
                 "give one for each unit"
             )
     lives = []
-    for index, values in enumerate(zip(*columns.values(), strict=True)):
-        row = dict(zip(columns, values, strict=True))
+    for index, cells in enumerate(zip(*columns.values(), strict=True)):
+        row = dict(zip(columns, cells, strict=True))
         try:
             event = row.get("event", True)
             if not isinstance(event, int | float | np.generic) or event not in (0, 1):
