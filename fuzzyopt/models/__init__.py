@@ -11,4 +11,5 @@ CASE_NAMES = {
     "inventory": "Inventory",
     "replacement": "Replacement",
     "life-cycle-cost": "LifeCycleCost",
+    "age-replacement": "AgeReplacement",
 }

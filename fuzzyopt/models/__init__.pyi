@@ -1,3 +1,4 @@
+from .age_replacement import AgeReplacement as AgeReplacement
 from .containers import Container as Container
 from .containers import ContainerMaintenance as ContainerMaintenance
 from .inventory import Failures as Failures
@@ -10,6 +11,10 @@ from .life_cycle import LifeCycleCost as LifeCycleCost
 from .life_cycle import Operation as Operation
 from .life_cycle import RenewalFit as RenewalFit
 from .life_cycle import fit_renewal as fit_renewal
+from .lifetime import Lifetime as Lifetime
+from .lifetime import LifetimeFit as LifetimeFit
+from .lifetime import UnitLife as UnitLife
+from .lifetime import fit_lifetime as fit_lifetime
 from .replacement import Machine as Machine
 from .replacement import Replacement as Replacement
 from .replacement import Year as Year

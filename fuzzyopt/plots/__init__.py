@@ -4,6 +4,7 @@ Each function draws on ``ax``, or on new axes, and returns them. None shows or s
 """
 
 from fuzzyopt.plots.costs import cost_curves
+from fuzzyopt.plots.lifetimes import probability_plot
 from fuzzyopt.plots.shapes import fuzzy_numbers, memberships
 from fuzzyopt.plots.studies import alpha_bands, crisp_against_fuzzy, solver_timings
 
@@ -13,5 +14,6 @@ __all__ = [
     "crisp_against_fuzzy",
     "fuzzy_numbers",
     "memberships",
+    "probability_plot",
     "solver_timings",
 ]

@@ -12,6 +12,7 @@ from fuzzyopt.models.containers import DATA, ContainerMaintenance, cost_rate
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MARK, MOST_SERIES
+from fuzzyopt.plots.lifetimes import cost_by_age
 from fuzzyopt.plots.shapes import fuzzy_numbers
 from fuzzyopt.program.builtin.records import is_linked, most_likely
 from fuzzyopt.program.solution import Solution
@@ -29,6 +30,7 @@ def cost_curves(
     - Inventory: the annual cost against the cycle time, for numbers of shipments near the best.
     - Replacement: the annual cost against the year, within the bands of its core and support.
     - Life-cycle cost: each alternative's fuzzy annual cost.
+    - Age replacement: the cost rate against the replacement age, with its alpha bands.
 
     ``names`` chooses the containers, shipments, machines or alternatives; by default up to ten.
     """
@@ -46,6 +48,8 @@ def drawer(solution: Solution) -> Any:
     if isinstance(solution.case, ContainerMaintenance):
         data = (getattr(each, name) for each in solution.case.containers for name in DATA[:4])
         return None if any(map(is_linked, data)) else _containers
+    if "cost_by_age" in solution.details:
+        return cost_by_age
     known = {"cost_curves": _inventory, "cost_by_year": _years, "present_worth_cuts": _alternatives}
     return next((draw for key, draw in known.items() if key in solution.details), None)
 

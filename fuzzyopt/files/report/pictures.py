@@ -35,11 +35,15 @@ def of_costs(solution: Solution) -> Iterator[Picture]:
         yield _picture(partial(plots.cost_curves, solution), caption)
     cuts = solution.details.get("cuts")
     if isinstance(cuts, list) and cuts[0][1] < cuts[0][2]:
+        (name,) = solution.objectives
 
         def draw(ax: Any) -> None:
-            plots.fuzzy_numbers(FuzzyNumber(cuts), ax=ax).set_xlabel("annual cost")
+            plots.fuzzy_numbers(FuzzyNumber(cuts), ax=ax).set_xlabel(name.replace("_", " "))
 
         yield _picture(draw, "What the decision may cost: 1 is fully plausible, 0 impossible.", 3)
+    if (lifetime := getattr(solution.case, "lifetime", None)) and lifetime.log:
+        caption = "The fitted lifetime against the log. The points of a good fit follow the line."
+        yield _picture(partial(plots.probability_plot, lifetime.fit()), caption)
 
 
 def of_memberships(solution: Solution) -> Picture:

@@ -26,6 +26,7 @@ KINDS = {
     "batch": "studies.batch.Batch",
     "sensitivity": "studies.sensitivity.study.Sensitivity",
     "diagnosis": "studies.infeasibility.diagnose.Diagnosis",
+    "lifetime-fit": "models.lifetime.fit.LifetimeFit",
     "evaluation": "studies.risk.evaluation.Evaluation",
 }
 

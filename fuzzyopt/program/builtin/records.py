@@ -115,6 +115,10 @@ class Record:
         """Yield what the user should know about these data. It goes into ``Solution.notes``."""
         return iter(())
 
+    def _crisp_fields(self) -> dict[str, Any]:
+        """Return the field changes that remove any uncertainty not stated as a fuzzy number."""
+        return {}
+
 
 def noun_of(record: Record | type[Record]) -> str:
     """Return the word that messages use for a record, or an empty string."""
@@ -262,5 +266,6 @@ def most_likely(value: Any) -> Any:
     if isinstance(value, Record):
         given = {field.name: getattr(value, field.name) for field in schema(type(value))}
         changed = {k: new for k, old in given.items() if (new := most_likely(old)) is not old}
+        changed |= value._crisp_fields()  # noqa: SLF001
         return replace(value, **changed) if changed else value
     return value
