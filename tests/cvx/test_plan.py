@@ -55,7 +55,7 @@ def test_each_kind_of_variation_takes_its_unfavourable_end(curved, down, up, alp
         ]
 
     assert best(stock) == optimum(curved, room=less * ROOM)
-    assert best(stock[1]) == best("hours[1]") == optimum(curved, room=ROOM * [1, less])
+    assert best(stock[1]) == optimum(curved, room=ROOM * [1, less]) == best("hours[1]")
     assert best("hours", coefficients=x[0]) == optimum(curved, hours=HOURS * [more, 1])
     assert best(problem.objective, coefficients="x") == optimum(curved, price=less * PRICE)
 
