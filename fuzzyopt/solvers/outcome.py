@@ -1,4 +1,4 @@
-"""What a solve is asked to respect, and what it gives back."""
+"""The settings of a solve, the statuses, and the results before and after verification."""
 
 from __future__ import annotations
 
@@ -112,7 +112,7 @@ class Duality:
         For the objective and each constraint, the dual weight of each term. The objective's sum
         to 1, and a constraint's to its sensitivity.
     sensitivities
-        For each constraint, the per cent by which the objective improves when its limit is
+        For each constraint, the per cent by which the objective improves when its bound is
         loosened by one per cent.
     primal, dual
         The objective, without any constant, and the bound on it that the weights give.
@@ -138,7 +138,7 @@ class Duality:
 
 @dataclass
 class Answer:
-    """A solver's claim about an algebra, not yet checked.
+    """A solver's claim about a canonical form, not yet checked.
 
     ``OPTIMAL`` only says that the solver converged; ``LIMIT`` may have a point. ``duals`` are the
     rates at which the objective changes with each relation's bound, and ``unique`` the variables

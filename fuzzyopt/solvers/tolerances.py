@@ -28,9 +28,11 @@ SOLVER_OPTIMALITY = 1e-10  # the error in the optimality conditions; far below a
 SOLVER_FEASIBILITY = 1e-9  # tighter than verification, so that unscaling leaves a valid point
 SOLVER_ACCEPTABLE = 1e-8  # what a nonlinear solver may settle for; such a point still verifies
 SOLVER_INTEGRALITY = 1e-7  # for a search over NLPs, whose solutions are no more exact than this
+SOLVER_DEFAULT = 1e-6  # the feasibility tolerance that solvers are built for; used after a failure
 HUGE = 1e20  # solvers treat a bound of this size as infinite
 
 # Numerical methods of our own
 
 DAMPING = 1e-11  # added to a diagonal, so that a Newton system with redundant rows can be solved
+PIVOT = 1e-4  # a diagonal entry is the pivot unless it is below this share of its column
 STEP = 1e-4  # of a finite difference: far above the noise of a solve, and too short to curve

@@ -24,7 +24,7 @@ from fuzzyopt.solvers.canonical.form import (
 )
 from fuzzyopt.solvers.outcome import Answer
 from fuzzyopt.solvers.presolve.step import Step
-from fuzzyopt.solvers.tolerances import NEGLIGIBLE
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, VISIBLE
 
 HOMOGENEOUS = ("group", "abs")  # f(s * x) = s * f(x)
 LOGARITHMS = ("log", "log10")  # these take an argument of any size
@@ -109,7 +109,7 @@ def typical_sizes(
 
 def _fitted(matrix: sparse.csr_array, wanted: list[float], weights: np.ndarray) -> np.ndarray:
     matrix = sparse.diags_array(weights) @ matrix
-    norms = np.maximum(np.sqrt(matrix.multiply(matrix).sum(axis=0)), 1e-3)
+    norms = np.maximum(np.sqrt(matrix.multiply(matrix).sum(axis=0)), VISIBLE)
     balanced = matrix @ sparse.diags_array(1 / norms)
     solution = lsqr(balanced, weights * wanted, atol=NEGLIGIBLE, iter_lim=200)[0]
     return np.exp2(np.clip(solution / norms, -200, 200))

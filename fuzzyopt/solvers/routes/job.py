@@ -29,12 +29,11 @@ from fuzzyopt.solvers.problem import Problem, loaded
 from fuzzyopt.solvers.routes.general.route import solve_from_many_starts, solve_general
 from fuzzyopt.solvers.routes.general.scaled_problem import ScaledProblem
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
+from fuzzyopt.solvers.tolerances import ROUNDING, SOLVER_ACCEPTABLE
 from fuzzyopt.solvers.verify.evaluation import UNDEFINED, Evaluation
 from fuzzyopt.solvers.verify.evidence import Evidence
 from fuzzyopt.solvers.verify.feasibility import allowance, check
 from fuzzyopt.solvers.verify.status import best_of, grant
-
-VANISHED = 1e-8  # a positive variable below this is on its way to 0
 
 
 class Job:
@@ -92,7 +91,7 @@ class Job:
             for excess, bound in ((relation.lower, row.lower), (-relation.upper, row.upper)):
                 # Rows on variables that an earlier solve fixed were checked by that solve.
                 constant = not relation.terms and bound is not None and not self.problem.fixed
-                if constant and excess > allowance(bound or 0.0, 1e-4 * (row.scale or 1.0)):
+                if constant and excess > allowance(bound or 0.0, 0.0) + ROUNDING * (row.scale or 1):
                     return f"{relation.name!r} has no free variable and does not hold"
         return None
 
@@ -160,7 +159,7 @@ class Job:
         """Whether a geometric program has no optimum, because a variable must reach 0."""
         if outcome.status != Status.FEASIBLE or self.kind != Kind.GP:
             return False
-        return any(outcome.values.get(v, 1.0) < VANISHED for v in self.problem.vanishing)
+        return any(outcome.values.get(v, 1.0) < SOLVER_ACCEPTABLE for v in self.problem.vanishing)
 
     def _contradiction(self, solver: str, message: str) -> Outcome:
         outcome = grant(Evidence(Status.INFEASIBLE, solver, message, Proof.CERTIFICATE))

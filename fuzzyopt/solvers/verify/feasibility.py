@@ -14,7 +14,6 @@ from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND, FEASIBILITY_OF_TERMS, INTEGRALITY
 from fuzzyopt.solvers.verify.evidence import Check
 
-NEARLY_WHOLE = INTEGRALITY
 ARITHMETIC: dict[type, Callable[..., Any]] = {
     nodes.SumExpression: sum,
     nodes.ProductExpression: operator.mul,

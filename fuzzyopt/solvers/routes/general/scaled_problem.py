@@ -31,6 +31,7 @@ from fuzzyopt.solvers.tolerances import (
     NEGLIGIBLE,
     ROUNDING,
     SIGNIFICANT,
+    SOLVER_DEFAULT,
 )
 from fuzzyopt.solvers.verify.evaluation import UNDEFINED, Evaluation
 from fuzzyopt.solvers.verify.feasibility import allowance
@@ -40,8 +41,8 @@ FAR = 1e3  # an answer this many times off its scale was held to the wrong toler
 PASSES = 4
 # We ask for tighter tolerances than these. A solver that then fails is run again with its own.
 DEFAULT_TOLERANCES = {
-    "scip": {"numerics/feastol": 1e-6},
-    "highs": {f"{name}_feasibility_tolerance": 1e-7 for name in ("primal", "dual", "mip")},
+    "scip": {"numerics/feastol": SOLVER_DEFAULT},
+    "highs": {f"{k}_feasibility_tolerance": SOLVER_DEFAULT / 10 for k in ("primal", "dual", "mip")},
 }
 
 

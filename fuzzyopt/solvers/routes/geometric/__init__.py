@@ -1,1 +1,1 @@
-"""Geometric programs: recognition, the convex form in logarithms, and proofs."""
+"""The route for geometric programs: solve in logarithms, and check the duality gap."""

@@ -1,10 +1,12 @@
-"""Solve a sparse symmetric system that has a few dense rows, such as a shared limit's."""
+"""Solve a sparse symmetric system that has a few dense rows, such as that of a shared budget."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
+
+from fuzzyopt.solvers.tolerances import PIVOT
 
 DENSE = 200  # entries in a row, from which ordering it takes longer than the factorisation
 MOST_DENSE = 50
@@ -20,7 +22,7 @@ def solve_bordered(system: sparse.csc_array, right: np.ndarray) -> np.ndarray:
         dense[:] = False
     inner, outer = np.flatnonzero(~dense), np.flatnonzero(dense)
     core = sparse.csc_array(system[:, inner][inner]) if outer.size else system
-    factors = splu(core, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-4, relax=1, panel_size=1)
+    factors = splu(core, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=PIVOT, relax=1, panel_size=1)
     if not outer.size:
         return np.asarray(factors.solve(right))
     columns = system[:, outer].toarray()

@@ -1,4 +1,4 @@
-"""Sharpen a solver's answer to a geometric program, and bound how far from the optimum it is."""
+"""Polish a solver's answer to a geometric program, and bound its distance from the optimum."""
 
 from __future__ import annotations
 
@@ -12,10 +12,17 @@ from scipy.linalg import null_space
 
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.routes.geometric.bordered import solve_bordered
+from fuzzyopt.solvers.tolerances import (
+    CLEAR,
+    DAMPING,
+    NEGLIGIBLE,
+    ROUNDING,
+    SOLVER_ACCEPTABLE,
+    SOLVER_OPTIMALITY,
+    TINY,
+)
 
-FEASIBLE = 1e-9  # by how much, relatively, a row may be broken
 REACH = 10.0  # how far off, in logarithms, the optimum is allowed to be when the duals are inexact
-DAMPING = 1e-11  # keeps the Newton system solvable where variables or rows are redundant
 
 
 @dataclass(frozen=True)
@@ -45,14 +52,14 @@ class Certificate:
 
     @property
     def error(self) -> float:
-        return self.gap + 1e3 * self.violation
+        return self.gap + 1000 * self.violation
 
     def proves(self, gap: float) -> bool:
-        return self.violation <= FEASIBLE and self.gap <= gap
+        return self.violation <= NEGLIGIBLE and self.gap <= gap
 
 
 def certify(program: LogProgram, y: np.ndarray, multipliers: np.ndarray) -> Certificate:
-    """Measure a primal and dual pair."""
+    """The violation and the duality gap of a point and its multipliers."""
     multipliers = np.where(program.equal, multipliers, np.maximum(multipliers, 0.0))
     rows, shares = program.evaluate(y)
     gradient = program.cost + program.exponents.T @ (multipliers[program.owner] * shares)
@@ -72,18 +79,18 @@ def polish(
     """
     rows, _ = program.evaluate(y)
     if multipliers is None:
-        multipliers = (rows > -1e-5) / max(1, int(np.sum(rows > -1e-5)))
+        multipliers = (rows > -CLEAR) / max(1, int(np.sum(rows > -CLEAR)))
     now = best = certify(program, y, multipliers)
     binding = program.equal | (now.multipliers > -now.rows)
     for _ in range(steps):
-        if best.error < 1e-13 * max(1.0, np.abs(best.multipliers).sum()):
+        if best.error < ROUNDING / 10 * max(1.0, np.abs(best.multipliers).sum()):
             break
         binding[0] = True
         try:
             step, multipliers = _newton(program, now, binding)
         except RuntimeError:  # singular to working precision
             break
-        released = ~program.equal & (multipliers < -1e-13)
+        released = ~program.equal & (multipliers < -ROUNDING / 10)
         released[0] = False
         if released.any():
             binding &= ~(released & (multipliers <= 0.5 * multipliers[released].min()))
@@ -92,14 +99,14 @@ def polish(
         rise = program.jacobian(now.shares) @ step
         crossing = ~binding & (rise > 0)
         room = np.full(len(rise), np.inf)
-        room[crossing] = np.maximum(-now.rows[crossing], 0) / np.maximum(rise[crossing], 1e-300)
-        length = min(1.0, 1 / max(np.abs(step).max(), 1e-300), room.min())
+        room[crossing] = np.maximum(-now.rows[crossing], 0) / np.maximum(rise[crossing], TINY)
+        length = min(1.0, 1 / max(np.abs(step).max(), TINY), room.min())
         multipliers = now.multipliers + length * (multipliers - now.multipliers)
         now = certify(program, now.y + length * step, multipliers)
-        binding |= (room <= length) | (now.rows > 1e-14)
+        binding |= (room <= length) | (now.rows > ROUNDING / 100)
         if now.error < best.error:
             best = now
-        elif length == 1 and np.abs(step).max() < 1e-10 and best.proves(1e-9):
+        elif length == 1 and np.abs(step).max() < SOLVER_OPTIMALITY and best.proves(NEGLIGIBLE):
             break
     return best
 
@@ -117,7 +124,7 @@ def _newton(
     system = sparse.block_array(
         [
             [hessian + DAMPING * sparse.eye_array(program.width), normals.T],
-            [normals, -1e-3 * DAMPING * sparse.eye_array(normals.shape[0])],
+            [normals, -DAMPING / 1000 * sparse.eye_array(normals.shape[0])],
         ],
         format="csc",
     )
@@ -135,7 +142,7 @@ def unique_columns(program: LogProgram, proof: Certificate) -> set[int]:
     A term with a positive dual weight has the same value at every optimum; these are the
     variables that such terms determine.
     """
-    firm = program.equal | ((proof.multipliers > 1e-8) & (proof.rows > -FEASIBLE))
+    firm = program.equal | ((proof.multipliers > SOLVER_ACCEPTABLE) & (proof.rows > -NEGLIGIBLE))
     exponents = program.exponents[np.flatnonzero(firm[program.owner])]
     columns = exponents.indices.tolist()
     terms = [set(columns[start:end]) for start, end in pairwise(exponents.indptr.tolist())]
@@ -155,6 +162,6 @@ def unique_columns(program: LogProgram, proof: Certificate) -> set[int]:
     rest = sorted(uses)
     open_terms = [k for k, term in enumerate(terms) if term]
     if rest and max(len(rest), len(open_terms)) <= 500:
-        monotonicity = null_space(exponents[open_terms][:, rest].toarray())
-        unique |= {int(j) for j, row in zip(rest, monotonicity, strict=True) if row @ row < 1e-20}
+        freedom = np.linalg.norm(null_space(exponents[open_terms][:, rest].toarray()), axis=1)
+        unique |= {rest[k] for k in np.flatnonzero(freedom < SOLVER_OPTIMALITY)}
     return unique

@@ -14,11 +14,12 @@ from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, time
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.posynomials import GeometricProgram, Posynomial
 from fuzzyopt.solvers.outcome import Answer, Controls, Duality, Status
-from fuzzyopt.solvers.routes.geometric.duality import FEASIBLE, Certificate, polish, unique_columns
+from fuzzyopt.solvers.routes.geometric.duality import Certificate, polish, unique_columns
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SOLVER_OPTIMALITY
 
 
 class GeometricRoute:
-    """One geometric program, from its logarithmic form back to the algebra's variables."""
+    """Solve one geometric program in logarithms, and map the answer back to its variables."""
 
     def __init__(self, canonical: CanonicalForm, program: GeometricProgram) -> None:
         self.canonical = canonical
@@ -62,22 +63,22 @@ class GeometricRoute:
         if proof and proof.proves(controls.gap):
             finished = "" if claim.status == Status.OPTIMAL else "; Newton steps finished the proof"
             return self.answer(Status.OPTIMAL, claim.message + finished, proof)
-        feasible = proof if proof and proof.violation <= FEASIBLE else None
+        feasible = proof if proof and proof.violation <= NEGLIGIBLE else None
         own = controls.for_side_run()
-        for referee in (BUNDLED["ipopt"], BUNDLED["clarabel"]):
+        for checker in (BUNDLED["ipopt"], BUNDLED["clarabel"]):
             if feasible or controls.expired() or (claim.stopped and controls.options):
                 break
-            _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], referee, own)
-            if least and least.bound > FEASIBLE:
+            _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], checker, own)
+            if least and least.bound > NEGLIGIBLE:
                 note = "the dual proves that no point with positive variables is feasible"
                 return Answer(Status.INFEASIBLE, claim.message, note=note, proven=True)
-            feasible = least if least and least.y[-1] + least.violation <= FEASIBLE else None
+            feasible = least if least and least.y[-1] + least.violation <= NEGLIGIBLE else None
         if feasible and self.form.recedes():
             note = f"{self.canonical.name!r} improves for ever as a variable tends to 0 or infinity"
             return Answer(
                 Status.UNBOUNDED, claim.message, self._point(feasible), note=note, proven=True
             )
-        # The referee's point rules out "infeasible", but is no credit to a solver that had none.
+        # A point from the feasibility check is not reported for a solver that found none.
         if not feasible or (claim.point is None and claim.status in (Status.ERROR, Status.LIMIT)):
             stopped = controls.expired() or claim.status == Status.LIMIT
             return Answer(Status.LIMIT if stopped else Status.ERROR, claim.message)
@@ -108,11 +109,11 @@ class GeometricRoute:
             return None
         form = self.form
         shares = (proof.multipliers[form.owner] * proof.shares).tolist()
-        spans = pairwise([*form.first.tolist(), len(shares)])
+        ranges = pairwise([*form.first.tolist(), len(shares)])
         names = [row.name for row in self.rows]
         return Duality(
             degree_of_difficulty=len(form.owner) - form.width,
-            weights={name: tuple(shares[a:b]) for name, (a, b) in zip(names, spans, strict=True)},
+            weights={name: tuple(shares[a:b]) for name, (a, b) in zip(names, ranges, strict=True)},
             sensitivities=dict(zip(names[1:], proof.multipliers[1:].tolist(), strict=True)),
             primal=math.exp(sense * (proof.y[-1] + proof.rows[0])),
             dual=math.exp(sense * proof.lagrangian),
@@ -137,6 +138,6 @@ def _run(
             # A solver that was stopped on purpose is not overruled by further steps.
             proof = polish(form, origin, multipliers, steps=0 if claim.stopped else 40)
         best = proof if best is None or proof.error < best.error else best
-        if best.proves(min(controls.gap, 1e-10)) or claim.stopped or controls.expired():
+        if best.proves(min(controls.gap, SOLVER_OPTIMALITY)) or claim.stopped or controls.expired():
             break
     return claim, best
