@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.optimize import brentq
 
 import fuzzyopt as fo
 from fuzzyopt.models import Container, ContainerMaintenance
@@ -167,3 +168,58 @@ def test_a_cycle_that_nothing_limits_is_refused():
 def test_a_name_is_used_once():
     with pytest.raises(fo.InputError, match="'tank' is listed 2 times"):
         replace(one_tank(), containers=[Container(**TANK)] * 2)
+
+
+def without_goals(count, available_time, **changes):
+    data = TANK | {"cost_target": None, "cost_tolerance": None} | changes
+    tanks = [Container(**data | {"name": f"T{n}"}) for n in range(count)]
+    return ContainerMaintenance(containers=tanks, available_time=available_time, time_tolerance=1)
+
+
+@pytest.mark.parametrize(("count", "available"), [(2, 2.5), (3, 5.8), (60, 90)])
+def test_containers_without_goals_get_an_answer_when_time_is_short(count, available):
+    def cost(cycle):
+        return 100 / cycle + 10 * cycle
+
+    def time_membership(cycle):
+        return 1 - (count * cycle - available)
+
+    best, worst = cost(math.sqrt(10)), cost(available / count)
+    cycle = brentq(
+        lambda t: (worst - cost(t)) / (worst - best) - time_membership(t), available / count, 3
+    )
+    s = fo.solve(without_goals(count, available))
+    assert s.status == "optimal"
+    assert list(s.decision.values()) == approx([cycle] * count, rel=1e-4)
+    assert s.satisfaction == approx(time_membership(cycle), abs=1e-4)
+    assert "cost_tolerance" in s.notes[0]
+    assert f"exceeds the available time: it needs {count * cycle:.4g} of {available}" in s.summary
+    lines = str(s).splitlines()
+    assert len(lines) <= 50
+    assert max(map(len, lines)) <= 100
+
+
+def test_the_payoff_table_is_kept_while_it_leaves_time_for_every_container():
+    s = fo.solve(without_goals(2, 4))
+    left = 4 - math.sqrt(10)
+    assert s.grades["cost[T0]"].tolerance == approx(100 / left + 10 * left - 63.24555, rel=1e-3)
+    assert not s.notes
+
+
+@pytest.mark.parametrize(
+    "changes", [{"weibull_shape": 0.8}, {"cost_target": 500}, {"time_factor": [0.8, 1, 1.5]}]
+)
+def test_default_goals_hold_at_every_alpha(changes):
+    swept = fo.sweep(without_goals(3, 5.8, **changes), "alpha", [0, 1])
+    assert [s.status for s in swept.solutions] == ["optimal"] * 2
+
+
+def test_the_summary_gives_the_most_likely_cost_and_its_range():
+    s = fo.solve(one_tank(4, corrective_cost=[8, 10, 13]), alpha=0.5, attitude="optimistic")
+    cycle = s.decision["tank"]
+    low, likely, high = (100 / cycle + repair * cycle for repair in (9, 10, 11.5))
+    assert s.objectives["tank"] == approx(low)
+    assert list(vars(s.ranges["tank"]).values()) == approx([low, likely, high, 0.5])
+    assert s.summary.endswith(
+        f"most likely {likely:.4g} per unit time ({low:.4g} to {high:.4g} at alpha 0.5)."
+    )

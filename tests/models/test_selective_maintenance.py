@@ -267,3 +267,27 @@ def test_a_case_file_weights_only_groups_that_exist(tmp_path):
     path.write_text(f'{text}\n[[groups]]\nname = "W"\nweight = 2\n')
     with pytest.raises(fo.InputError, match="no subsystem is in the group 'W'"):
         fo.load_case(path)
+
+
+def test_the_summary_does_not_flatter_an_optimistic_plan(shared):
+    s = fo.solve(shared)
+    likely = 1.0
+    for each in shared.subsystems:
+        given = [r for r in (each.replace_reliability, each.repair_reliability) if r is not None]
+        count = len(given) * each.components - each.failed + sum(s.decision[each.name].values())
+        likely *= 1 - (1 - math.prod(getattr(r, "most_likely", r) for r in given)) ** count
+    found = s.details["system_reliability_range"]
+    assert found["most_likely"] == near(likely)
+    assert round(likely, 3) == 0.948
+    assert found["high"] == near(math.prod(s.objectives.values()))
+    assert {group: r.high for group, r in s.ranges.items()} == near(s.objectives)
+    assert f"most likely {likely:.4g} ({found['low']:.4g} to 0.9649 at alpha 0.5)" in s.summary
+    assert s.summary.endswith("overruns a budget: repair_time needs 46 of 40.")
+
+
+def test_a_large_plan_prints_on_one_screen():
+    case = plant(150, *(part(f"S{n}", "line", 4, 2, [0.8, 0.9, 0.95]) for n in range(200)))
+    lines = str(fo.solve(case, gap=1e-3)).splitlines()
+    assert lines[0].startswith("Replace 150 and repair 0 components. The system reliability is")
+    assert len(lines) <= 50
+    assert max(map(len, lines)) <= 100

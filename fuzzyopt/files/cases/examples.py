@@ -35,6 +35,6 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     except OSError as error:
         for path in written:
             path.unlink()
-        mend = "move it away first" if isinstance(error, FileExistsError) else "use another folder"
-        raise InputError(f"cannot write {target}: {error.strerror}; {mend}") from None
+        fix = "move it away first" if isinstance(error, FileExistsError) else "use another folder"
+        raise InputError(f"cannot write {target}: {error.strerror}; {fix}") from None
     return list(contents)

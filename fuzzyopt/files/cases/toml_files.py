@@ -1,4 +1,4 @@
-"""The TOML of a case file, as plain data."""
+"""Parse the TOML of a case file, and suggest a fix for common syntax errors."""
 
 from __future__ import annotations
 
@@ -57,8 +57,8 @@ def _hint(text: str, message: str) -> str:
     if "overwrite" in message:
         return f"; {shown(line)} gives a key a second time"
     code = line.partition("#")[0]
-    mend = next((f": {mend}" for sign, mend in HINTS.items() if re.search(sign, code)), "")
-    return f"; see {shown(line)}{mend}" if line.strip() else ""
+    fix = next((f": {fix}" for sign, fix in HINTS.items() if re.search(sign, code)), "")
+    return f"; see {shown(line)}{fix}" if line.strip() else ""
 
 
 def check_plain(data: Any, depth: int = 0) -> None:

@@ -14,9 +14,11 @@ from fuzzyopt.models.common.grid_search import grid_search
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy, corner_power, corner_product, corner_quotient
 from fuzzyopt.numbers.curves import Array, Ends, sample
 from fuzzyopt.numbers.fuzzy import breaks, from_curves
+from fuzzyopt.solvers.tolerances import CLEAR, NEGLIGIBLE, ROUNDING
 
 # Places in a cut of the interest at which to look for an extreme that is not at an end.
-TRIALS = np.array([0, 1e-5, *np.linspace(0, 1, 13)[1:-1], 1 - 1e-5, 1])
+TRIALS = np.array([0, CLEAR, *np.linspace(0, 1, 13)[1:-1], 1 - CLEAR, 1])
+CUT_ACCURACY = NEGLIGIBLE / 10  # so that the error of interpolation cannot break a tie
 
 Factors = Callable[[Any], Array]  # interest rates -> a factor for each amount, in a new last axis
 
@@ -34,7 +36,7 @@ class Cycle:
     delay: int
 
     def present(self, interest: Any) -> Array:
-        """What 1 of each amount adds to the present cost of one cycle."""
+        """The coefficient of each amount in the present cost of one cycle."""
         rate, years = np.asarray(interest)[..., None], self.years
         factors = np.zeros((*rate.shape[:-1], len(self.amounts)))
         factors[..., 0] = 1
@@ -43,7 +45,7 @@ class Cycle:
         return factors
 
     def annual(self, interest: Any) -> Array:
-        """What 1 of each amount adds to the annual cost, paid when the running costs are."""
+        """The coefficient of each amount in the annual cost, paid when the running costs are."""
         payments = annuity(interest, self.years) * discount(interest, self.delay - 1)
         return self.present(interest) / np.asarray(payments)[..., None]
 
@@ -67,7 +69,7 @@ def exact(amounts: Sequence[Any], factors: Factors, interest: Any) -> FuzzyNumbe
         at_ends = factors(np.array(rate.support))
     if not np.isfinite(at_ends).all():
         raise InputError("interest is so near to -1 that discounting overflows; check it")
-    if not any(isinstance(datum, FuzzyNumber) for datum in (*amounts, interest)):
+    if not any(isinstance(value, FuzzyNumber) for value in (*amounts, interest)):
         return float(at_ends[0] @ amounts)
     used = np.flatnonzero(at_ends.any(axis=0) | (factors(np.mean(rate.support)) != 0))
     if not len(used):
@@ -86,11 +88,11 @@ def exact(amounts: Sequence[Any], factors: Factors, interest: Any) -> FuzzyNumbe
         start, stop = np.tile(rate.cut(levels), 2)
         values = least(start[:, None] + (stop - start)[:, None] * TRIALS)
         found = values.min(axis=1)
-        if (found < np.minimum(values[:, 0], values[:, -1]) - 1e-13 * abs(found)).any():
+        if (found < np.minimum(values[:, 0], values[:, -1]) - ROUNDING * abs(found)).any():
             found = np.minimum(found, grid_search(least, start, stop, rounds=8, first=33)[1])
         return found[: len(levels)], -found[len(levels) :]
 
-    return from_curves(sample(cuts, breaks(rate, *numbers), accuracy=1e-10, spare=100))
+    return from_curves(sample(cuts, breaks(rate, *numbers), accuracy=CUT_ACCURACY, spare=100))
 
 
 def difference(first: Cycle, second: Cycle, interest: Any) -> FuzzyNumber | float:

@@ -41,7 +41,7 @@ class Replacement(CostModel):
     Attributes
     ----------
     interest
-        A year, as a fraction; it may be zero or negative.
+        The rate for a year, as a fraction; it may be zero or negative.
     purchase_cost, years
         For one machine: its price, and one entry for each year that it could be kept.
     machines
@@ -103,8 +103,8 @@ class Replacement(CostModel):
         options, amounts = self._options(), self._amounts()
         cycles = options.cycles
 
-        def hosts(factors: Callable[[Cycle, Any], Any]) -> Any:
-            """What the host's expressions add; the interest is then crisp."""
+        def linked_part(factors: Callable[[Cycle, Any], Any]) -> Any:
+            """The cost of the amounts that are expressions of a host model."""
             return sum(
                 float(factor) * amount * block.chosen[key]
                 for key, cycle in (cycles.items() if self._linked() else ())
@@ -114,13 +114,13 @@ class Replacement(CostModel):
                 if factor and is_linked(amount)
             )
 
-        judge = Evaluator(self.settings)
-        cost = add_choice(block, options.costs(), options.likely(Cycle.annual), judge)
-        block.annual_cost = pyo.Expression(expr=cost + hosts(Cycle.annual))
+        evaluator = Evaluator(self.settings)
+        cost = add_choice(block, options.costs(), options.likely(Cycle.annual), evaluator)
+        block.annual_cost = pyo.Expression(expr=cost + linked_part(Cycle.annual))
         block.cost = self._goal(block.annual_cost)
         for name, part in (("capital", Cycle.capital), ("running", Cycle.running)):
             own = of_chosen(block, f"option_{name}_cost", options.exact(part), options.likely(part))
-            block.add_component(f"annual_{name}_cost", pyo.Expression(expr=own + hosts(part)))
+            block.add_component(f"annual_{name}_cost", pyo.Expression(expr=own + linked_part(part)))
         years = {key: cycle.years for key, cycle in cycles.items()}
         block.year = pyo.Expression(expr=sum(n * block.chosen[key] for key, n in years.items()))
         block.replacements_per_year = pyo.Expression(
@@ -142,4 +142,5 @@ class Replacement(CostModel):
 
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
         options = self._options(pyo.value)
-        return report(options, Evaluator(self.settings), chosen_option(block), goals[block.cost])
+        best, cost = chosen_option(block), goals[block.cost]
+        return report(options, Evaluator(self.settings), best, cost, self.currency or "")

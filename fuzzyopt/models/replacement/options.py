@@ -38,7 +38,7 @@ class Options:
     @property
     def fuzzy(self) -> bool:
         data = (self.interest, *(x for _, amounts in self.amounts for x in amounts))
-        return any(isinstance(datum, FuzzyNumber) for datum in data)
+        return any(isinstance(value, FuzzyNumber) for value in data)
 
     def costs(self) -> dict[Any, Any]:
         """Each option's annual cost, in the arithmetic that was asked for."""

@@ -1,8 +1,9 @@
-"""A replacement decision, with its working."""
+"""Describe a replacement decision: its summary, the cost of each year, and the calculation."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from fuzzyopt.models.common.choice import Evaluator, Standings, corners, cut_rows, standings
@@ -10,7 +11,9 @@ from fuzzyopt.models.replacement.costs import Cycle, difference
 from fuzzyopt.models.replacement.options import Options, most_likely_of
 from fuzzyopt.numbers import possibility
 from fuzzyopt.program.builtin.model import Results
-from fuzzyopt.text import Table, figure
+from fuzzyopt.program.builtin.ranges import in_words, range_alpha, range_of
+from fuzzyopt.program.solution import ObjectiveRange
+from fuzzyopt.text import Table, rounded
 
 HEADINGS = {
     "running_cost": "running",
@@ -23,11 +26,11 @@ HEADINGS = {
 }
 
 
-def report(options: Options, judge: Evaluator, best: Any, value: float) -> Results:
-    """The results for the option ``best``, whose goal has this value."""
+def report(options: Options, evaluator: Evaluator, best: Any, value: float, unit: str) -> Results:
+    """The results for the option ``best``, whose goal has this value. ``unit`` is the currency."""
     costs, cycles, machine = options.costs(), options.cycles, options.machine(best)
     order = standings(
-        costs, judge, best, lambda a, b: difference(cycles[a], cycles[b], options.interest)
+        costs, evaluator, best, lambda a, b: difference(cycles[a], cycles[b], options.interest)
     )
     names = ["year"] if machine is None else ["machine", "year"]
     labels = {key: key if isinstance(key, tuple) else (key,) for key in costs}
@@ -35,7 +38,7 @@ def report(options: Options, judge: Evaluator, best: Any, value: float) -> Resul
 
     tables = {}
     if options.fuzzy:
-        headers = [*names, "lowest", "core from", "core to", "highest", judge.label]
+        headers = [*names, "lowest", "core from", "core to", "highest", evaluator.label]
         rows = [(*labels[key], *corners(cost), order.values[key]) for key, cost in costs.items()]
         tables["Annual cost by year"] = Table(headers, rows, len(names))
     rows = [
@@ -47,7 +50,7 @@ def report(options: Options, judge: Evaluator, best: Any, value: float) -> Resul
 
     rival = order.runner_up
     details = {
-        "judged_by": judge.label,
+        "judged_by": evaluator.label,
         "cuts": cut_rows(costs[best]),
         "runner_up": None if rival is None else dict(zip(names, labels[rival], strict=True)),
         "possibility": order.possibility,
@@ -61,18 +64,21 @@ def report(options: Options, judge: Evaluator, best: Any, value: float) -> Resul
             for key, steps in _working(options).items()
         ],
     }
+    likely = options.likely(Cycle.annual)[best]
+    cost = replace(range_of(costs[best], range_alpha(evaluator.settings)), most_likely=likely)
     return Results(
         dict(zip(names, labels[best], strict=True)),
         {"annual_cost": value},
-        " ".join(_sentences(options, judge, order, value)),
+        " ".join(_sentences(options, evaluator, order, cost, unit)),
         tables,
         details,
-        [*_warnings(options, order), *(judge.notes if options.fuzzy else ())],
+        [*_warnings(options, order), *(evaluator.notes if options.fuzzy else ())],
+        {"annual_cost": cost} if cost.low < cost.high else {},
     )
 
 
 def _working(options: Options) -> dict[Any, dict[str, Any]]:
-    """Corner arithmetic has the exact corners, except where one rate is set against another."""
+    """The steps in corner arithmetic, with exact totals if the extension principle is used."""
     working = options.working()
     if options.by_extension:
         for name, part in (("present_cost", Cycle.present), ("annual_cost", Cycle.annual)):
@@ -81,16 +87,22 @@ def _working(options: Options) -> dict[Any, dict[str, Any]]:
     return working
 
 
-def _sentences(options: Options, judge: Evaluator, order: Standings, value: float) -> Iterator[str]:
+def _sentences(
+    options: Options, evaluator: Evaluator, order: Standings, cost: ObjectiveRange, unit: str
+) -> Iterator[str]:
     machine, year = options.machine(order.best), options.cycles[order.best].years
     action = "Replace" if machine is None else f"Buy {machine} and replace it"
-    rule = f" ({judge.label})" if options.fuzzy else ""
-    yield f"{action} at the end of year {year}, for an annual cost of {figure(value)}{rule}."
-    if (rival := order.runner_up) is not None:
-        name = f"{rival[0]} to year {rival[1]}" if machine else f"year {rival}"
-        yield f"Next best is {name}, at {figure(order.values[rival])}."
-        if options.fuzzy:
-            yield f"The possibility that it is really as cheap is {order.possibility:.2g}."
+    yield f"{action} at the end of year {year}. {in_words('annual cost', cost, unit)}."
+    if (rival := order.runner_up) is None:
+        return
+    name = f"{rival[0]} to year {rival[1]}" if machine else f"year {rival}"
+    best, second = order.values[order.best], order.values[rival]
+    if not options.fuzzy:
+        yield f"Next best is {name}, at {rounded(second, best)}."
+        return
+    values = f"{rounded(second, best)} against {rounded(best, second)}"
+    yield f"Next best is {name} ({evaluator.label}: {values})."
+    yield f"The possibility that it is really as cheap is {order.possibility:.2g}."
 
 
 def _warnings(options: Options, order: Standings) -> Iterator[str]:

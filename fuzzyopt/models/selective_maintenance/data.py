@@ -23,7 +23,7 @@ RESOURCES = {f"{action}_{kind}": action for action in ACTIONS for kind in ("time
 
 @dataclass(frozen=True, kw_only=True)
 class Subsystem(Record):
-    """Like units in parallel, of which one must last the mission.
+    """Identical units in parallel, of which one must last the mission.
 
     Its reliability is ``1 - (1 - r) ** (working + replaced + repaired)``. With both reliabilities
     given it is mixed: ``r`` is their product, and ``2 * components`` are installed.
@@ -41,7 +41,7 @@ class Subsystem(Record):
     replace_time, replace_cost, repair_time, repair_cost
         What one action takes. Needed if there is a budget of that name.
     min_actions
-        In place of the model's own, for this subsystem.
+        Overrides the model's ``min_actions`` for this subsystem.
     """
 
     name: str
@@ -78,7 +78,7 @@ class Subsystem(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Group(Record):
-    """What is said of a group of subsystems as a whole.
+    """The weight of a group of subsystems.
 
     Attributes
     ----------

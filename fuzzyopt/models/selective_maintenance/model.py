@@ -22,6 +22,7 @@ from fuzzyopt.models.selective_maintenance.data import (
 from fuzzyopt.models.selective_maintenance.reliability import Parallel, in_series, rarely_fails
 from fuzzyopt.models.selective_maintenance.results import read_results
 from fuzzyopt.program.builtin.model import BuiltInModel, Results
+from fuzzyopt.program.builtin.ranges import range_alpha
 from fuzzyopt.program.builtin.records import Count, span
 from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.components.parameter import declare
@@ -36,9 +37,10 @@ class SelectiveMaintenance(BuiltInModel):
     ends of the cuts, to the ideal, the most that the budgets allow it.
 
     The block has the integers ``replace[name]`` and ``repair[name]``, the goals
-    ``reliability[group]``, the limits ``budget[resource]``, and the expressions ``used[resource]``,
-    ``total_cost``, ``total_time``, ``group_reliability[group]`` and ``system_reliability``. A group
-    that fails with a chance below 1e-7 has the goal ``unreliability[group]`` instead.
+    ``reliability[group]``, the constraints ``budget[resource]``, and the expressions
+    ``used[resource]``, ``total_cost``, ``total_time``, ``group_reliability[group]`` and
+    ``system_reliability``. A group that fails with a chance below 1e-7 has the goal
+    ``unreliability[group]`` instead.
 
     Attributes
     ----------
@@ -92,7 +94,7 @@ class SelectiveMaintenance(BuiltInModel):
             }
             counts = pyo.Var(list(bounds), domain=pyo.NonNegativeIntegers, bounds=bounds)
             block.add_component(action, counts)
-            for name, (fewest, _) in bounds.items():  # no solver sets one that nothing depends on
+            for name, (fewest, _) in bounds.items():  # a solver leaves an unused variable unset
                 counts[name].set_value(fewest, skip_validation=True)
         mixed = {
             s.name: block.replace[s.name] + block.repair[s.name] <= s.failed
@@ -163,4 +165,4 @@ class SelectiveMaintenance(BuiltInModel):
         block.budget = pyo.Constraint(list(limits), rule=limits)
 
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
-        return read_results(self.subsystems, block, goals)
+        return read_results(self.subsystems, block, goals, range_alpha(self.settings))

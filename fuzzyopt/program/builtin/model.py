@@ -22,7 +22,8 @@ class Results:
     """A solution in the terms of its built-in model.
 
     ``summary`` states the decision in a sentence, ``tables`` show the calculation, ``details`` are
-    further plain data by name, and ``notes`` are warnings.
+    further plain data by name, and ``notes`` are warnings. ``ranges`` has an ``ObjectiveRange``
+    for each objective that depends on fuzzy data.
     """
 
     decision: Mapping[str, Any]
@@ -31,6 +32,7 @@ class Results:
     tables: Mapping[str, Table] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    ranges: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.tables.layout.layout import Layout, key
+from fuzzyopt.tables.layout.layout import Layout
 from fuzzyopt.tables.layout.unused import name_in
-from fuzzyopt.tables.logs.options import END, FAILURE, IGNORE, PREVENTIVE, START
+from fuzzyopt.tables.logs.options import END, FAILURE, IGNORE, PREVENTIVE, START, code_of
 from fuzzyopt.tables.validation import shown
 
 _WORK = r"(?:_(?:maintenance|maint|repair|work|replacement|order))?"
@@ -49,12 +49,12 @@ def read_events(layout: Layout, positions: list[int], stated: Mapping[str, str])
         meanings = readings[position]
         if unknown := [code for code, event in meanings.items() if event is None]:
             raise InputError(_unknown(layout, position, unknown))
-        events = [meanings[key(cell)] or FAILURE for cell in layout.cells(position)]
+        events = [meanings[code_of(cell)] or FAILURE for cell in layout.cells(position)]
         codes = ", ".join(f"{code or 'blank'}: {e}" for code, e in list(meanings.items())[:8])
         layout.meanings[position] = f"event ({codes})", ""
     for position in orders:
         layout.meanings[position] = "the state of the order", ""
-        states = (readings[position][key(cell)] for cell in layout.cells(position))
+        states = (readings[position][code_of(cell)] for cell in layout.cells(position))
         events = [IGNORE if s == IGNORE else e for e, s in zip(events, states, strict=True)]
     return events
 
@@ -70,7 +70,7 @@ def _must_tell(title: str) -> bool:
 
 def _meanings(layout: Layout, position: int, stated: Mapping[str, str]) -> dict[str, str | None]:
     """What each code of a column means, or ``None`` where that is not known."""
-    codes = list(dict.fromkeys(map(key, layout.cells(position))))
+    codes = list(dict.fromkeys(map(code_of, layout.cells(position))))
     found = {
         code: next((event for event, words in _WORDS.items() if words.fullmatch(code)), None)
         for code in codes
@@ -104,7 +104,7 @@ def _flag_meanings(title: str) -> tuple[str, str] | None:
 
 def _unknown(layout: Layout, position: int, codes: list[Any]) -> str:
     cells = layout.cells(position)
-    first = next(n for n, cell in enumerate(cells) if key(cell) == codes[0])
+    first = next(n for n, cell in enumerate(cells) if code_of(cell) == codes[0])
     at = f"row {layout.body[first][0]}, {layout.column(position)}"
     if not codes[0]:
         return f"{at} is blank, so it is not known whether this is a failure; fill it in"

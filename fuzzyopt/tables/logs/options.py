@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from fuzzyopt.checks import choice, number
 from fuzzyopt.errors import InputError
-from fuzzyopt.tables.layout.layout import key
+from fuzzyopt.tables.layout.layout import key, title_of
 from fuzzyopt.tables.validation import shown
 
 SINCE_NEW, BETWEEN = "since-new", "between-failures"
 FAILURE, END, PREVENTIVE, START, IGNORE = "failure", "end", "preventive", "start", "ignore"
 DAYS_IN_A_YEAR = 365.25
+
+
+def code_of(cell: Any) -> str:
+    """Return an event's code without case or punctuation. ``1.0`` is 1, but ``-1`` is not."""
+    whole = re.fullmatch(r"(-?\d+)(?:[.,]0+)?", title_of(cell))
+    return whole[1] if whole else key(cell)
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ class LogOptions:
         if not isinstance(events, Mapping):
             raise InputError('events must give the meaning of codes, as in { PM01 = "failure" }')
         meanings = FAILURE, END, PREVENTIVE, START, IGNORE
-        given["events"] = {key(code): choice("event", e, meanings) for code, e in events.items()}
+        given["events"] = {code_of(c): choice("event", e, meanings) for c, e in events.items()}
         return cls(**given)
 
     @property

@@ -225,3 +225,13 @@ def test_a_host_decides_the_price():
 def test_bad_input_names_the_fault(data, message):
     with pytest.raises(fo.InputError, match=message):
         Replacement(**{"interest": 0.1} | data)
+
+
+def test_the_summary_gives_the_most_likely_cost_and_its_range():
+    years = [Year(running_cost=cost) for cost in (100, [150, 200, 400], 2000)]
+    s = fo.solve(Replacement(purchase_cost=1000, years=years, interest=0, currency="EUR"))
+    assert s.summary.startswith(
+        "Replace at the end of year 2. The annual cost is most likely 650 EUR (625 to 750 at "
+        "alpha 0). Next best is year 1 (Yager index: 1,100 against 668."
+    )
+    assert s.ranges["annual_cost"].most_likely == 650

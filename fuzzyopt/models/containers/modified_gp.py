@@ -11,24 +11,25 @@ container's dual is solved alone, giving weights ``w_i`` and the value ``d_i``. 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from statistics import geometric_mean
 from typing import TYPE_CHECKING
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.containers import cost_rate
+from fuzzyopt.models.containers.container import Container, cost_rate
 from fuzzyopt.program.solution import Solution, SolveError
 from fuzzyopt.program.solve import solve
-from fuzzyopt.text import figure, table
+from fuzzyopt.solvers.tolerances import EPSILON
+from fuzzyopt.text import Shown, Table, rounded
 
 if TYPE_CHECKING:
-    from fuzzyopt.models.containers import Container, ContainerMaintenance
+    from fuzzyopt.models.containers.model import ContainerMaintenance
 
 
 @dataclass(frozen=True, repr=False)
-class ModifiedGP:
-    """Where the method lands. It proves nothing, so it has no status of its own.
+class ModifiedGP(Shown):
+    """The point that the method gives. It is not proven optimal, so it has no status.
 
     Attributes
     ----------
@@ -37,7 +38,7 @@ class ModifiedGP:
     dual_weights
         Each container's weights of its preventive, corrective and time terms.
     beyond_tolerance
-        The goals and limits that this point oversteps by more than their tolerance.
+        The goals and soft constraints that this point violates by more than their tolerance.
     optimum
         The true arithmetic-mean solution, or its status if there is none.
     """
@@ -58,13 +59,13 @@ class ModifiedGP:
         best = math.fsum(self.optimum.objectives.values())
         return 100 * (self.total_cost / best - 1) if best else None
 
-    def __repr__(self) -> str:
+    def _parts(self) -> Iterator[str | Table]:
         best = self.optimum
         rows = [
             (name, cycle, best.decision.get(name), self.objectives[name], best.objectives.get(name))
             for name, cycle in self.decision.items()
         ]
-        verdict = f"Modified geometric programming: total cost rate {figure(self.total_cost)}"
+        verdict = f"Modified geometric programming: total cost rate {rounded(self.total_cost)}"
         if self.excess_percent is None:
             verdict += f"; the model itself has no solution ({best.status})."
         else:
@@ -75,7 +76,8 @@ class ModifiedGP:
                 f"\nIt is infeasible: beyond tolerance in {', '.join(self.beyond_tolerance)}."
             )
         headers = ["container", "cycle length", "at optimum", "cost rate", "at optimum"]
-        return f"{verdict}\n\n{table(headers, rows)}"
+        yield verdict
+        yield Table(headers, rows)
 
 
 def modified_gp(model: ContainerMaintenance, solver: str | None) -> ModifiedGP:
@@ -129,5 +131,5 @@ def _best_terms(container: Container, t3: float) -> tuple[float, list[float]]:
     def logs(log_cycle: float) -> list[float]:
         return [size + power * log_cycle for size, power in zip(sizes, powers, strict=True)]
 
-    root = brentq(lambda y: softmax(logs(y)) @ powers, -700, 700, xtol=1e-14)
+    root = brentq(lambda y: softmax(logs(y)) @ powers, -700, 700, xtol=EPSILON)
     return math.exp(root), [math.exp(log) for log in logs(root)]
