@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from typing import Any
 
+from fuzzyopt.models.model_file.reading import read_model
 from fuzzyopt.program.plans.plan import Plan
 from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
 
@@ -32,4 +34,4 @@ def fuzzify(model: Any) -> Plan:
 
         if isinstance(model, cvxpy.Problem | Model):
             return CvxpyPlan(model)
-    return PyomoPlan(model)
+    return PyomoPlan(read_model(model) if isinstance(model, str | os.PathLike) else model)

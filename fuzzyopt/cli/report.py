@@ -17,7 +17,7 @@ ABOUT = "solve a case file, and write a report as one HTML page"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("case", type=Path, metavar="CASE", help="a TOML case file")
+    parser.add_argument("case", type=Path, metavar="CASE", help="a case, MPS or LP file")
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="by default the case's name with .html"
     )

@@ -27,7 +27,7 @@ ANSWER_LINES = 28  # the rest of the screen is kept for what binds and for the c
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("case", type=Path, metavar="CASE", help="a TOML case file")
+    parser.add_argument("case", type=Path, metavar="CASE", help="a case, MPS or LP file")
     add_settings(parser)
     parser.add_argument(
         "--sensitivity", action="store_true", help="show the shadow prices of what binds"

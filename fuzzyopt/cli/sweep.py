@@ -9,7 +9,7 @@ from typing import Any
 import fuzzyopt as fo
 from fuzzyopt.checks import number
 from fuzzyopt.cli import _study
-from fuzzyopt.cli.common import NO_SOLUTION, SETTINGS, SOLVED, add_settings
+from fuzzyopt.cli.common import NO_SOLUTION, SETTINGS, SOLVED, add_settings, open_case
 from fuzzyopt.solvers.outcome import WITH_POINT
 
 ABOUT = "solve a case at each level of alpha, or at each value of any input"
@@ -18,7 +18,7 @@ MOST_VALUES = 100_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("case", type=Path, metavar="CASE", help="a TOML case file")
+    parser.add_argument("case", type=Path, metavar="CASE", help="a case, MPS or LP file")
     parser.add_argument(
         "--over",
         default="alpha",
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     if getattr(options, options.over, None) is not None and options.over in SETTINGS:
         flag = options.over.replace("_", "-")
         raise fo.InputError(f"{options.over} is what the sweep varies; use --values, not --{flag}")
-    case = fo.load_case(options.case)
+    case = open_case(options.case, options)
     if options.range:
         values = _spaced(*options.range)
     elif options.values:

@@ -12,4 +12,5 @@ CASE_NAMES = {
     "replacement": "Replacement",
     "life-cycle-cost": "LifeCycleCost",
     "age-replacement": "AgeReplacement",
+    "file": "ModelFile",
 }

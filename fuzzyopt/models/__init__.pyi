@@ -15,6 +15,7 @@ from .lifetime import Lifetime as Lifetime
 from .lifetime import LifetimeFit as LifetimeFit
 from .lifetime import UnitLife as UnitLife
 from .lifetime import fit_lifetime as fit_lifetime
+from .model_file import ModelFile as ModelFile
 from .replacement import Machine as Machine
 from .replacement import Replacement as Replacement
 from .replacement import Year as Year

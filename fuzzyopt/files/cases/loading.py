@@ -14,6 +14,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.files.cases.case_values import plain, record_data
 from fuzzyopt.files.cases.shipped import shipped
 from fuzzyopt.files.cases.toml_files import check_plain, read_toml
+from fuzzyopt.models.model_file.reading import is_model_file
 from fuzzyopt.numbers import FuzzyNumber
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.builtin.records import Field, Record, schema
@@ -40,6 +41,8 @@ FILE_OPTION = re.compile(r"file|lib$|path$|dir$|^(export|import|save|solu|write)
 def load_case(path: str | os.PathLike[str]) -> BuiltInModel:
     """Read a case file into its built-in model, with the file's settings.
 
+    An MPS or LP file is taken as a case with nothing fuzzy in it.
+
     Raises
     ------
     InputError
@@ -58,10 +61,11 @@ def read_case(path: str | os.PathLike[str]) -> tuple[BuiltInModel, Reading]:
         fix = f"`fuzzyopt example {path.stem}` copies the shipped case to the current folder"
         fix = f"did you mean {beside_it}?" if os.path.exists(beside_it) else fix
         raise InputError(f"cannot read {path}: there is no such file; {fix}")
-    data = read_toml(path)
+    data = {"model": "file", "path": path.name} if is_model_file(path) else read_toml(path)
     with gathering() as faults:
         reader = _Reader(faults, path.parent)
-        return reader.case(data, str(path)), reader.reading
+        case = reader.case(data, str(path))
+    return case.checked() if isinstance(case, models.ModelFile) else case, reader.reading
 
 
 def case_from_data(data: Mapping[str, Any], source: str = "the case") -> BuiltInModel:
