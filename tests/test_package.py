@@ -9,10 +9,10 @@ ROOT = Path(__file__).parents[1]
 HEAVY = {"casadi", "cvxpy", "gekko", "highspy", "matplotlib", "pandas", "pyscipopt", "scipy"}
 
 
-def test_a_folder_imports_only_from_those_below_it():
+def test_the_layers_hold_and_there_are_no_import_cycles():
     code = "from importlinter.cli import lint_imports_command; lint_imports_command(['--no-cache'])"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
-    assert "1 kept, 0 broken" in done.stdout
+    assert "2 kept, 0 broken" in done.stdout
 
 
 def test_importing_loads_nothing_heavy_and_prints_nothing():
