@@ -39,6 +39,8 @@ from .studies.compare import Comparison as Comparison
 from .studies.compare import compare as compare
 from .studies.infeasibility.diagnose import Diagnosis as Diagnosis
 from .studies.infeasibility.diagnose import diagnose as diagnose
+from .studies.pareto.front import ParetoFront as ParetoFront
+from .studies.pareto.study import pareto as pareto
 from .studies.risk.evaluation import Evaluation as Evaluation
 from .studies.risk.study import evaluate as evaluate
 from .studies.sensitivity.study import Sensitivity as Sensitivity

@@ -5,6 +5,7 @@ Each function draws on ``ax``, or on new axes, and returns them. None shows or s
 
 from fuzzyopt.plots.costs import cost_curves
 from fuzzyopt.plots.lifetimes import probability_plot
+from fuzzyopt.plots.pareto import pareto_front
 from fuzzyopt.plots.shapes import fuzzy_numbers, memberships
 from fuzzyopt.plots.studies import alpha_bands, crisp_against_fuzzy, solver_timings
 
@@ -14,6 +15,7 @@ __all__ = [
     "crisp_against_fuzzy",
     "fuzzy_numbers",
     "memberships",
+    "pareto_front",
     "probability_plot",
     "solver_timings",
 ]

@@ -23,6 +23,7 @@ KINDS = {
     "comparison": "studies.compare.Comparison",
     "sweep": "studies.sweep.study.Sweep",
     "benchmark": "studies.benchmark.study.Benchmark",
+    "pareto": "studies.pareto.front.ParetoFront",
     "batch": "studies.batch.Batch",
     "sensitivity": "studies.sensitivity.study.Sensitivity",
     "diagnosis": "studies.infeasibility.diagnose.Diagnosis",

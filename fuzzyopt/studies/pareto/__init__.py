@@ -1,0 +1,1 @@
+"""The Pareto front of several goals, by the augmented epsilon-constraint method."""
