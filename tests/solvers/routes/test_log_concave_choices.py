@@ -159,7 +159,7 @@ def test_a_long_product_can_be_minimised():
     best = math.prod(sorted(risks)[:25])
     assert solution.status == "optimal"
     assert solution.objectives["risk"] == pytest.approx(best, rel=1e-9, abs=0)
-    assert best * (1 - 2e-6) <= solution.bound <= best
+    assert best * (1 - 2e-6) <= solution.bound <= best * (1 + 1e-12)
 
 
 def test_a_base_that_the_constraints_allow_to_be_negative_is_refused():

@@ -21,7 +21,7 @@ def without_dominated(form: Form, start: np.ndarray | None) -> Form:
     if not form.groups:
         return form
     # The objective and the products are rows that should be large.
-    rows = [sparse.csr_array(form.matrix), *(_row(p, len(form.lower)) for p in form.products)]
+    rows = [sparse.csr_array(form.matrix), *(p.row(1, len(form.lower)) for p in form.products)]
     matrix = sparse.csc_array(sparse.vstack(rows))
     extra = np.ones(len(form.products), dtype=bool)
     wants_large = np.r_[True, np.isfinite(form.least[1:]), extra]
@@ -38,10 +38,6 @@ def without_dominated(form: Form, start: np.ndarray | None) -> Form:
     if start is not None:
         kept |= form.columns(start) > 0
     return _selected(form, kept)
-
-
-def _row(product: Product, width: int) -> sparse.csr_array:
-    return sparse.csr_array((product.gains, (0 * product.columns, product.columns)), (1, width))
 
 
 def _block(matrix: sparse.csc_array, group: range) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,10 @@ class Product:
         sizes = np.abs(self.gains)
         sizes = sizes if self.starts is None else np.maximum.reduceat(sizes, self.starts)
         return min(1.0, float(sizes.sum())) or 1.0
+
+    def row(self, height: int, width: int) -> sparse.csr_array:
+        """A matrix whose first row has the gains."""
+        return sparse.csr_array((self.gains, (0 * self.columns, self.columns)), (height, width))
 
     def logarithm(self, x: np.ndarray) -> float:
         """The exponent at a point, as if nothing needed were missing."""
@@ -83,6 +87,24 @@ class Form:
     before: np.ndarray
     groups: list[range]
     reciprocal: tuple[float, float] | None = None
+
+    @property
+    def is_one_product(self) -> bool:
+        """Whether the objective is a product plus a constant, and the constraints are linear."""
+        linear = self.logs or self.matrix.data[self.matrix.row == 0].any()
+        alone = len(self.products) == 1 and not self.weights[1:].any() and self.weights[0, 0] > 0
+        return bool(alone and not linear)
+
+    def without_products(self) -> Form:
+        """The form with every product taken as zero."""
+        return replace(self, products=[], weights=self.weights[:, :0])
+
+    def logarithm(self) -> Form:
+        """The linear form that maximises the logarithm of the only product, where it is not 0."""
+        (product,), lower = self.products, self.lower.copy()
+        lower[product.needed] = 1
+        matrix = (self.matrix + product.row(*self.matrix.shape)).tocoo()
+        return replace(self.without_products(), lower=lower, matrix=matrix, offset=product.base)
 
     def exponents(self, x: np.ndarray) -> np.ndarray:
         """The logarithm of each product at a point."""

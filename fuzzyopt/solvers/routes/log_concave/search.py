@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fuzzyopt.solvers.routes.log_concave.form import Form
 from fuzzyopt.solvers.routes.log_concave.lp import Result, Session
 from fuzzyopt.solvers.routes.log_concave.milp import solve_mixed
 from fuzzyopt.solvers.routes.log_concave.relaxation import Box, Marks, Relaxation
+from fuzzyopt.solvers.tolerances import EPSILON, FEASIBILITY_OF_BOUND, NEGLIGIBLE, TINY
 
 CORE = 24  # the columns, nearest to paying for themselves, among which a first point is sought
 GROWTH = 6  # a box with this many times more open columns is worth a larger core first
@@ -36,7 +38,15 @@ def search(
     mixed: Callable[..., Result] = solve_mixed,
 ) -> Answer:
     """Solve a form, from the variables' values in ``start`` if any. ``mixed`` solves the MILPs."""
-    return _Search(form, controls, mixed).run(start)
+    if not form.is_one_product:
+        answer = (first := _Search(form, controls, mixed)).run(start)
+        finer = first.finer_form() if answer.status == Status.OPTIMAL else None
+        return search(controls, finer, answer.point, mixed) if finer else answer
+    answer = _LogSearch(form, controls, mixed).run(start)
+    if answer.status == Status.INFEASIBLE and len(form.products[0].needed):
+        # The product is zero at every feasible point, so any such point is optimal.
+        return _Search(form.without_products(), controls, mixed).run(start)
+    return answer
 
 
 class _Search:
@@ -71,14 +81,41 @@ class _Search:
             status,
             MESSAGES.get(status, "a linear relaxation is unbounded, or could not be solved"),
             self.point,
-            bound=self.form.objective(bound) if math.isfinite(bound) else None,
+            bound=self._objective(bound) if math.isfinite(bound) else None,
         )
 
+    def finer_form(self) -> Form | None:
+        """After a search whose gap was limited by large gains, the form without those columns.
+
+        The search has proved that no feasible point uses them.
+        """
+        form = self.form
+        if (
+            form.products
+            or form.logs
+            or self._gap(self.best) <= self._rise(self.best, self.controls.gap)
+        ):
+            return None
+        gains = form.matrix.tocsr()[[0]].toarray()[0]
+        unused = form.integer & (form.lower < form.upper)
+        unused &= gains > 2 * (max(self.discarded, self.cutoff) - self.floor)
+        return (
+            replace(form, upper=np.where(unused, form.lower, form.upper)) if unused.any() else None
+        )
+
+    def _objective(self, value: float) -> float:
+        return self.form.objective(value)
+
     def _gap(self, value: float) -> float:
-        """A share of the objective, or of its rise above the least it can be if that is less."""
-        size = 1.0 if self.form.logs else min(abs(value), value - self.floor)
-        share = max(0.8 * self.controls.gap, 0.99 * self.controls.gap - 2e-7)  # room for rounding
-        return float(max(share * size, 5e-10 * self.unit, 5e-16 * abs(value)))
+        """The absolute gap at a value of the objective. It leaves room for rounding errors."""
+        gap = self.controls.gap
+        share = max(0.8 * gap, 0.99 * gap - 2 * FEASIBILITY_OF_BOUND)
+        noise = max(NEGLIGIBLE / 2 * self.unit, EPSILON * abs(value))
+        return float(max(self._rise(value, share), noise))
+
+    def _rise(self, value: float, share: float) -> float:
+        """A share of the objective, or of its distance from its least value if that is smaller."""
+        return share * (1.0 if self.form.logs else min(abs(value), value - self.floor))
 
     @property
     def cutoff(self) -> float:
@@ -200,3 +237,19 @@ class _Search:
         left.high[g] = right.low[g] = at
         self.boxes += [left, right]
         return True
+
+
+class _LogSearch(_Search):
+    """Maximise the logarithm of a form's only product, which is linear and keeps all its digits."""
+
+    def __init__(self, form: Form, controls: Controls, mixed: Callable[..., Result]) -> None:
+        super().__init__(form.logarithm(), controls, mixed)
+        self.original, self.weight = form, form.weights[0, 0]
+
+    def _objective(self, value: float) -> float:
+        return self.original.objective(self.original.offset + self.weight * math.exp(value))
+
+    def _rise(self, value: float, share: float) -> float:
+        product = max(self.weight * math.exp(value), TINY)
+        size = min(abs(self.original.offset / product + 1), -math.expm1(self.floor - value))
+        return math.log1p(share * size)
