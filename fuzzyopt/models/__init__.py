@@ -8,6 +8,7 @@ __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 CASE_NAMES = {
     "containers": "ContainerMaintenance",
     "selective-maintenance": "SelectiveMaintenance",
+    "component-maintenance": "ComponentMaintenance",
     "inventory": "Inventory",
     "replacement": "Replacement",
     "life-cycle-cost": "LifeCycleCost",

@@ -1,4 +1,8 @@
 from .age_replacement import AgeReplacement as AgeReplacement
+from .component_maintenance import Action as Action
+from .component_maintenance import Component as Component
+from .component_maintenance import ComponentMaintenance as ComponentMaintenance
+from .component_maintenance import Redundancy as Redundancy
 from .containers import Container as Container
 from .containers import ContainerMaintenance as ContainerMaintenance
 from .inventory import Failures as Failures

@@ -8,11 +8,11 @@ from __future__ import annotations
 import importlib
 
 from fuzzyopt.checks import choice
-from fuzzyopt.models import CASE_NAMES
 from fuzzyopt.papers.figures import Paper
 from fuzzyopt.program.solution import SolveError
 
-NAMES = tuple(CASE_NAMES)  # a paper goes by the name of its model
+# A paper goes by the name of its model.
+NAMES = ("containers", "selective-maintenance", "inventory", "replacement", "life-cycle-cost")
 
 
 def reproduce(name: str) -> Paper:

@@ -24,7 +24,7 @@ def brief(solution: Solution, labels: tuple[str, str]) -> Iterator[str | Table]:
         yield sentence(solution)
     yield _status_lines(solution)
     decision, zeros = nonzero(solution.decision)
-    if not is_in_sentence(solution):
+    if (own := _own_table(solution)) or not is_in_sentence(solution):
         yield decision_table(solution, decision, labels)
     goals = informative(solution)
     unmet = {name: g for name, g in goals.items() if g.membership < 1 - SIGNIFICANT}
@@ -36,7 +36,7 @@ def brief(solution: Solution, labels: tuple[str, str]) -> Iterator[str | Table]:
     counts = [
         (0 if is_in_sentence(solution) else zeros, "variable", "at zero"),
         (len(goals) - len(shown), "row", "with a membership of 1"),
-        (len(solution.tables), "table", "of working"),
+        (len(solution.tables) - bool(own), "table", "of working"),
     ]
     if left := [f"{counted(count, noun)} {which}" for count, noun, which in counts if count]:
         yield f"Not shown: {listed(left)}."
@@ -112,10 +112,18 @@ def _stem(name: object) -> str:
     return str(name).partition("[")[0]
 
 
+def _own_table(solution: Solution) -> Table | None:
+    """The table that a built-in model shows in place of its decision, if it has any rows."""
+    table = solution.tables.get(getattr(solution.case, "_decision_table", ""))
+    return table if table and table.rows else None
+
+
 def decision_table(
     solution: Solution, decision: Mapping[str, Any], labels: tuple[str, str]
 ) -> Table:
     """A row for each name of the decision, with its objective if it has one of its own."""
+    if own := _own_table(solution):
+        return Excerpt(own.headers, own.rows, own.labels)
     first = next(iter(decision.values()), None)
     labels = with_unit(labels[0], solution, "decision"), with_unit(labels[1], solution, "objective")
     if isinstance(first, Mapping):

@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.builtin.records import Field, Record, checked, most_likely, noun_of, schema
+from fuzzyopt.program.builtin.records import (
+    Field,
+    Record,
+    checked,
+    key_of,
+    most_likely,
+    noun_of,
+    schema,
+)
 from fuzzyopt.tables.grids.files import SUFFIXES
 from fuzzyopt.tables.grids.grid import Row, Unusable
 from fuzzyopt.tables.layout.columns import header_unit, match_columns, unit_columns
@@ -40,7 +48,7 @@ class ItemReader:
         self.columns: dict[tuple[str, ...], list[Column]] = {}
         self.readers: dict[int, QuantityReader] = {}
         self.row_units: dict[int, list[int]] = {}
-        self.names: dict[str, Any] = {}
+        self.names: dict[tuple[str, ...], Any] = {}
         self.filled: set[tuple[str, ...]] = set()
         self.hours: float | None = None
         self.sound = True  # whether the header has no faults
@@ -73,7 +81,7 @@ class ItemReader:
             costs = [most_likely(item).total_cost for item in items] if unused(layout) else None
         warn_of_unused(layout, list(self.readers), mark, costs)
         layout.warn_of_appearance(column.position for column in columns)
-        if marked := [row for name, row in self.names.items() if re.match(r"#\s*[^\d\s]", name)]:
+        if marked := [row for key, row in self.names.items() if re.match(r"#\s*[^\d\s]", key[0])]:
             layout.warn(f"a name that starts with # is no comment: {rows_named(marked)} counted")
         return items
 
@@ -117,16 +125,16 @@ class ItemReader:
             place = self.layout.place(number, self.columns[field.name,][0].position)
             one = replace(field, many=False, optional=False)
             return value if value is FAILED else self.faults.attempt(place, checked, one, value)
-        for column in self.columns.get(("name",), ()):
-            if isinstance(name := text_of(row[1][column.position]), str):
-                name = unicodedata.normalize("NFC", name)
-                if name in self.names:
-                    self.faults.add(
-                        self.layout.place(number, column.position),
-                        f"the name {shown(name)} is also in row {self.names[name]}; "
-                        "give each its own",
-                    )
-                self.names.setdefault(name, number)
+        key = [c for part in key_of(field.record) for c in self.columns.get((part,), ())]
+        texts = [text for c in key if isinstance(text := text_of(row[1][c.position]), str)]
+        if key and len(texts) == len(key):
+            whole = tuple(unicodedata.normalize("NFC", text) for text in texts)
+            if (first := self.names.setdefault(whole, number)) != number:
+                self.faults.add(
+                    self.layout.place(number, key[-1].position),
+                    f"the name {' of '.join(map(shown, whole[::-1]))} is also in row {first}; "
+                    "give each its own",
+                )
         return self._record(field.record, (), row)
 
     def _record(self, cls: type[Record], path: tuple[str, ...], row: Row) -> Any:

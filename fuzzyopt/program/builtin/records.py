@@ -88,6 +88,7 @@ class Record:
     """A data class that checks its fields when it is made, and reports all errors at once."""
 
     _noun: ClassVar[str] = ""  # what messages call it, such as "container"
+    _key: ClassVar[tuple[str, ...]] = ("name",)  # the fields that together are unique in a list
     # How a table of these records is read. "items" are independent rows, "years" are the years of
     # service in order, and "failures" and "lives" come from a failure log.
     _table: ClassVar[Literal["items", "years", "failures", "lives"]] = "items"
@@ -123,6 +124,11 @@ class Record:
 def noun_of(record: Record | type[Record]) -> str:
     """Return the word that messages use for a record, or an empty string."""
     return record._noun  # noqa: SLF001
+
+
+def key_of(record: Record | type[Record]) -> tuple[str, ...]:
+    """Return the names of the fields that together are unique in a list of records."""
+    return record._key  # noqa: SLF001
 
 
 def schema(cls: type) -> tuple[Field, ...]:
@@ -173,10 +179,12 @@ def checked(field: Field, value: Any) -> Any:
     items = tuple(_one(field, f"{field.name} entry {n}", v) for n, v in enumerate(value, start=1))
     if field.required and not items:
         raise InputError(f"{field.name} is empty; give at least one")
-    names = Counter(item.name for item in items if getattr(item, "name", None) and field.record)
+    named = [item for item in items if getattr(item, "name", None) and field.record]
+    names = Counter(tuple(getattr(item, part) for part in key_of(item)) for item in named)
     twice = [
-        f"{field.name}: the name {name!r} is listed {count} times; give each its own"
-        for name, count in names.items()
+        f"{field.name}: the name {' of '.join(map(repr, key[::-1]))} is listed {count} times; "
+        "give each its own"
+        for key, count in names.items()
         if count > 1
     ]
     if twice:

@@ -12,17 +12,30 @@ from typing import Any
 
 import pyomo.core.expr as nodes
 import pyomo.environ as pyo
+from pyomo.core.base.expression import ExpressionData
 
 from fuzzyopt.numbers import intervals as iv
 from fuzzyopt.numbers.intervals import NONNEGATIVE, ONE, WHOLE, ZERO, Range
-from fuzzyopt.program.components.expressions import fuzzy_parameters  # noqa: F401
+from fuzzyopt.program.components.expressions import fuzzy_parameters
 
 INCREASING = ("sinh", "tanh", "asin", "atan", "asinh", "acosh", "atanh", "ceil", "floor")
 HALVINGS = 8
 
 
 def _children(node: Any) -> Any:
-    return node.args if hasattr(node, "is_expression_type") and node.is_expression_type() else ()
+    if not hasattr(node, "is_expression_type") or not node.is_expression_type():
+        return ()
+    return (_declared_range(node) and fuzzy_parameters(node)) or node.args
+
+
+def _declared_range(node: Any) -> Range | None:
+    """The attribute ``increasing_within`` of a named expression.
+
+    It states the expression's range, and that it never falls with a fuzzy parameter in it.
+    """
+    if not isinstance(node, ExpressionData):
+        return None
+    return getattr(node.parent_component(), "increasing_within", None)
 
 
 class Monotonicity:
@@ -185,6 +198,8 @@ def _inverse(a: Range) -> Range:
 
 
 def _linear_partial(node: Any, k: int) -> Any:
+    if _declared_range(node):
+        return None
     if node.is_named_expression_type() or isinstance(node, nodes.SumExpression):
         return 1.0
     if isinstance(node, nodes.NegationExpression):
@@ -196,6 +211,8 @@ def _linear_partial(node: Any, k: int) -> Any:
 
 def _step(node: Any, parts: list[Range]) -> tuple[Range, list[Range]]:
     """The range of a node, and of its derivative by each child."""
+    if declared := _declared_range(node):
+        return declared, [NONNEGATIVE] * len(parts)
     if node.is_named_expression_type() or isinstance(node, nodes.SumExpression):
         return reduce(iv.add, parts), [ONE] * len(parts)
     if isinstance(node, nodes.NegationExpression):
