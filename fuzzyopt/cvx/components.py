@@ -24,6 +24,8 @@ class Goal:
     weight: Any = 1.0
     priority: Any = 1
     breakpoints: Sequence[tuple[float, float]] = ()
+    shape: str = "linear"
+    steepness: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,8 @@ class SoftConstraint:
     weight: Any = 1.0
     priority: Any = 1
     breakpoints: Sequence[tuple[float, float]] = ()
+    shape: str = "linear"
+    steepness: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

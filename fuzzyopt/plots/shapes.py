@@ -12,6 +12,7 @@ from fuzzyopt.numbers import as_fuzzy
 from fuzzyopt.numbers.fuzzy import breaks
 from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label
+from fuzzyopt.program.membership_curves import named_curve
 from fuzzyopt.program.solution import MembershipResult, Solution
 from fuzzyopt.text import rounded
 
@@ -77,6 +78,8 @@ def memberships(
 
 def _corners(goal: MembershipResult) -> list[tuple[float, float]]:
     """``(share of the tolerance, membership)`` along the slope."""
+    if curve := named_curve(goal.shape, goal.steepness):
+        return [(0.0, 1.0), *((n / 60, curve.formula(n / 60)) for n in range(61)), (1.0, 0.0)]
     return [(0.0, 1.0), *goal.breakpoints, (1.0, 0.0)]
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
+from fuzzyopt.program.membership_curves import LINEAR, Curve
 from fuzzyopt.solvers.problem import Row
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 from fuzzyopt.solvers.verify.feasibility import evaluate
@@ -40,6 +41,8 @@ class FuzzyGoal:
         Whether the target is the best value possible.
     lines
         The pieces of the membership function, from ``membership_lines``.
+    curve
+        The membership function instead of ``lines``, if ``shape`` is not linear.
     bodies
         The expression of each side by its sign, if fuzzy parameters make the two sides differ.
         ``expression`` then gives the value of the side that is worse.
@@ -61,6 +64,9 @@ class FuzzyGoal:
     priority: float = 1
     lines: tuple[tuple[float, float], ...] = STRAIGHT
     breakpoints: tuple[tuple[float, float], ...] = ()
+    shape: str = LINEAR
+    steepness: float | None = None
+    curve: Curve | None = None
     bodies: Mapping[int, Any] = field(default_factory=dict)
     removed: Any = None
     offset: float = 0.0
@@ -84,21 +90,38 @@ class FuzzyGoal:
     @property
     def is_plain(self) -> bool:
         """Whether the membership is one straight line in one expression."""
-        return len(self.lines) == 1 and not self.bodies
+        return len(self.lines) == 1 and not self.bodies and not self.curve
 
     def present_value(self) -> float:
         """The value at the loaded point, less the ``offset``."""
         drift = 0.0 if self.removed is None else evaluate(self.removed) - self.offset
         return evaluate(self.expression) + drift
 
-    def degree(self, value: float) -> float:
-        """The membership of a value; negative beyond the tolerance."""
-        if not self.tolerance:
-            return 1.0
+    def straightened(self) -> FuzzyGoal:
+        """The same goal with a straight line in place of any curve."""
+        return replace(self, curve=None) if self.curve else self
+
+    def used(self, value: float) -> float:
+        """The share of the tolerance that a value uses."""
         over = 0.0 if self.upper is None else value - self.upper
         under = 0.0 if self.lower is None else self.lower - value
-        share = value if math.isnan(value) else max(over, under, 0.0) / self.tolerance
+        return value if math.isnan(value) else max(over, under, 0.0) / self.tolerance
+
+    def degree(self, value: float) -> float:
+        """The membership of a value; negative beyond the tolerance."""
+        return self.degree_at(self.used(value)) if self.tolerance else 1.0
+
+    def degree_at(self, share: float) -> float:
+        """The membership when this share of the tolerance is used."""
+        if self.curve:
+            return self.curve.degree(share)
         return min(height - slope * share for height, slope in self.lines)
+
+    def share(self, membership: float) -> float:
+        """The largest share of the tolerance that keeps this membership."""
+        if self.curve:
+            return self.curve.share(membership)
+        return min((height - membership) / slope for height, slope in self.lines)
 
     def within(self, excess: float) -> list[Row]:
         """The constraints that let each side be violated by at most ``excess``."""
@@ -114,8 +137,7 @@ class FuzzyGoal:
 
     def held_at(self, membership: float, slack: float = NEGLIGIBLE) -> list[Row]:
         """The constraints that keep at least this membership."""
-        share = min((height - membership) / slope for height, slope in self.lines)
-        return self.within((share + slack) * self.tolerance)
+        return self.within((self.share(membership) + slack) * self.tolerance)
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ def _membership_result(goal: FuzzyGoal) -> MembershipResult:
     value = goal.present_value()
     lower, upper = (None if end is None else end + goal.offset for end in (goal.lower, goal.upper))
     membership = max(goal.degree(value), 0.0)
+    shape = goal.breakpoints, goal.shape, goal.steepness
     return MembershipResult(
-        value + goal.offset, lower, upper, goal.tolerance, goal.weight, membership, goal.breakpoints
+        value + goal.offset, lower, upper, goal.tolerance, goal.weight, membership, *shape
     )

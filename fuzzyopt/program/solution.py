@@ -33,6 +33,8 @@ class MembershipResult:
     weight: float
     membership: float
     breakpoints: tuple[tuple[float, float], ...] = ()
+    shape: str = "linear"
+    steepness: float | None = None
 
     @property
     def wanted(self) -> str:

@@ -23,7 +23,7 @@ from fuzzyopt.program.components.chance import ChanceConstraint
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
 
 EQUALITIES = (cp.constraints.Equality, cp.constraints.Zero)
-CURVE = ("breakpoints",)  # the arguments that all the entries of a part share
+CURVE = ("breakpoints", "shape", "steepness")  # the arguments that all the entries of a part share
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
+from fuzzyopt.program.algorithm.refinement import needs_refinement, refined
 from fuzzyopt.program.algorithm.second_phase import improve_beyond_targets, second_phase
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.operators import OPERATORS
@@ -24,7 +25,7 @@ class Compromise:
     """The two phases, on a program whose targets and tolerances are all known."""
 
     def __init__(self, program: Program, settings: Settings, controls: Controls) -> None:
-        self.all_goals, self.controls = program.all_goals, controls
+        self.all_goals, self.settings, self.controls = program.all_goals, settings, controls
         self.operator = OPERATORS[settings.operator](program.all_goals, settings.gamma)
         self.graded = self.operator.flexible
         self.lexicographic = Lexicographic(program, controls)
@@ -33,7 +34,7 @@ class Compromise:
         """The outcome, whose objective is the satisfaction recomputed at its point."""
         solves = self.lexicographic
         shortcut = solves.program.shortcut
-        outcome: Outcome = (shortcut and shortcut(self)) or self.operator.maximise(solves)
+        outcome: Outcome = (shortcut and shortcut(self)) or self._first_phase()
         if not outcome.has_point:
             raise NoPointError(outcome)
         solves.accept(outcome)
@@ -75,6 +76,18 @@ class Compromise:
 
     def geometric_formulation(self) -> Formulation:
         return self.operator.geometric_formulation()
+
+    def _first_phase(self) -> Outcome:
+        program, settings = self.lexicographic.program, self.settings
+        if len(self.graded) < 2 or not needs_refinement(program, settings):
+            return self.operator.maximise(self.lexicographic)
+
+        def solve(relaxation: Program, controls: Controls) -> Outcome:
+            return Compromise(relaxation, settings, controls).solve(break_ties=False)
+
+        # The variables that are unique in a relaxation need not be so in the program.
+        outcome = refined(program, settings, self.controls, solve)
+        return replace(outcome, unique=(), duality=None)
 
     def _break_ties(self, outcome: Outcome, floors: Sequence[float] | None) -> Outcome:
         if outcome.status in CONVERGED and floors is not None:

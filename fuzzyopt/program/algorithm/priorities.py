@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
+from fuzzyopt.program.algorithm.refinement import needs_refinement, refined
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.operators.formulations import Formulation, optimising
 from fuzzyopt.program.settings import Settings
@@ -17,6 +18,14 @@ from fuzzyopt.text import figure
 
 def by_priority(program: Program, settings: Settings, controls: Controls) -> Outcome:
     """Maximise the satisfaction of each priority in turn, keeping that of those before it."""
+    if needs_refinement(program, settings):
+        last = refined(program, settings, controls, lambda p, c: _in_order(p, settings, c))
+    else:
+        last = _in_order(program, settings, controls)
+    return Compromise(program, settings, controls).undominated(last)
+
+
+def _in_order(program: Program, settings: Settings, controls: Controls) -> Outcome:
     rows = list(program.rows)
     outcomes: list[tuple[float, Outcome]] = []
     for priority in sorted({goal.priority for goal in program.all_goals}):
@@ -35,8 +44,7 @@ def by_priority(program: Program, settings: Settings, controls: Controls) -> Out
     reached = ", ".join(f"{figure(o.objective)} at {priority:g}" for priority, o in outcomes)
     notes = [note for _, outcome in outcomes for note in outcome.notes]
     notes.append(f"satisfaction by priority: {reached}")
-    last = replace(capped(outcomes[-1][1], status), bound=None, duality=None, notes=notes)
-    return Compromise(program, settings, controls).undominated(last)
+    return replace(capped(outcomes[-1][1], status), bound=None, duality=None, notes=notes)
 
 
 def own_formulation(program: Program, settings: Settings, controls: Controls) -> Formulation:
@@ -52,6 +60,8 @@ def own_formulation(program: Program, settings: Settings, controls: Controls) ->
 
 def own_objective(program: Program, settings: Settings, controls: Controls) -> Outcome:
     """Optimise the model's own objective."""
+    if needs_refinement(program, settings) and settings.min_satisfaction not in (0, 1):
+        return refined(program, settings, controls, lambda p, c: own_objective(p, settings, c))
     outcome = Lexicographic(program, controls).run(own_formulation(program, settings, controls))
     if not outcome.has_point:
         raise NoPointError(outcome)

@@ -20,23 +20,27 @@ from fuzzyopt.solvers.verify.status import capped
 def second_phase(solves: Lexicographic, first: Outcome, floors: Sequence[float]) -> Outcome:
     """Move to the largest weighted sum of memberships that keeps each one above its floor.
 
+    In this sum a curved membership counts as linear, which also rules out a dominated point.
     Returns the outcome of the ``first`` phase, with a weaker status if this phase did not finish.
     """
     goals, before = solves.program.all_goals, solves.memberships()
     total_weight = sum(goal.weight for goal in goals)
     movable = [
-        (goal, mu, min(mu, floor))
+        (goal, min(mu, floor))
         for goal, mu, floor in zip(goals, before, floors, strict=True)
         if goal.tolerance and solves.is_open(goal)
     ]
-    if all(mu >= 1 - NEGLIGIBLE for _, mu, _ in movable):
+    summed, start = [goal.straightened() for goal, _ in movable], solves.goal_values()
+    if all(goal.degree(start[goal.name]) >= 1 - NEGLIGIBLE for goal in summed):
         return first
-    _hold(solves, [(goal, floor) for goal, _, floor in movable])
-    summed = [goal for goal, _, _ in movable]
+    _hold(solves, movable)
 
     def gain(outcome: Outcome) -> float:
-        changes = zip(goals, before, solves.memberships(outcome), strict=True)
-        return sum(goal.weight * (new - old) for goal, old, new in changes) / total_weight
+        old, new = (
+            sum(goal.weight * max(goal.degree(values[goal.name]), 0.0) for goal in summed)
+            for values in (start, solves.goal_values(outcome))
+        )
+        return (new - old) / total_weight
 
     outcome = maximise_mean(summed, total_weight, solves)
     if outcome.has_point:

@@ -49,6 +49,10 @@ class Goal(HasMembership, pyo.Objective):
     breakpoints
         Pairs ``(share of the tolerance used, membership)`` that bend the membership into a concave
         line: with ``[(0.5, 0.8)]`` the first half of the tolerance costs only 0.2.
+    shape, steepness
+        ``"linear"`` (the default), ``"hyperbolic"``, ``"s-curve"``, or ``"exponential"``, which
+        is ``(exp(-steepness * t) - exp(-steepness)) / (1 - exp(-steepness))`` when the share ``t``
+        of the tolerance is used.
     **kwargs
         ``rule``, ``expr``, ``doc`` and ``name``, as for ``pyo.Objective``.
 
@@ -84,6 +88,8 @@ class Goal(HasMembership, pyo.Objective):
         weight: Any = 1.0,
         priority: Any = 1,
         breakpoints: Sequence[tuple[float, float]] = (),
+        shape: str = "linear",
+        steepness: float | None = None,
         **kwargs: Any,
     ) -> None:
         args, kwargs = pyomo_arguments(Goal, args, kwargs)
@@ -91,7 +97,7 @@ class Goal(HasMembership, pyo.Objective):
             raise InputError(f"sense must be pyo.minimize or pyo.maximize, not {sense!r}")
         self.grading = {"target": target, "tolerance": tolerance, "worst": worst}
         self.grading |= {"weight": weight, "priority": priority}
-        self.curve = read_curve(breakpoints)
+        self.curve = read_curve(breakpoints, shape, steepness)
         super().__init__(*args, sense=sense, ctype=Goal, **kwargs)
 
 
@@ -105,7 +111,7 @@ class SoftConstraint(HasMembership, pyo.Constraint):
     ----------
     *args
         The relation (``<=``, ``>=``, ``==`` or a range); or, with ``rule``, the index sets.
-    tolerance, weight, priority, breakpoints
+    tolerance, weight, priority, breakpoints, shape, steepness
         Given in any of the ways that ``Goal`` takes them.
     **kwargs
         ``rule``, ``expr``, ``doc`` and ``name``, as for ``pyo.Constraint``.
@@ -125,13 +131,15 @@ class SoftConstraint(HasMembership, pyo.Constraint):
         weight: Any = 1.0,
         priority: Any = 1,
         breakpoints: Sequence[tuple[float, float]] = (),
+        shape: str = "linear",
+        steepness: float | None = None,
         **kwargs: Any,
     ) -> None:
         args, kwargs = pyomo_arguments(SoftConstraint, args, kwargs)
         if tolerance is None:
             raise InputError("a SoftConstraint needs tolerance=; for a hard one use a Constraint")
         self.grading = {"tolerance": tolerance, "weight": weight, "priority": priority}
-        self.curve = read_curve(breakpoints)
+        self.curve = read_curve(breakpoints, shape, steepness)
         super().__init__(*args, ctype=SoftConstraint, **kwargs)
 
 

@@ -12,12 +12,19 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.initializer import Initializer
 
-from fuzzyopt.checks import number, suggestion
+from fuzzyopt.checks import choice, number, suggestion
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.components.expressions import fuzzy_parameters
 from fuzzyopt.program.components.marker import FuzzyComponent
 from fuzzyopt.program.crisp_program import membership_lines
-from fuzzyopt.solvers.tolerances import ROUNDING
+from fuzzyopt.program.membership_curves import (
+    EXPONENTIAL,
+    LINEAR,
+    MOST_STEEPNESS,
+    SHAPES,
+    named_curve,
+)
+from fuzzyopt.solvers.tolerances import ROUNDING, SIGNIFICANT
 
 FIELDS = ("target", "tolerance", "worst", "weight", "priority")
 Members = list[tuple[Any, dict[str, Any]]]
@@ -41,6 +48,8 @@ class HasMembership(FuzzyComponent):
         if _resembles_a_field(name) and name not in self.grading:
             fix = suggestion(name, self.grading)
             raise InputError(f"{str(self)!r} has no {name} to change; {fix}")
+        if name in ("shape", "steepness", "breakpoints"):
+            raise InputError(f"the {name} of {str(self)!r} cannot be changed; declare it anew")
         object.__setattr__(self, name, value)
 
     def check(self) -> None:
@@ -92,8 +101,25 @@ def _resembles_a_field(name: str) -> bool:
     return bool(get_close_matches(name, FIELDS, cutoff=0.8))
 
 
-def read_curve(breakpoints: Any) -> dict[str, Any]:
+def read_curve(breakpoints: Any, shape: Any, steepness: Any) -> dict[str, Any]:
     """Check the shape of a membership, and return it as fields of a ``FuzzyGoal``."""
+    shape, fields = choice("shape", shape, SHAPES), _read_breakpoints(breakpoints)
+    if fields["breakpoints"] and shape != LINEAR:
+        raise InputError(f"breakpoints cannot be combined with shape={shape!r}; give one of them")
+    if shape != EXPONENTIAL and steepness is not None:
+        raise InputError(f"steepness is only for shape='exponential', not for {shape!r}")
+    if shape == EXPONENTIAL:
+        if steepness is not None:
+            steepness = number("steepness", steepness, least=-MOST_STEEPNESS, most=MOST_STEEPNESS)
+        if abs(steepness or 0) < SIGNIFICANT:
+            raise InputError(
+                "shape='exponential' needs a steepness other than 0: with steepness=2 the "
+                "membership falls fast at first, and with steepness=-2 slowly at first"
+            )
+    return fields | {"shape": shape, "steepness": steepness, "curve": named_curve(shape, steepness)}
+
+
+def _read_breakpoints(breakpoints: Any) -> dict[str, Any]:
     try:
         points = [(number("breakpoints", x), number("breakpoints", y)) for x, y in breakpoints]
         lines = membership_lines(points)

@@ -24,6 +24,9 @@ class Solves(Protocol):
     def run(self, formulation: Formulation, job: Any = None) -> Outcome:
         """Solve a formulation. The objective and the bound of the outcome are satisfactions."""
 
+    def goal_values(self, outcome: Outcome | None = None) -> dict[str, float]:
+        """The value of each of the program's goals at the point of an outcome, by name."""
+
     def memberships(self, outcome: Outcome | None = None) -> list[float]:
         """The membership of each of the program's goals at the point of an outcome."""
 

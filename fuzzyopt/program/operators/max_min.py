@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from fuzzyopt.program.crisp_program import FuzzyGoal
+from fuzzyopt.program.crisp_program import STRAIGHT, FuzzyGoal
 from fuzzyopt.program.operators.base import Operator, Solves
 from fuzzyopt.program.operators.deviations import split_sides
 from fuzzyopt.program.operators.formulations import Formulation, helper, reaching
+from fuzzyopt.program.operators.level_search import search_level
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Row
@@ -32,6 +33,10 @@ class MaxMin(Operator):
         return self._common_level(self.flexible)
 
     def maximise(self, solves: Solves) -> Outcome:
+        if any(goal.curve for goal in self.flexible):
+            linear = [replace(g, curve=None, lines=STRAIGHT, weight=1.0) for g in self.flexible]
+            first = MaxMin(linear).maximise(solves)
+            return search_level(self.flexible, self.heaviest, first, solves)
         formulation = self.formulation()
         job = solves.job(formulation)
         outcome = solves.run(formulation, job)
@@ -68,7 +73,9 @@ class MaxMin(Operator):
         found = solves.run(replace(form, rows=form.rows + tolerated))
         if found.status != Status.OPTIMAL or (level := found.objective or 0.0) < -SIGNIFICANT:
             return None
-        for goal, mu in zip(solves.program.all_goals, solves.memberships(found), strict=True):
-            if goal in positive and mu * self.heaviest / goal.weight < level - SIGNIFICANT:
+        values = solves.goal_values(found)
+        for goal in positive:
+            mu = max(goal.degree(values[goal.name]), 0.0)
+            if mu * self.heaviest / goal.weight < level - SIGNIFICANT:
                 return None
         return replace(found, duality=None)
