@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -75,6 +75,11 @@ class AgeReplacement(CostModel):
         if isinstance(self.lifetime, LifetimeFit):
             object.__setattr__(self, "lifetime", from_fit(self.lifetime))
         super().__post_init__()
+
+    def _faults(self) -> Iterator[str]:
+        read = self.lifetime.fit().time_unit if self.lifetime.log else None
+        if read and self.time_unit and read != self.time_unit.removesuffix("s"):
+            yield f"time_unit is {self.time_unit}, but the log is in {read}s; leave time_unit out"
 
     def cost_rate(self, age: float | None) -> FuzzyNumber:
         """The fuzzy cost rate of replacing at an age, or with ``None`` of running to failure."""

@@ -157,10 +157,15 @@ def fit_lifetime(
     """
     name = choice("distribution", str(distribution).lower(), [*DISTRIBUTIONS, "best"])
     lives = _lives(data, {"time": time, "event": event, "entry": entry, "count": count}, reading)
+    return with_origin(fitted(Sample.of(lives), name)[0], lives)
+
+
+def with_origin(fit: LifetimeFit, lives: Sequence[UnitLife]) -> LifetimeFit:
+    """A copy of a cached fit, with the unit and the warnings of the table that was read."""
     origin = lives[0].__dict__.get("_origin", Origin())
-    fit, _ = fitted(Sample.of(lives), name)
     copies: Any = {key: dict(getattr(fit, key)) for key in ("parameters", "fuzzy", "ranking")}
-    return replace(fit, **copies, time_unit=origin.time_unit, notes=(*origin.notes, *fit.notes))
+    notes = tuple(dict.fromkeys((*origin.notes, *fit.notes)))
+    return replace(fit, **copies, time_unit=origin.time_unit, notes=notes)
 
 
 def _lives(data: Any, arrays: dict[str, Any], reading: dict[str, Any]) -> Sequence[UnitLife]:

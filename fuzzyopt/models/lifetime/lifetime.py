@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, cast
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.lifetime.distributions import DISTRIBUTIONS, Distribution, has_shape
-from fuzzyopt.models.lifetime.fit import LifetimeFit, fitted
+from fuzzyopt.models.lifetime.fit import LifetimeFit, fitted, with_origin
 from fuzzyopt.models.lifetime.regions import Box, LikelihoodRegion
 from fuzzyopt.models.lifetime.sample import Sample, UnitLife
 from fuzzyopt.numbers import as_fuzzy
@@ -85,7 +85,7 @@ class Lifetime(Record):
         """The fit to the log."""
         if not self.log:
             raise InputError("this lifetime is stated by its parameters, so it has no fit")
-        return self._fitted[0]
+        return with_origin(self._fitted[0], self.log)
 
     @cached_property
     def _fitted(self) -> tuple[LifetimeFit, LikelihoodRegion]:
