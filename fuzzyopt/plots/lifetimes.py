@@ -87,7 +87,9 @@ def cost_by_age(solution: Any, names: Any, ax: Axes | None) -> Axes:
     lowest, top = min(curve["value"]), HIGHEST * best
     if rule:
         entries.append((*ax.plot(ages, curve["most_likely"], "--", color=MAIN), "most likely"))
-        for band in (band for band in curve["bands"] if band["low"] != band["high"]):
+        for band in (
+            band for band in curve["bands"] if not np.allclose(band["low"], band["high"], atol=0)
+        ):
             ax.fill_between(ages, band["low"], band["high"], color=MAIN, alpha=0.12, linewidth=0)
             # The bands lie on top of each other, so each key is as dark as its band appears.
             (key,) = ax.fill([], [], color=MAIN, alpha=1 - 0.88 ** (len(entries) - 1), linewidth=0)
@@ -95,7 +97,7 @@ def cost_by_age(solution: Any, names: Any, ax: Axes | None) -> Axes:
             lowest = min(lowest, *band["low"])
             top = max(top, min(1.1 * min(band["high"]), 2 * HIGHEST * best))
     never, age = details["run_to_failure_cost_rate"], solution.decision["replace_at"]
-    if never < HIGHEST * top:
+    if never <= HIGHEST * top:
         words, color = ("run to failure", QUIET) if age else ("decision: run to failure", MARK)
         entries.append((ax.axhline(never, color=color, linestyle=":"), words))
         lowest, top = min(lowest, never), max(top, 1.05 * never)

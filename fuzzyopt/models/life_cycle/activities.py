@@ -1,17 +1,28 @@
-"""What is done to a piece of equipment, and what running it takes."""
+"""The purchases and jobs of an alternative, and its energy and supervision."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from fuzzyopt.program.builtin.records import HOURS, MONEY_AN_HOUR, Record, Rule, Unit
+from fuzzyopt.program.builtin.records import (
+    HOURS,
+    MONEY_AN_HOUR,
+    YEARS,
+    Interest,
+    Record,
+    Rule,
+    Unit,
+)
 
-Phase = Literal["acquisition", "operation", "corrective", "disposal"]
-# These multiply one another inside a ranked cost, so none can be a host's expression.
+Phase = Literal["acquisition", "operation", "corrective", "replacement", "disposal"]
+PHASES: tuple[Phase, ...] = get_args(Phase)
+# Cost drivers multiply one another inside a ranked cost, so none can be a Pyomo expression.
 Driver = Annotated[Any, Rule(least=0, fuzzy=True)]
 Efficiency = Annotated[Any, Rule(above=0, most=1, fuzzy=True, fraction=True)]
+LONGEST_LIFE = 500
+WholeYears = Annotated[int, Rule(least=1, most=LONGEST_LIFE, whole=True), YEARS]
 
 PRICE = Unit("money", also="money/year")  # an activity of the operation phase is paid yearly
 HOURS_IN_A_YEAR = 366 * 24
@@ -31,16 +42,23 @@ class Activity(Record):
         Unique among the activities of an alternative.
     phase
         When it is paid: ``"acquisition"`` at the start, ``"operation"`` every year,
-        ``"corrective"`` at every failure, ``"disposal"`` at the end of the life.
+        ``"corrective"`` at every failure, ``"replacement"`` (of a major part) in stated years,
+        ``"disposal"`` at the end of the life.
     cost, tool_cost, spare_cost
-        A price, and what one job uses up.
+        A purchase price, and the tools and spare parts for one job.
     duration, crew, labour_rate
         The hours of one job, its people, and the cost of one of them for an hour.
     count
         How often it is done each time: 12 for a monthly inspection, 0.25 for a part that one
         failure in four needs.
+    year, every
+        For an operation or a replacement: it is paid once at the end of ``year``, or at intervals
+        of ``every`` years. With both, ``year`` is the first payment.
+    escalation
+        The yearly rise in its price. A payment in year ``y`` is ``(1 + escalation) ** y`` times
+        the stated cost.
     total_cost, crew_hours
-        Worked out, not given: that cost, and ``count * duration * crew``.
+        Computed: the cost at today's prices, and ``count * duration * crew``.
     """
 
     name: str
@@ -52,6 +70,9 @@ class Activity(Record):
     tool_cost: Annotated[Driver, PRICE] = 0.0
     spare_cost: Annotated[Driver, PRICE] = 0.0
     count: Annotated[Driver, Unit(also="1/year")] = 1.0
+    year: WholeYears | None = None
+    every: WholeYears | None = None
+    escalation: Interest = 0.0
 
     _noun = "activity"
     _blank_is_zero = True  # purchases and jobs share a table, and each leaves some columns blank
@@ -61,6 +82,14 @@ class Activity(Record):
             yield "a duration needs a labour_rate; give 0 if the labour is paid for elsewhere"
         if self.labour_rate and self.duration is None:
             yield "a labour_rate needs a duration; give 0 if the activity takes no labour"
+        dated = self.year or self.every
+        if dated and self.phase not in ("operation", "replacement"):
+            yield (
+                f"the phase {self.phase} takes no year or every; use the phase replacement for a "
+                "later investment, or operation for any other cost"
+            )
+        if self.phase == "replacement" and not dated:
+            yield "a replacement needs its year, or its interval in years as every"
 
     @property
     def crew_hours(self) -> Any:
@@ -69,14 +98,14 @@ class Activity(Record):
 
     @property
     def total_cost(self) -> Any:
-        """Its whole cost each time that its phase comes round."""
+        """The cost of each payment, at today's prices."""
         labour = (self.duration or 0.0) * self.crew * (self.labour_rate or 0.0)
         return self.count * (self.cost + labour + self.tool_cost + self.spare_cost)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Operation(Record):
-    """Running, at ``hours_per_year * (energy_price * power + labour_rate)`` a year.
+    """Energy and supervision, which cost ``hours_per_year * (energy_price * power + labour_rate)``.
 
     Attributes
     ----------
@@ -84,15 +113,15 @@ class Operation(Record):
         Operating hours.
     labour_rate
         The cost of supervision for an operating hour.
-    energy_price
-        For a kWh; by default the model's.
+    energy_price, energy_escalation
+        The price of a kWh and its yearly rise; by default the model's.
     power
-        Drawn, in kW.
+        The input power in kW.
     flow, head, pump_efficiency, motor_efficiency, specific_gravity
         Instead of ``power``, a pump's duty in m3/h and m. It draws
         ``specific_gravity * flow * head / (366 * pump_efficiency * motor_efficiency)``.
     input_power
-        Worked out, not given: the kW drawn, by either way.
+        Computed: the input power in kW, as given or from the pump's duty.
     """
 
     hours_per_year: Annotated[
@@ -100,6 +129,7 @@ class Operation(Record):
     ]
     labour_rate: Annotated[Driver, MONEY_AN_HOUR] = 0.0
     energy_price: Annotated[Driver, Unit("money/kWh")] | None = None
+    energy_escalation: Interest | None = None
     power: Annotated[Driver, Unit("kW")] | None = None
     flow: Annotated[Driver, Unit("m3/hour")] | None = None
     head: Annotated[Driver, Unit("m")] | None = None
@@ -118,6 +148,8 @@ class Operation(Record):
             yield f"the pump's power also needs {', '.join(missing)}"
         elif self.energy_price is not None and self.input_power is None:
             yield "an energy_price needs a power, or the pump's flow, head and efficiencies"
+        elif self.energy_escalation is not None and self.energy_price is None:
+            yield "an energy_escalation needs an energy_price here; or else state it for the model"
 
     @property
     def input_power(self) -> Any:

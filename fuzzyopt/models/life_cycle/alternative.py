@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.models.life_cycle.activities import Activity, Driver, Operation, Phase
-from fuzzyopt.models.life_cycle.flows import Flows, Forecast
+from fuzzyopt.models.life_cycle.activities import LONGEST_LIFE, Activity, Driver, Operation, Phase
+from fuzzyopt.models.life_cycle.flows import Flows, Forecast, Series
 from fuzzyopt.models.life_cycle.history import FailureHistory
 from fuzzyopt.numbers import as_fuzzy
 from fuzzyopt.program.builtin.records import (
@@ -23,7 +24,6 @@ from fuzzyopt.program.builtin.records import (
     is_linked,
 )
 
-LONGEST_LIFE = 500
 TOTALS: dict[str, Phase] = {
     "acquisition_cost": "acquisition",
     "annual_cost": "operation",
@@ -46,7 +46,7 @@ class Alternative(Record):
     salvage_value
         What it is sold for at the end of the life.
     activities, operation
-        Its purchases and jobs, and its running.
+        Its purchases and jobs, and its energy and supervision.
     failures_per_year, failure_history
         How often the corrective activities are done: one or the other.
     """
@@ -85,17 +85,30 @@ class Alternative(Record):
             except InputError as fault:
                 yield str(fault)
 
+    def _warnings(self) -> Iterator[str]:
+        longest = as_fuzzy("life", self.life).support[1]
+        for each in self.activities:
+            first = each.year or each.every or 0
+            if first > longest or (first == longest and each.phase == "replacement"):
+                yield (
+                    f"{each.name!r} of {self.name!r} is never paid, because it is due in year "
+                    f"{first} and the life is {longest:g} years"
+                )
+
 
 class Payment(NamedTuple):
-    """What is paid each time that a phase comes round."""
+    """An amount at today's prices. The other fields are as in `Activity`."""
 
     name: str
     phase: Phase
     amount: Any
+    year: int | None = None
+    every: int | None = None
+    escalation: Any = 0.0
 
 
-def payments(alternative: Alternative, energy_price: Any) -> list[Payment]:
-    """All but a host's expressions. ``energy_price`` is for an operation without its own."""
+def payments(alternative: Alternative, energy_price: Any, energy_escalation: Any) -> list[Payment]:
+    """All that are not Pyomo expressions. The energy data are the defaults for its operation."""
     found = [
         Payment(name, phase, amount)
         for name, phase in TOTALS.items()
@@ -105,9 +118,13 @@ def payments(alternative: Alternative, energy_price: Any) -> list[Payment]:
     if run := alternative.operation:
         if run.input_power is not None:
             price = energy_price if run.energy_price is None else run.energy_price
-            found.append(Payment("energy", "operation", price * energy_use(run)))
+            rise = energy_escalation if run.energy_escalation is None else run.energy_escalation
+            found.append(Payment("energy", "operation", price * energy_use(run), escalation=rise))
         found.append(Payment("supervision", "operation", run.hours_per_year * run.labour_rate))
-    return found + [Payment(a.name, a.phase, a.total_cost) for a in alternative.activities]
+    return found + [
+        Payment(a.name, a.phase, a.total_cost, a.year, a.every, a.escalation)
+        for a in alternative.activities
+    ]
 
 
 def energy_use(operation: Operation) -> Any:
@@ -126,21 +143,27 @@ def forecast(alternative: Alternative) -> Forecast | None:
 
 
 def cash_flows(alternative: Alternative, paid: Sequence[Payment]) -> Flows:
-    """Payments over the alternative's life.
+    """The payments over the alternative's life.
 
-    A sum rises with each datum that its terms share, so adding their cuts is exact.
+    A sum rises with each parameter that its terms share, so adding their cuts is exact.
     """
+    totals: dict[tuple[Any, ...], Any] = defaultdict(float)
+    for each in paid:
+        rise = 0.0 if each.phase == "acquisition" else each.escalation
+        totals[each.phase, each.year, each.every, rise] += each.amount
 
     def total(phase: Phase) -> Any:
-        return sum((payment.amount for payment in paid if payment.phase == phase), 0.0)
+        return totals.pop((phase, None, None, 0.0), 0.0)
 
-    yearly = total("operation") + (alternative.failures_per_year or 0.0) * total("corrective")
-    amounts = (
-        alternative.life,
-        total("acquisition"),
-        yearly,
-        total("corrective"),
-        total("disposal"),
-    )
+    def series(key: tuple[Any, ...], amount: Any) -> Series:
+        phase, year, every, rise = key
+        if phase == "corrective" and alternative.failures_per_year is not None:
+            phase, amount = "operation", alternative.failures_per_year * amount
+        return Series(phase, as_fuzzy("a cost", amount), as_fuzzy("escalation", rise), year, every)
+
+    repair = total("corrective")
+    yearly = total("operation") + (alternative.failures_per_year or 0.0) * repair
+    amounts = alternative.life, total("acquisition"), yearly, repair, total("disposal")
     life, first, yearly, repair, last = (as_fuzzy("a cost", amount) for amount in amounts)
-    return Flows(life, first, yearly, repair, last, forecast(alternative))
+    others = tuple(series(key, amount) for key, amount in totals.items())
+    return Flows(life, first, yearly, repair, last, forecast(alternative), others)

@@ -21,7 +21,7 @@ from fuzzyopt.models.common.choice import (
     of_chosen,
 )
 from fuzzyopt.models.life_cycle.activities import Driver
-from fuzzyopt.models.life_cycle.alternative import TOTALS, Alternative
+from fuzzyopt.models.life_cycle.alternative import TOTALS, Alternative, Payment
 from fuzzyopt.models.life_cycle.costing import Costing
 from fuzzyopt.models.life_cycle.report import report
 from fuzzyopt.numbers import FuzzyNumber, as_fuzzy
@@ -37,7 +37,8 @@ class LifeCycleCost(CostModel):
 
     With ``a = (1 - (1 + i) ** -T) / i`` for interest ``i`` and life ``T``, the present worth is
     ``acquisition + a * yearly + repairs + disposal * (1 + i) ** -T``, where ``repairs`` discounts
-    each year's failures. The equivalent annual cost is that over ``a``.
+    each year's failures. A payment that escalates or has stated years is discounted year by year.
+    The equivalent annual cost is the present worth divided by ``a``.
 
     The block has the binaries ``chosen[name]``, the goal ``cost``, and the chosen alternative's
     ``annual_cost``, ``capital_outlay`` and ``crew_hours`` (a year, on average) as expressions.
@@ -48,8 +49,11 @@ class LifeCycleCost(CostModel):
         One or more.
     interest
         A year, as a fraction.
-    energy_price
-        For a kWh, in every operation that has no price of its own.
+    energy_price, energy_escalation
+        The price of a kWh and its yearly rise, in every operation that does not state its own.
+    base
+        The name of the alternative against which savings and payback are measured. All
+        alternatives must then have the same life, which is the study period.
     method
         How cuts are found. ``"exact"`` is the extension principle. ``"vertex"`` tries the corners
         of the data, and can be too narrow; ``"dsw"`` is interval arithmetic, and can be too wide.
@@ -59,11 +63,14 @@ class LifeCycleCost(CostModel):
     interest: Interest
     energy_price: Annotated[Driver, Unit("money/kWh")] | None = None
     method: Literal["exact", "vertex", "dsw"] = "exact"
+    energy_escalation: Interest = 0.0
+    base: str | None = None
 
     _decision_label = "chosen"
     _objective_label = "annual cost of"
 
     def _faults(self) -> Iterator[str]:
+        yield from self._base_faults()
         lowest = as_fuzzy("interest", self.interest).support[0]
         for each in self.alternatives:
             label, run = f"alternative {each.name!r}", each.operation
@@ -71,12 +78,15 @@ class LifeCycleCost(CostModel):
             if unpriced and self.energy_price is None:
                 yield f"{label}: its power needs an energy_price, in its operation or for the model"
             if -math.log1p(lowest) * as_fuzzy("life", each.life).support[1] > 200:
-                yield f"{label}: an interest of {lowest:g} compounds beyond reason over its life"
+                yield f"{label}: an interest of {lowest:g} compounds to costs too large to compute"
             varies = run and isinstance(run.hours_per_year, FuzzyNumber)
-            if varies and each.failure_history and lowest < 0:
+            rises = [a.escalation for a in each.activities if a.phase == "corrective"]
+            steepest = max((as_fuzzy("escalation", x).support[1] for x in rises), default=0.0)
+            if varies and each.failure_history and lowest < steepest:
                 yield (
-                    f"{label}: at negative interest more hours can make its forecast failures "
-                    "cheaper, so their cuts are unknown; give one number for hours_per_year"
+                    f"{label}: at negative interest, or if repair prices rise faster than the "
+                    "interest, more hours can make its forecast failures cheaper, so their cuts "
+                    "are unknown; give one number for hours_per_year"
                 )
             if isinstance(self.interest, FuzzyNumber) or isinstance(each.life, FuzzyNumber):
                 yield from (
@@ -86,8 +96,27 @@ class LifeCycleCost(CostModel):
                     if name != "annual_cost"
                 )
 
+    def _base_faults(self) -> Iterator[str]:
+        if self.base is None:
+            return
+        choice("base", self.base, [each.name for each in self.alternatives])
+        lives = {each.life for each in self.alternatives}
+        if len(lives) > 1 or isinstance(lives.pop(), FuzzyNumber):
+            yield (
+                "savings against a base need one study period; give every alternative the same "
+                "crisp life, with replacement activities and a salvage_value for the differences"
+            )
+
+    def net_savings(self, name: str) -> FuzzyNumber:
+        """The present worth of the base alternative less that of this one, on the same prices."""
+        if self.base is None:
+            raise InputError("net savings need a base; name the base alternative in the model")
+        if name == self.base:
+            return as_fuzzy("net savings", 0.0)
+        return self._costing(self.base).excess_over(self._costing(name), annual=False)
+
     def equivalent_annual_cost(self, name: str) -> FuzzyNumber:
-        """The payment at the end of each year that is worth as much as the alternative's own."""
+        """The equal yearly payment that has the same present worth as the alternative."""
         return self._costing(name).annual_cost
 
     def present_worth(self, name: str) -> FuzzyNumber:
@@ -102,7 +131,9 @@ class LifeCycleCost(CostModel):
     def _costings(self) -> dict[str, Costing]:
         interest = as_fuzzy("interest", self.interest)
         return {
-            each.name: Costing(each, interest, self.energy_price, self.method)
+            each.name: Costing(
+                each, interest, self.energy_price, self.energy_escalation, self.method
+            )
             for each in self.alternatives
         }
 
@@ -128,7 +159,7 @@ class LifeCycleCost(CostModel):
         for each in self.alternatives:
             for name, datum in _linked(each).items():
                 paid = datum * block.chosen[each.name]
-                cost += self._costings[each.name].factor(TOTALS[name])[0] * paid
+                cost += self._costings[each.name].factor(Payment(name, TOTALS[name], 1))[0] * paid
                 outlay += paid if name == "acquisition_cost" else 0
         block.annual_cost = pyo.Expression(expr=cost)
         block.capital_outlay = pyo.Expression(expr=outlay)
@@ -146,11 +177,12 @@ class LifeCycleCost(CostModel):
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
         case = self._at_host_values()
         costings, likely = case._costings, most_likely(case)._costings  # noqa: SLF001
-        return report(costings, likely, chosen_option(block), Evaluator(self.settings))
+        evaluator = Evaluator(self.settings)
+        return report(costings, likely, chosen_option(block), evaluator, self.base, self.currency)
 
 
 def _linked(alternative: Alternative) -> dict[str, Any]:
-    """Its totals that a host model decides."""
+    """The totals that are Pyomo expressions of a host model."""
     return {name: datum for name in TOTALS if is_linked(datum := getattr(alternative, name))}
 
 

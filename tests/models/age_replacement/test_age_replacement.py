@@ -177,7 +177,9 @@ def test_a_host_model_can_limit_the_failure_rate():
 
 def test_a_sweep_reaches_a_field_of_the_lifetime():
     frame = fo.sweep(model(policy="minimal-repair"), "lifetime.shape", [2, 3]).to_frame()
-    assert list(frame["decision.replace_at"]) == pytest.approx([1000 * 0.2**0.5, 1000 * 0.1 ** (1 / 3)])
+    assert list(frame.filter(like="replace_at").iloc[:, 0]) == pytest.approx(
+        [1000 * 0.2**0.5, 1000 * 0.1 ** (1 / 3)]
+    )
 
 
 @pytest.mark.parametrize("shape", [1.0, 2.5])
