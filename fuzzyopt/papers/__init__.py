@@ -1,4 +1,4 @@
-"""The published examples, solved afresh for ``fuzzyopt reproduce``. None of this is public API.
+"""The published examples, solved again for ``fuzzyopt reproduce``. None of this is public API.
 
 Each paper's module has its ``TITLE``, the ``INPUTS`` that are not as printed, and ``sections()``.
 """

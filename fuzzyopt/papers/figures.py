@@ -1,4 +1,4 @@
-"""A published figure beside ours, and the rule that gives its verdict."""
+"""Compare a published figure with ours, and decide whether it matches."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def agree(printed: str, values: Sequence[float]) -> bool:
 class Cause:
     """Why a figure differs, with the evidence that this run found.
 
-    ``recomputed`` is what comes of doing as the paper did, and must agree with the published
+    ``recomputed`` is the result of repeating the paper's steps. It must agree with the published
     figure. ``holds`` is the outcome of any other check of the claim.
     """
 
@@ -85,7 +85,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Input:
-    """A datum that the paper does not give, or not as we use it."""
+    """An input that the paper omits, or prints differently from the value that we use."""
 
     kind: Literal["inferred", "fitted", "assumed"]
     text: str

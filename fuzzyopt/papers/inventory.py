@@ -119,7 +119,7 @@ class Demand:
         self._block = replace(fitted, demand=rank(triangle, "yager")).to_pyomo()
 
     def best(self, shipments: int) -> list[float]:
-        """The best cycle time and its cost; nothing if far from the best number of shipments."""
+        """The best cycle time and its cost; empty if far from the best number of shipments."""
         plans = (p for p in self.solution.details["by_shipments"] if p["shipments"] == shipments)
         return [plan[name] for plan in plans for name in ("cycle_time", "annual_cost")]
 

@@ -87,7 +87,7 @@ def _cuts(case: Any, pumps: dict[str, Any], solution: Any) -> Iterator[Figure]:
         for row, (alpha, published) in enumerate(zip(LEVELS, column, strict=True)):
             ours = solution.details["cuts"][name][row][1:]
             corners = vertex[name][row][1:]
-            # The paper's own method, without its slip, must come to ours or the cause is not all.
+            # Without its error, the paper's method must give our figure. If not, there is another cause.
             holds = all(abs(a - b) < 1 for a, b in zip(ours, corners, strict=True))
             if name == "A":
                 cause = Cause(CROSSED, _crossed(pumps[name], case.interest, alpha), holds)
@@ -97,7 +97,7 @@ def _cuts(case: Any, pumps: dict[str, Any], solution: Any) -> Iterator[Figure]:
 
 
 def _crossed(pump: Any, interest: Any, alpha: float) -> list[float]:
-    """Pump A's cut as the paper has it."""
+    """Pump A's cut as the paper computes it."""
     ends = []
     for own, other in ((0, 1), (1, 0)):
         rates, lives = interest.cut(alpha), pump.life.cut(alpha)
@@ -111,7 +111,7 @@ def _crossed(pump: Any, interest: Any, alpha: float) -> list[float]:
 
 
 def _percent(pump: Any, interest: Any, row: int) -> list[float]:
-    """Pump B's cut as the paper has it. At such rates the end of the life is worth nothing."""
+    """Pump B's cut as the paper computes it. At such rates the final costs discount to 0."""
     alpha = LEVELS[row]
     operation = OPERATION_B[row], pump.annual_cost.cut(alpha)[1]
     data = operation, pump.acquisition_cost.cut(alpha), interest.cut(alpha), pump.life.cut(alpha)

@@ -70,7 +70,7 @@ def _working(case: Any, solution: Solution) -> Iterator[Figure]:
 
 
 def _ours(solution: Solution) -> Rows:
-    """The solution's working, under the paper's headings."""
+    """Our intermediate figures, under the paper's headings."""
     names = {
         "R": "running_cost",
         "v^(n-1)": "discount_factor",
@@ -132,7 +132,7 @@ def _years(case: Any, solution: Solution) -> Iterator[Figure]:
     years[5] = replace(years[5], salvage_value=TABLE_1_SALVAGE)
     other = solve(replace(case, years=years, arithmetic="trapezoidal")).decision["year"]
     cause = Cause(
-        "Tables 1 and 2 disagree on year 6's salvage value, and the decision turns on it.",
+        "Tables 1 and 2 disagree on year 6's salvage value, and the decision depends on it.",
         [solution.decision["year"]],
     )
     yield Figure("with Table 1's salvage values", YEAR, [other], cause)

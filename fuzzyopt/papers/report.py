@@ -20,7 +20,7 @@ class WholeTable(Table):
 
 
 def paper_text(paper: Paper) -> str:
-    """A paper's inputs and figures; each cause is spelt out under the table that first needs it."""
+    """A paper's inputs and figures; each cause is printed under the first table that has it."""
     return "\n\n".join(_paragraphs(paper))
 
 

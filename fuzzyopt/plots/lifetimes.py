@@ -86,7 +86,8 @@ def cost_by_age(solution: Any, names: Any, ax: Axes | None) -> Axes:
     entries.append((line, rule or "cost rate"))
     lowest, top = min(curve["value"]), HIGHEST * best
     if rule:
-        entries.append((*ax.plot(ages, curve["most_likely"], "--", color=MAIN), "most likely"))
+        (dashed,) = ax.plot(ages, curve["most_likely"], "--", color=MAIN)
+        entries.append((dashed, "most likely"))
         for band in (
             band for band in curve["bands"] if not np.allclose(band["low"], band["high"], atol=0)
         ):

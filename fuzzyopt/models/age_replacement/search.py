@@ -66,7 +66,7 @@ class Objective:
         ages = np.geomspace(young, old, FIRST_AGES if bounded else GRID_AGES)
         value, age = min(zip(self(ages).tolist(), ages.tolist(), strict=True))
         if not math.isfinite(value):
-            raise InputError("the cost rate is beyond floating point; check the lifetime and costs")
+            raise InputError("the cost rate is too large to compute; check the lifetime and costs")
         bound, message = None, "a grid search with no lower bound, since "
         if rates and bounded:
             value, age, bound = self._branch_and_bound(rates, (value, age), never, gap)

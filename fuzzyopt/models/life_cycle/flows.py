@@ -206,7 +206,10 @@ class Flows:
     def _factors(self, levels: Array, rates: Array, lives: Array, side: int) -> tuple[Array, ...]:
         """By ``[level, rate, life]``, the present worth of 1 for each amount after the first."""
         rates, lives = rates[:, :, None], lives[:, None, :]
-        years, counts = annuity(rates, lives), self.forecast and self.forecast.at(levels, side)
+        years, counts = (
+            annuity(rates, lives),
+            self.forecast.at(levels, side) if self.forecast else None,
+        )
         failures = 0 * years if counts is None else _yearly_worth(counts, rates, lives)
         others = (
             s.factor(s.escalation.cut(levels)[side], rates, lives, counts) for s in self.series
