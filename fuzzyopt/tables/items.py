@@ -24,8 +24,8 @@ from fuzzyopt.tables.grids.files import SUFFIXES
 from fuzzyopt.tables.grids.grid import Row, Unusable
 from fuzzyopt.tables.layout.columns import header_unit, match_columns, unit_columns
 from fuzzyopt.tables.layout.layout import Layout, key
-from fuzzyopt.tables.layout.titles import CORNERS, Column, Titles
-from fuzzyopt.tables.layout.totals import figures, formula, skip_total_rows
+from fuzzyopt.tables.layout.titles import CORNERS, Column, Titles, unit_in
+from fuzzyopt.tables.layout.totals import figures, formula, matches, skip_total_rows
 from fuzzyopt.tables.layout.unused import refuse_misspelt, skip_notes, unused, warn_of_unused
 from fuzzyopt.tables.layout.years import order_years
 from fuzzyopt.tables.sources import Source, usual_hours
@@ -35,6 +35,10 @@ from fuzzyopt.tables.values.quantities import QuantityReader, style_of
 from fuzzyopt.tables.values.typed import DASHES, is_numeric, listed
 
 SHAPES = (("mode",), ("low", "mode", "high"), ("low", "core_low", "core_high", "high"))
+PERSON_HOURS = re.compile(r"(?:man|person)[ _-]?h", re.IGNORECASE)
+OUTLOOK = re.compile(
+    "optimistic|best", re.IGNORECASE
+)  # the low end of a cost, or the high of a gain
 
 
 class ItemReader:
@@ -57,7 +61,12 @@ class ItemReader:
         """Return the items, or `FAILED`."""
         layout, record, before = self.layout, self.field.record, len(self.faults.lines)
         columns = match_columns(layout, titles, key(noun_of(record)) if record else "")
+        named = {column.position for column in columns}
+        if hasattr(record, "total_cost"):
+            columns = _with_unit_cost(layout, columns, self.source.decimal or ".")
         mark = self._prepare(columns)
+        for position in named - layout.meanings.keys():
+            layout.meanings[position] = "skipped: the total of each row", ""
         in_years = not record or record._table == "years"  # noqa: SLF001
         if in_years and self.readers:
             required = [n for n, reader in self.readers.items() if reader.field.required]
@@ -74,6 +83,10 @@ class ItemReader:
         width = max((column.position + 1 for column in columns), default=0)
         items = [self._item(row) if layout.is_whole(row, width) else FAILED for row in layout.body]
         if len(self.faults.lines) > before:
+            for position in unused(layout) if self.sound and absent else ():
+                if any(map(is_numeric, layout.filled(position))):  # it may be the cause
+                    fault = f"note that it was not read; the unused fields are {', '.join(absent)}"
+                    self.faults.add(layout.place(layout.header_row, position), fault)
             return FAILED
         costs = None
         if hasattr(record, "total_cost"):
@@ -100,12 +113,22 @@ class ItemReader:
                 unit = layout.meanings.get(position, ("", ""))[1]
             layout.meanings[position] = "_".join(filter(None, (*column.path, column.corner))), unit
         self.row_units = unit_columns(layout, numeric)
-        skip_total_rows(layout, list(numeric), style.marks[0] or ".")
+        others = [n for n in unused(layout) if any(map(is_numeric, layout.filled(n)))]
+        skip_total_rows(layout, [*numeric, *others], style.marks[0] or ".")
         return style.marks[0] or "."
 
     def _warn_of_double_counting(self, mark: str) -> None:
-        """A record adds its cost to its other amounts, so that column must not be their total."""
+        """A record adds its cost to its other amounts, so that column must not be their total.
+
+        Likewise, it multiplies the duration by the crew.
+        """
         layout = self.layout
+        for position in (column.position for column in self.columns.get(("duration",), ())):
+            if ("crew",) in self.filled and PERSON_HOURS.search(layout.titles[position]):
+                layout.warn(
+                    f"{layout.column(position)} is in person-hours, but was multiplied by the "
+                    "crew; give the hours that the job lasts, or leave the crew out"
+                )
         for position in (column.position for column in self.columns.get(("cost",), ())):
             others = (n for n in (*self.readers, *unused(layout)) if n != position)
             terms = {n: figures(layout, n, mark) for n in others}
@@ -186,6 +209,9 @@ class ItemReader:
             given["mode"] = given.pop("")
         if any(set(given) == set(shape) for shape in SHAPES):
             corners = [given[corner] for corner in CORNERS if corner in given]
+            by_outlook = any(OUTLOOK.search(self.layout.titles[c.position]) for c in columns)
+            if by_outlook and all(isinstance(corner, int | float) for corner in corners):
+                corners = corners[::-1] if corners[0] > corners[-1] else corners
             return corners if len(corners) > 1 else corners[0]
         if not self.sound:
             return FAILED
@@ -219,6 +245,21 @@ class ItemReader:
         if field.kind == "choice" and isinstance(cell, str):
             return next((word for word in field.choices if key(word) == key(cell)), cell)
         return text_of(cell)
+
+
+def _with_unit_cost(layout: Layout, columns: list[Column], mark: str) -> list[Column]:
+    """Where ``Cost`` is the count times another column, read that column as the cost of one job."""
+    at = {column.path: column for column in columns if not column.corner}
+    if not (cost := at.get(("cost",))) or ("count",) not in at:
+        return columns
+    totals, counts = (figures(layout, c.position, mark) for c in (cost, at["count",]))
+    rows = np.isfinite(counts)  # a row of sums has no count
+    for position in sorted(set(unused(layout)) - {column.position for column in columns}):
+        products = (counts * figures(layout, position, mark))[rows]
+        if totals[rows].any() and (counts[rows] != 1).any() and matches(totals[rows], products):
+            unit = unit_in(layout.titles[position]) or cost.unit
+            return [replace(c, position=position, unit=unit) if c is cost else c for c in columns]
+    return columns
 
 
 def _names_a_table(cell: str) -> bool:

@@ -37,7 +37,8 @@ def text_grid(text: str, source: str, score: Score) -> Grid:
     # belongs to a number.
     delimiter = max(END + DELIMITERS, key=merit)
     if delimiter == END and not merit(END)[0]:
-        delimiter = next((mark for mark in "\t;" if mark in text), END)
+        late = (mark for mark in DELIMITERS if _has_late_header(text, mark, score))
+        delimiter = next(late, None) or next((mark for mark in "\t;" if mark in text), END)
     rows: list[Row] = []
     try:
         rows.extend(filled(_split(f"{text}\n{END * 2}end", delimiter), source))
@@ -58,6 +59,13 @@ def text_grid(text: str, source: str, score: Score) -> Grid:
                     'whole rows; close or remove its quote (")'
                 )
     return Grid(source, rows, delimiter)
+
+
+def _has_late_header(text: str, delimiter: str, score: Score) -> bool:
+    """Whether a header lies past the limit on title rows, so that the error can say so."""
+    lines = text[:200_000].split("\n")[MOST_TITLE_ROWS:]
+    rows = (line.split(delimiter)[:MOST_COLUMNS] for line in lines if delimiter in line)
+    return any(score(cells) > 1 for cells in islice(rows, MOST_TITLE_ROWS))
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:

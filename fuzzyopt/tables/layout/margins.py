@@ -52,7 +52,10 @@ def locate(grid: Grid, known: Vocabulary, faults: Faults, units: Units, bare: st
             f"the header in row {late} is past the limit of {MOST_TITLE_ROWS} filled rows above it"
         )
     else:
-        raise InputError(f"there is no header row; the columns are {', '.join(known.names)}")
+        raise InputError(
+            f"there is no header row that names the columns {', '.join(known.names)}; add one, or "
+            f'give your own headers, as in columns = {{ {known.names[0].split()[0]} = "..." }}'
+        )
     width = max(len(cells) for cells in (header, *(cells for _, cells in body)))
     titles = [title_of(cell) for cell in header] + [""] * (width - len(header))
     layout = Layout(grid, faults, number, titles, body)

@@ -13,11 +13,11 @@ from fuzzyopt.tables.layout.layout import key, title_of
 from fuzzyopt.tables.values.units import Stated, parse_unit
 
 CORNERS = {
-    "low": "low min minimum lower lowest",
-    "mode": "mode most_likely likely mid typical",
+    "low": "low min minimum lower lowest optimistic best_case",
+    "mode": "mode most_likely likely mid typical most_probable base_case expected",
     "core_low": "core_low mode_low",
     "core_high": "core_high mode_high",
-    "high": "high max maximum upper highest",
+    "high": "high max maximum upper highest pessimistic worst_case",
 }
 CORNER_OF = {word: corner for corner, words in CORNERS.items() for word in words.split()}
 CORNER = re.compile(

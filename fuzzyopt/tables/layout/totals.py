@@ -30,11 +30,15 @@ def skip_total_rows(layout: Layout, positions: list[int], mark: str) -> None:
         return
     for index, (row, label) in enumerate(zip(layout.body, labels, strict=True)):
         values = np.nan_to_num([figure_in(cell_at(row[1], n), mark) for n in positions])
-        if TOTAL.search(label) and any(_agree(values, s)[values != 0].any() for s in (part, whole)):
+        agreed = [_agree(values, sums)[values != 0] for sums in (part, whole)]
+        plain = ONLY_TOTAL.fullmatch(label)  # "Total overhaul" may be an item, so all must agree
+        if TOTAL.search(label) and any(each.any() and (plain or each.all()) for each in agreed):
+            if not plain:
+                layout.warn(f"row {row[0]} was left out, as it adds up the rows above it")
             totals.add(id(row))
             part = np.zeros(len(positions))
             continue
-        if ONLY_TOTAL.fullmatch(label) and index:
+        if plain and index:
             layout.faults.add(
                 layout.place(row[0]),
                 f"{shown(label)} looks like a row of sums, but it does not add up the rows above; "

@@ -23,11 +23,11 @@ from fuzzyopt.tables.values.units import Stated, parse_unit
 TITLE = re.compile(
     r"(?:(?:end_of|service|calendar|fiscal|financial|operating|machine|asset|vehicle)_)?"
     r"(?:years?|yrs?|age|period|fy|jahr|alter|année|año|ano|n|t)"
-    r"(?:_(?:no|number|n|of_service|in_service|of_use|of_life|of_operation|end|in_years|years))?"
+    r"(?:_(?:no|number|n|in_service|of_(?:service|use|life|operation|ownership)|end|in_years|years))?"
 )
 SHORTER_PERIOD = re.compile(r"(?:age_)?(?:in_)?(months?|quarters?|weeks?)")
 LABELLED = re.compile(
-    r"(?:end of )?(?:year|yr|y|fy|age|jahr)?[ .#]*(\d{1,4})(?:st|nd|rd|th|\.)?(?: year)?"
+    r"(?:end of )?(?:year|yr|y|fy|age|jahr)?[ .#]*(\d{1,4})(?:st|nd|rd|th|[.+])?(?: year)?"
     r"|(?:fy ?)?((?:19|20)\d\d) ?[-/] ?(?:\d\d|\d{4})",
     re.IGNORECASE,
 )
@@ -40,6 +40,14 @@ def order_years(layout: Layout, cost_columns: list[int], mark: str) -> None:
     names = {position: name_in(layout.titles[position]) for position in unused(layout)}
     titled = [n for n, name in names.items() if TITLE.fullmatch(name) or SHORTER_PERIOD.match(name)]
     counters = [n for n, name in names.items() if name in COUNTERS or (not name and not n)]
+    for position in list(titled):
+        if not any(re.search(r"\d", title_of(cell)) for cell in layout.cells(position)):
+            titled.remove(position)
+            layout.meanings[position] = "skipped: labels", ""
+            if layout.filled(position):
+                layout.warn(
+                    f"{layout.column(position)} has no numbers; the rows were kept in order"
+                )
     columns = {position: _years(layout, position) for position in titled or counters[:1]}
     if not columns or FAILED in columns.values():
         return

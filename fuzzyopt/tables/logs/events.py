@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.tables.layout.layout import Layout
-from fuzzyopt.tables.layout.unused import name_in
+from fuzzyopt.tables.layout.unused import name_in, unused
 from fuzzyopt.tables.logs.options import END, FAILURE, IGNORE, PREVENTIVE, START, code_of
-from fuzzyopt.tables.validation import shown
+from fuzzyopt.tables.validation import rows_named, shown
 
 _WORK = r"(?:_(?:maintenance|maint|repair|work|replacement|order))?"
 WORDS = {
@@ -33,11 +33,17 @@ WORDS = {
 _WORDS = {event: re.compile(f"(?:{words}){_WORK}") for event, words in WORDS.items()}
 YES, NO = ("1", "true", "yes", "y", "x", "t"), ("0", "false", "no", "n")
 ORDER_STATES = re.compile(r"open|closed?|comp(?:leted?)?|done|finished|teco|approved|in_progress")
+NO_FAILURE = re.compile(
+    r"\b(?:suspen(?:ded|sion$)|censored|still (?:running|working|in service)|no(?:t| ) ?fail"
+    r"|no fault|prevent(?:at)?ive|planned|scheduled|cancell?ed|^PM\b)",
+    re.IGNORECASE,
+)
 CENSORED_TITLE = re.compile(r"(?:is_)?(?:(?:right_)?censored|suspended|suspension)(?:_flag)?")
 
 
 def read_events(layout: Layout, positions: list[int], stated: Mapping[str, str]) -> list[str]:
     """Return each row's event, from the columns that might say it. With none, all are failures."""
+    positions = [*positions, *_known_by_content(layout, positions)]
     readings = {n: _meanings(layout, n, stated) for n in positions}
     orders = [n for n, found in readings.items() if _is_order_state(found)]
     others = [n for n in positions if n not in orders]
@@ -56,7 +62,39 @@ def read_events(layout: Layout, positions: list[int], stated: Mapping[str, str])
         layout.meanings[position] = "the state of the order", ""
         states = (readings[position][code_of(cell)] for cell in layout.cells(position))
         events = [IGNORE if s == IGNORE else e for e, s in zip(events, states, strict=True)]
+    _warn_of_remarks(layout, events)
     return events
+
+
+def _event_of(code: str) -> str | None:
+    return next((event for event, words in _WORDS.items() if words.fullmatch(code)), None)
+
+
+def _known_by_content(layout: Layout, positions: list[int]) -> Iterator[int]:
+    """Columns under other titles that hold only the words for failures and for other events."""
+    for position in unused(layout):
+        if position not in positions and not layout.titles[position].startswith("#"):
+            events = set(map(_event_of, set(map(code_of, layout.cells(position)))))
+            if None not in events and FAILURE in events and len(events) > 1:
+                yield position
+
+
+def _warn_of_remarks(layout: Layout, events: list[str]) -> None:
+    """Free text is not interpreted, but it may say that a row is no failure."""
+    for position in unused(layout):
+        rows = [
+            (number, cell)
+            for (number, _), cell, event in zip(
+                layout.body, layout.cells(position), events, strict=True
+            )
+            if event == FAILURE and isinstance(cell, str) and NO_FAILURE.search(cell)
+        ]
+        if rows and not layout.titles[position].startswith("#"):
+            layout.warn(
+                f"{rows_named(number for number, _ in rows)} counted as failed, although "
+                f"{layout.column(position)} says {shown(rows[0][1])}; add a column Event to say "
+                "which rows are failures"
+            )
 
 
 def _is_order_state(meanings: dict[str, str | None]) -> bool:
@@ -71,10 +109,7 @@ def _must_tell(title: str) -> bool:
 def _meanings(layout: Layout, position: int, stated: Mapping[str, str]) -> dict[str, str | None]:
     """What each code of a column means, or ``None`` where that is not known."""
     codes = list(dict.fromkeys(map(code_of, layout.cells(position))))
-    found = {
-        code: next((event for event, words in _WORDS.items() if words.fullmatch(code)), None)
-        for code in codes
-    }
+    found = {code: _event_of(code) for code in codes}
     title, filled = layout.titles[position], [code for code in codes if code]
     if set(filled) <= {*YES, *NO} or set(filled) == {"t", "f"}:
         if flags := _flag_meanings(title):
@@ -99,6 +134,10 @@ def _flag_meanings(title: str) -> tuple[str, str] | None:
             return (END, FAILURE) if (event == FAILURE) == (legend[1] == "1") else (FAILURE, END)
     if CENSORED_TITLE.fullmatch(name):
         return FAILURE, END
+    if re.fullmatch("(?:is_)?(?:planned|scheduled|preventive|pm)", name):
+        return FAILURE, PREVENTIVE
+    if re.fullmatch("(?:is_)?(?:unplanned|unscheduled|corrective|cm)", name):
+        return PREVENTIVE, FAILURE
     return None if re.search("cens|type|class|kind|result", name) else (END, FAILURE)
 
 

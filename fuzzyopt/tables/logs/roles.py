@@ -33,8 +33,10 @@ PATTERNS = [
     ("system", rf"(?:tag|serial|s_?n|functional_loc(?:ation)?|floc|plant_item|fleet){_ID}"),
     (
         "system",
+        r"(?:(?:wind|gas|steam|haul|feed|water|air)_)?"
         r"(?:unit|vehicle|truck|bus|pump|fan|motor|engine|compressor|turbine|generator|transformer"
-        rf"|conveyor|press|robot|line|device|object|specimen){_ID}|name",
+        r"|conveyor|press|robot|line|device|object|specimen|crane|locomotive|aircraft|vessel|boiler"
+        rf"|blower|chiller|valve|gearbox|excavator|loader|forklift){_ID}|name",
     ),
     ("system", rf"(?:component|item){_ID}|id"),
     ("gap", rf"(?:{_SPAN}_(?:between|since_(?:last|previous|repair))(?:_[a-z]+)?|tbf|gaps?){_IN}"),
@@ -63,6 +65,7 @@ PATTERNS = [
     ("event", rf"(?:is_)?(?:{_FAILED}|observed|(?:right_)?cens\w*|suspen\w+)(?:_(?:flag|type))?"),
     ("event", r"(?:\w+_)?(?:type|class)|f_(?:or_)?[sc]|(?:state_)?f_or_s|flag|indicator|kind|art"),
     ("event", r"(?:\w+_)?(?:status|state)|outcome|result|action|category|reason(?:_for_removal)?"),
+    ("event", r"(?:is_)?(?:(?:un)?(?:planned|scheduled)|preventive|corrective|pm|cm)"),
     ("count", r"count|quantity|qty|freq(?:uency)?|number_(?:in_state|of_units)"),
     ("daily", r"(?:(?:operating|running|run)_)?(?:hours|hrs|h)_(?:per_|a_)?day"),
     ("yearly", r"(?:(?:operating|running|run)_)?(?:hours|hrs|h)_(?:per_|a_)?year"),

@@ -17,7 +17,7 @@ Sides = tuple[tuple[str, ...], tuple[str, ...]]  # the units above and below the
 # Between these groups the factor depends on the working calendar: a day may have 8 hours or 24.
 CALENDAR = {"second": 0, "minute": 0, "hour": 0, "day": 1}
 CALENDAR |= dict.fromkeys(("week", "month", "calendar_quarter", "year"), 2)
-MEASURES_OF_USE = (*CALENDAR, "operating_cycle", "work_shift", "kilometer", "mile")
+MEASURES_OF_USE = (*CALENDAR, "operating_cycle", "work_shift", "working_day", "kilometer", "mile")
 
 
 class MisfitError(InputError):
@@ -38,6 +38,7 @@ class Units:
     by_calendar: dict[str, str] = field(default_factory=dict)
     # By field in the case's unit of time: the unit in its column's header.
     _time_columns: dict[str, str] = field(default_factory=dict)
+    _periodic: dict[str, tuple[str, float]] = field(default_factory=dict)
     _named: set[str] = field(default_factory=set)
     _converted: dict[str, str] = field(default_factory=dict)
     _bare: dict[str, dict[str, None]] = field(default_factory=dict)
@@ -72,6 +73,8 @@ class Units:
                 f"the unit {shown(stated.text)} does not fit {field.name}, which {what}, "
                 "so it is not converted; correct the unit or the values"
             )
+        if target != field.unit.name and found != 1 and stated.below:
+            self._periodic.setdefault(field.name, (stated.text, found))
         for currency in stated.currencies:
             self._use(currency)
         if field.rule.fraction and found != 1:
@@ -111,6 +114,11 @@ class Units:
             yield (
                 f"{name} in {shown(unit)} was converted by the calendar, at 24 hours a day and "
                 "365.25 days a year; if it counts working time, convert it yourself"
+            )
+        for name, (unit, factor) in self._periodic.items():
+            yield (
+                f"{name} in {shown(unit)} was multiplied by {factor:.4g} to give the amount for a "
+                "year; leave the period out if it is the amount for one job"
             )
         for group, unit in self._converted.items():
             names = ", ".join(self._bare.get(group, ()))

@@ -28,6 +28,8 @@ PHRASES = {
     r"\b(10\^|1e)3\b": "1000",
     r"\b(10\^|1e)6\b": "1000000",
     r"\b(?:man|person)[ -]?(?=h)": "person ",
+    r"\b(?:work(?:ing)?|business|man|person)[ -]?days?\b": "workday",
+    r"\bhh?:mm(?::ss)?\b": "hour",
 }
 
 
@@ -37,7 +39,8 @@ def _table(groups: dict[Any, str]) -> dict[str, Any]:
 
 MULTIPLES = _table(
     {
-        1e3: "k thousand thousands tsd tausend",
+        1e2: "hundred hundreds",
+        1e3: "k thousand thousands tsd tausend tys",
         1e5: "lakh lakhs",
         1e6: "million millions mio mn mill",
         1e7: "crore crores",
@@ -49,7 +52,7 @@ CENTS = ("c", "ct", "cts", "cent", "cents", "¢", "p", "pence")
 SPELLINGS = _table(
     {
         "second": "sec secs sek",
-        "minute": "min mins minuten",
+        "minute": "min mins minuten minutos minuti",
         "hour": "h hr hrs std stunde stunden heures horas oh bh",
         "day": "d tag tage tagen jours",
         "week": "w wk wks woche wochen",
@@ -63,6 +66,7 @@ SPELLINGS = _table(
         "calendar_quarter": "quarter quarters",
         "operating_cycle": "cycle cycles",
         "work_shift": "shift shifts",
+        "working_day": "workday",
         "apparent_power": "va kva mva",
     }
 )
@@ -102,7 +106,8 @@ def registry() -> Any:
 
     units: Any = pint.UnitRegistry()
     units.define("calendar_quarter = year / 4")
-    for name in ("operating_cycle", "work_shift", "apparent_power"):  # none has a fixed conversion
+    # None of these has a fixed conversion.
+    for name in ("operating_cycle", "work_shift", "working_day", "apparent_power"):
         units.define(f"{name} = [{name}]")
     return units
 
