@@ -87,7 +87,7 @@ def _cuts(case: Any, pumps: dict[str, Any], solution: Any) -> Iterator[Figure]:
         for row, (alpha, published) in enumerate(zip(LEVELS, column, strict=True)):
             ours = solution.details["cuts"][name][row][1:]
             corners = vertex[name][row][1:]
-            # Without its error, the paper's method must give our figure. If not, there is another cause.
+            # Without its error, the paper's method must give our figure.
             holds = all(abs(a - b) < 1 for a, b in zip(ours, corners, strict=True))
             if name == "A":
                 cause = Cause(CROSSED, _crossed(pumps[name], case.interest, alpha), holds)
