@@ -37,8 +37,12 @@ from .studies.benchmark.study import Benchmark as Benchmark
 from .studies.benchmark.study import benchmark as benchmark
 from .studies.compare import Comparison as Comparison
 from .studies.compare import compare as compare
+from .studies.fully_fuzzy import FullyFuzzySolution as FullyFuzzySolution
+from .studies.fully_fuzzy import fully_fuzzy_lp as fully_fuzzy_lp
 from .studies.infeasibility.diagnose import Diagnosis as Diagnosis
 from .studies.infeasibility.diagnose import diagnose as diagnose
+from .studies.optimal_value.study import OptimalValue as OptimalValue
+from .studies.optimal_value.study import optimal_value as optimal_value
 from .studies.pareto.front import ParetoFront as ParetoFront
 from .studies.pareto.study import pareto as pareto
 from .studies.risk.evaluation import Evaluation as Evaluation

@@ -36,8 +36,8 @@ class Selection:
         indices: list[tuple[int, ...]] = list(np.ndindex(owner.shape))
         for index in (indices[n] for n in self.positions.flat):
             name = f"{stem}[{','.join(map(str, position + index))}]" if position + index else stem
-            index = index or position
-            found.append((index[0] if len(index) == 1 else index, name))
+            key: Any = index or position
+            found.append((key[0] if len(key) == 1 else key, name))
         return found
 
 

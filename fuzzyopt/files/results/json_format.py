@@ -29,6 +29,8 @@ KINDS = {
     "diagnosis": "studies.infeasibility.diagnose.Diagnosis",
     "lifetime-fit": "models.lifetime.fit.LifetimeFit",
     "evaluation": "studies.risk.evaluation.Evaluation",
+    "optimal-value": "studies.optimal_value.study.OptimalValue",
+    "fully-fuzzy-solution": "studies.fully_fuzzy.FullyFuzzySolution",
 }
 
 
