@@ -1,6 +1,6 @@
-"""Time fuzzyopt against its peers: ``python benchmarks/run.py [PART ...]``.
+"""Time fuzzyopt against its peers: ``python benchmarks/run.py [GROUP ...]``.
 
-Each part prints a table. The exit status is 1 if one of our answers disagrees with its check.
+Each group prints a table. The exit status is 1 if one of our answers disagrees with its check.
 """
 
 import os
@@ -27,6 +27,14 @@ import fuzzyopt as fo
 
 OPERATORS = ("max-min", "arithmetic-mean", "geometric-mean")
 PEER_LIMIT = 30
+HERE = Path(__file__).parent
+# The groups that have a script of their own, with its arguments. Each runs in a fresh process.
+SCRIPTS = {
+    "linear": ["plant_timings.py", "linear"],
+    "growth": ["plant_timings.py", "growth"],
+    "setups": ["plant_timings.py", "setups"],
+    "component_maintenance": ["component_maintenance.py"],
+}
 
 
 def timed(function, *arguments, repeats=5, **keywords):
@@ -165,8 +173,7 @@ def sweep():
 
 def python(code):
     command = [sys.executable, "-c", code]
-    here = Path(__file__).parent
-    return subprocess.run(command, cwd=here, check=True, capture_output=True, text=True).stdout
+    return subprocess.run(command, cwd=HERE, check=True, capture_output=True, text=True).stdout
 
 
 def imports():
@@ -177,21 +184,32 @@ def imports():
         yield {"statement": line, "seconds": taken, "times Pyomo": taken / seconds[0]}
 
 
-def main():
-    parts = {f.__name__: f for f in (containers, scaling, own_model, selective, sweep, imports)}
-    if not set(sys.argv[1:]) <= set(parts):
-        sys.exit(f"the parts are: {', '.join(parts)}")
-    warnings.simplefilter("ignore")  # CVXPY advises vectorising, which is what is measured
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+def print_table(group):
     fo.solve(container_instance(5))  # loads the libraries, which no side should be timed for
     container_peers.cvxpy_by_container(container_instance(5), "max-min")
-    for name in sys.argv[1:] or parts:
-        rows = [
-            {key: f"{x:.3g}" if isinstance(x, float) else x for key, x in row.items()}
-            for row in parts[name]()
-        ]
-        table = tabulate(rows, "keys", "github", disable_numparse=True)
-        print(f"\n{parts[name].__doc__}\n\n{table}", flush=True)
+    rows = [
+        {key: f"{x:.3g}" if isinstance(x, float) else x for key, x in row.items()}
+        for row in group()
+    ]
+    table = tabulate(rows, "keys", "github", disable_numparse=True)
+    print(f"\n{group.__doc__}\n\n{table}")
+
+
+def main():
+    tables = {f.__name__: f for f in (containers, scaling, own_model, selective, sweep, imports)}
+    groups = [*tables, *SCRIPTS]
+    if not set(sys.argv[1:]) <= set(groups):
+        sys.exit(f"the groups are: {', '.join(groups)}")
+    warnings.simplefilter("ignore")  # CVXPY advises vectorising, which is what is measured
+    sys.stdout.reconfigure(line_buffering=True)  # keeps our lines in order with a script's
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or groups:
+        if name in tables:
+            print_table(tables[name])
+            continue
+        script, *arguments = SCRIPTS[name]
+        if subprocess.run([sys.executable, HERE / script, *arguments], check=False).returncode:
+            sys.exit(f"the group {name} failed")
 
 
 if __name__ == "__main__":

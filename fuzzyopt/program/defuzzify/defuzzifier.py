@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import replace_expressions
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.numbers import rank
+from fuzzyopt.numbers import FuzzyNumber, rank
 from fuzzyopt.numbers.intervals import Range
 from fuzzyopt.program.components.expressions import fuzzy_parameters
 from fuzzyopt.program.components.parameter import FuzzyParam
@@ -57,6 +57,10 @@ class Defuzzifier:
         if ranking is not None:
             value = rank(number, ranking)
             return value, value
+        return self.ends_of(number)
+
+    def ends_of(self, number: FuzzyNumber) -> Range:
+        """The cut of a fuzzy number, or its expected interval in Jimenez's method."""
         low, high = number.expected_interval if self.attitude == JIMENEZ else number.cut(self.alpha)
         return float(low), float(high)
 

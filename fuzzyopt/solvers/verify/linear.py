@@ -62,7 +62,8 @@ def matches_expressions(
     Two different linear functions differ at almost every point, so one random point tells.
     """
     point = np.random.default_rng(0).uniform(1, 2, len(variables))
-    with loaded(ComponentMap((variables[j], point.item(j)) for j in np.unique(matrix.indices))):
+    used = np.flatnonzero(np.bincount(matrix.indices)).tolist()
+    with loaded(ComponentMap((variables[j], point.item(j)) for j in used)):
         values = np.array([evaluate(expression) for expression in expressions])
     sizes = abs(matrix) @ point + abs(constants)
     return bool(np.all(abs(matrix @ point + constants - values) <= ROUNDING * sizes))

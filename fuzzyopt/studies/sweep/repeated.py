@@ -6,7 +6,7 @@ from typing import Any
 
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier
-from fuzzyopt.program.run import Run
+from fuzzyopt.program.run import Run, without_collection
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.studies.sweep.template import Template
 
@@ -24,6 +24,7 @@ class Repeated(Run):
         self._last: tuple[Defuzzifier, Program] | None = None
         super().__init__(model, **given)
 
+    @without_collection
     def restart(self, settings: Settings) -> None:
         """Forget all that was solved, and start the clock again."""
         self.reset(settings, self.read(settings.defuzzifier()))

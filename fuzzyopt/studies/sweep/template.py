@@ -36,7 +36,7 @@ class _Slots(Defuzzifier):
     Attributes
     ----------
     ends
-        The parameter and its slot, by the parameter's id, its unfavourable end and its use.
+        The fuzzy number and its slot, by the parameter's id, its unfavourable end and its use.
     sides
         By the name and the sign of each side of a constraint, its bound if that was fuzzy.
     """
@@ -48,8 +48,8 @@ class _Slots(Defuzzifier):
     def fill(self, rule: Defuzzifier) -> None:
         """Give each slot the value that ``rule`` gives its parameter."""
         cautions = [self._caution(degree) for degree in (0.5, rule.alpha, rule.alpha / 2)]
-        for (_, bad, use), (member, slot) in self.ends.items():
-            ends, caution = rule.range_of(member), cautions[use]
+        for (_, bad, use), (number, slot) in self.ends.items():
+            ends, caution = rule.ends_of(number), cautions[use]
             slot.set_value((1 - caution) * ends[1 - bad] + caution * ends[bad])
 
     def goal(self, name: str, expression: Any, target: Any, sense: int) -> tuple[Any, Any]:
@@ -85,7 +85,8 @@ class _Slots(Defuzzifier):
             if low < high and place not in self.ends:
                 index = len(self.ends)
                 self.store[index] = high
-                self.ends[place] = members[key], self.store[index]
+                number = members[key].parent_component().number(members[key].index())
+                self.ends[place] = number, self.store[index]
             slots[key] = self.ends[place][1] if low < high else low
         return (
             substituted(body, slots) if in_body else body,
@@ -149,9 +150,9 @@ class Template:
         """A constraint with its bounds at the present values of the slots."""
         if row.name not in self._names:
             return row
-        ends = {
-            end: evaluate(self._bounds[row.name, sign])
-            for end, sign in (("lower", -1), ("upper", 1))
-            if getattr(row, end) is not None and (row.name, sign) in self._bounds
-        }
-        return replace(row, **ends)
+        lower, upper = row.lower, row.upper
+        if lower is not None:
+            lower = evaluate(self._bounds.get((row.name, -1), lower))
+        if upper is not None:
+            upper = evaluate(self._bounds.get((row.name, 1), upper))
+        return replace(row, lower=lower, upper=upper)

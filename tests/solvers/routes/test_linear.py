@@ -18,6 +18,7 @@ from fuzzyopt.solvers.dispatch import job_for
 from fuzzyopt.solvers.outcome import Controls, Status
 from fuzzyopt.solvers.problem import plain_problem
 from fuzzyopt.solvers.routes.job import Job
+from fuzzyopt.solvers.routes.linear import highs
 from fuzzyopt.solvers.routes.linear import job as route
 from fuzzyopt.solvers.routes.linear.reader import LinearReader
 
@@ -233,3 +234,13 @@ def test_a_search_that_is_stopped_keeps_its_start(monkeypatch):
     model.x.set_values(dict.fromkeys(model.x, 0))
     found = outcome(model)
     assert (found.status, found.objective, found.bound) == ("feasible", 5, approx(5 - best.fun))
+
+
+@pytest.mark.parametrize("nodes", [0, 500])
+def test_a_short_search_that_does_not_finish_is_followed_by_a_full_one(monkeypatch, nodes):
+    monkeypatch.setitem(highs.SHORT_SEARCH, "mip_max_nodes", nodes)
+    monkeypatch.setattr(route, "run_highs", highs.run)  # in this process, which has the setting
+    model = production_plan.fuzzy(production_plan.plant(4, 5, setups=True))
+    slow, fast = by_general_route(model), fo.solve(model)
+    assert (fast.status, fast.satisfaction) == ("optimal", approx(slow.satisfaction, abs=2e-6))
+    assert len(fast.attempts) == 1

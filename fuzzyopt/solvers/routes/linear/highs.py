@@ -15,6 +15,18 @@ AT_LOWER, BASIC, AT_UPPER, FREE = range(4)  # as HiGHS numbers them
 # From a basis, HiGHS chooses the primal or the dual simplex method. Devex pricing needs no initial
 # edge weights, which would take longer to compute than the remaining iterations.
 FROM_A_BASIS = {"simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+# On a small MILP with mostly continuous variables, HiGHS can spend nine tenths of its time on
+# restarts and on the heuristics that solve sub-MILPs. If there is an incumbent, a short search
+# without them therefore comes first. Models with mostly integer variables do not gain from that.
+SHORT_SEARCH = {
+    "mip_max_nodes": 500,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+SHORT_SEARCH_TERMS = 5000  # in a larger matrix, solving the root node twice would cost too much
+SHORT_SEARCH_SHARE = 0.25  # of a time limit
 
 
 class Arrays(NamedTuple):
@@ -43,6 +55,24 @@ class LinearAnswer(Answer):
 
 def run(controls: Controls, arrays: Arrays, start: np.ndarray | None) -> LinearAnswer:
     """Solve. ``start`` is a basis for an LP, and for a MILP a point with NaN where it is open."""
+    mostly_continuous = 0 < arrays.integer.mean() < 0.5
+    if start is None or not mostly_continuous or len(arrays.values) > SHORT_SEARCH_TERMS:
+        return _run_once(controls, arrays, start, {})
+    seconds = controls.remaining()
+    limit = {} if seconds is None else {"time_limit": SHORT_SEARCH_SHARE * seconds}
+    short = _run_once(controls, arrays, start, SHORT_SEARCH | limit)
+    if short.status == Status.OPTIMAL:
+        return short
+    full = _run_once(controls, arrays, start if short.point is None else short.point, {})
+    if full.status == short.status == Status.LIMIT:
+        full.point = short.point if full.point is None else full.point
+        full.bound = max(b for b in (full.bound, short.bound, -np.inf) if b is not None)
+    return full
+
+
+def _run_once(
+    controls: Controls, arrays: Arrays, start: np.ndarray | None, options: dict[str, Any]
+) -> LinearAnswer:
     import highspy
 
     highs, integers = highspy.Highs(), arrays.integer.any()
@@ -55,10 +85,10 @@ def run(controls: Controls, arrays: Arrays, start: np.ndarray | None) -> LinearA
         settings |= {} if integers or start is not None else {"solver": "ipm"}
     if start is not None and not integers:
         settings |= FROM_A_BASIS
-    for name, value in settings.items():
-        highs.setOptionValue(name, value)
     if (seconds := controls.remaining()) is not None:
-        highs.setOptionValue("time_limit", seconds)
+        settings["time_limit"] = seconds
+    for name, value in (settings | options).items():
+        highs.setOptionValue(name, value)
     form, sense = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
     sizes = width, height, len(arrays.values), form, sense, arrays.offset
     if highs.passModel(*sizes, arrays.cost, *arrays[2:]) == highspy.HighsStatus.kError:

@@ -90,10 +90,12 @@ class LinearReader:
             terms.constant += factor * float(node)
         elif isinstance(node, nodes.SumExpression):
             for part in node.args:
-                # Nearly every term of a large model is a number times a free variable.
+                # Nearly every term of a large model is a number or a parameter times a variable.
                 if type(part) is nodes.MonomialTermExpression:
                     coefficient, variable = part.args
-                    if type(coefficient) in native_numeric_types and not variable.fixed:
+                    if not variable.fixed:
+                        if type(coefficient) not in native_numeric_types:
+                            coefficient = self._constant(terms, coefficient, named)
                         terms.variables.append(variable)
                         terms.coefficients.append(factor * float(coefficient))
                         continue
