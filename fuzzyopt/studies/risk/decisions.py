@@ -101,7 +101,9 @@ class Variables:
         # A variable that the solution lacks must not be judged at some earlier value.
         values = solution.values
         if self.by_name and self.by_name.keys().isdisjoint(values):
-            raise InputError("the solution has none of this model's variables; is it of another?")
+            raise InputError(
+                "the solution has none of this model's variables; does it belong to another model?"
+            )
         return ComponentMap(
             (v, values.get(name, v.value if v.fixed else None)) for name, v in self.by_name.items()
         )

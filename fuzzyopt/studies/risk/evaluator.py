@@ -16,16 +16,16 @@ from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.studies.risk.decisions import violated
 from fuzzyopt.studies.risk.evaluation import Evaluation, Risk
-from fuzzyopt.studies.risk.fixed import fixed_risks
-from fuzzyopt.studies.risk.formulas import FormulaReader
-from fuzzyopt.studies.risk.parameters import Parameters
-from fuzzyopt.studies.risk.recourse import recourse_risks, solve_samples
+from fuzzyopt.studies.risk.loaded_model import LoadedModel, RecourseTask, check_recourse
+from fuzzyopt.studies.risk.propagation.formulas import FormulaReader
+from fuzzyopt.studies.risk.propagation.parameters import Parameters
 from fuzzyopt.studies.risk.relations import DEFINITION, GOAL
-from fuzzyopt.studies.risk.subject import RecourseTask, Subject, check_recourse
 from fuzzyopt.studies.risk.tally import BEYOND, VIOLATED, Tally, wilson
+from fuzzyopt.studies.risk.with_recourse import recourse_risks, solve_samples
+from fuzzyopt.studies.risk.without_recourse import fixed_risks
 
-# Up to this many, even the parameters that cannot matter are drawn, so that two decisions for one
-# model meet the same samples.
+# In a model with up to this many parameters, all are drawn, even those that cannot matter. Two
+# decisions for one model are then judged on the same samples.
 FEW_PARAMETERS = 1000
 
 
@@ -41,32 +41,34 @@ class Evaluator:
 
     def run(self, model: Any, decision: Any, recourse: Any, given: Mapping[str, Any]) -> Evaluation:
         solved = isinstance(decision, Solution)
-        subject = without_collection(Subject)(model, given, decision.grades if solved else {})
-        variables = subject.variables
+        loaded_model = without_collection(LoadedModel)(
+            model, given, decision.grades if solved else {}
+        )
+        variables = loaded_model.variables
         moving = [] if recourse is None else check_recourse(variables.select(recourse))
         try:
-            with subject.at(variables.point(decision), complete=not solved):
-                return self._evaluation(subject, moving)
+            with loaded_model.at(variables.point(decision), complete=not solved):
+                return self._evaluation(loaded_model, moving)
         except RecursionError:
             raise UnsupportedModelError(
                 "an expression is nested too deeply to evaluate; build long sums with sum()"
             ) from None
 
-    def _evaluation(self, subject: Subject, recourse: list[Any]) -> Evaluation:
-        values = (abs(variable.value or 0.0) for variable in subject.variables.all)
+    def _evaluation(self, loaded_model: LoadedModel, recourse: list[Any]) -> Evaluation:
+        values = (abs(variable.value or 0.0) for variable in loaded_model.variables.all)
         self.floor = 0.1 * min(max(values, default=1.0), 1.0)  # the size of a term that is 0
         with np.errstate(all="ignore"):
-            task = RecourseTask(subject, recourse) if recourse else None
-            found, tallies = self._risks(subject, task)
+            task = RecourseTask(loaded_model, recourse) if recourse else None
+            found, tallies = self._risks(loaded_model, task)
         risks = {
             relation.name: found[relation.name]
-            for relation in subject.relations
+            for relation in loaded_model.relations
             if relation.kind != DEFINITION or found[relation.name].necessity != 1
         }
         moving = set(map(id, recourse))
-        broken = dict(subject.variables.outside_domain(moving))
+        broken = dict(loaded_model.variables.outside_domain(moving))
         if not recourse:  # otherwise each solve keeps these constraints, or fails
-            broken |= {n: violated(by, by, None, 0.0) for n, by in subject.violations.items()}
+            broken |= {n: violated(by, by, None, 0.0) for n, by in loaded_model.violations.items()}
         failed = np.logical_or.reduce([tally.any for tally in tallies]) | bool(broken)
         share, risks = float(failed[VIOLATED].mean()), risks | broken
         ends = [risk.confidence_interval for risk in risks.values() if risk.kind != GOAL]
@@ -84,15 +86,15 @@ class Evaluator:
         )
 
     def _risks(
-        self, subject: Subject, task: RecourseTask | None
+        self, loaded_model: LoadedModel, task: RecourseTask | None
     ) -> tuple[dict[str, Risk], list[Tally]]:
         stage, varying = task.stage if task else (None, FormulaReader())
         later = set(map(id, stage.relations if stage else ()))
         reader, skipped = FormulaReader(), len(varying.members) - len(varying.numbers)
-        few = subject.opened.data if len(subject.opened.data) <= FEW_PARAMETERS else []
+        few = loaded_model.opened.data if len(loaded_model.opened.data) <= FEW_PARAMETERS else []
         for member in (*varying.members[skipped:], *few):
             reader.read(member)
-        staying = [relation for relation in subject.relations if id(relation) not in later]
+        staying = [relation for relation in loaded_model.relations if id(relation) not in later]
         tally = without_collection(Tally)(staying, reader, self.samples, self.floor)
         parameters, count = Parameters(reader.numbers), len(varying.numbers)
         if not reader.numbers:

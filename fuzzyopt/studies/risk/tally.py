@@ -1,4 +1,4 @@
-"""Count the samples that violate each relation, and put the figures of a ``Risk`` together."""
+"""Count the samples that violate each goal or constraint, and build its ``Risk``."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND
 from fuzzyopt.solvers.verify.feasibility import allowance
 from fuzzyopt.studies.risk.evaluation import Risk
-from fuzzyopt.studies.risk.formulas import Formula, FormulaReader, likely, scaled, total
+from fuzzyopt.studies.risk.propagation.formulas import Formula, FormulaReader, likely, scaled, total
 from fuzzyopt.studies.risk.relations import DEFINITION, HARD, Relation
 
 Z_95 = 1.959963984540054  # the normal quantile of a two-sided 95% interval

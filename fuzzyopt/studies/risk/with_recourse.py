@@ -1,4 +1,4 @@
-"""The risks of the relations whose variables are optimised again in each sample."""
+"""The risks of the goals and constraints whose variables are optimised again in each sample."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
 from fuzzyopt.studies.parallel.tasks import Failure
 from fuzzyopt.studies.risk.evaluation import Risk
-from fuzzyopt.studies.risk.formulas import FormulaReader, values_of
-from fuzzyopt.studies.risk.subject import RecourseTask
+from fuzzyopt.studies.risk.loaded_model import RecourseTask
+from fuzzyopt.studies.risk.propagation.formulas import FormulaReader, values_of
 from fuzzyopt.studies.risk.tally import BEYOND, VIOLATED, Tally
 from fuzzyopt.text import counted
 

@@ -13,8 +13,8 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import Trapezoidal, extend
 from fuzzyopt.program.defuzzify.monotonicity import Monotonicity
 from fuzzyopt.solvers.tolerances import ROUNDING
-from fuzzyopt.studies.risk.formulas import Affine, Formula, Nonlinear, values_of
-from fuzzyopt.studies.risk.parameters import Parameters
+from fuzzyopt.studies.risk.propagation.formulas import Affine, Formula, Nonlinear, values_of
+from fuzzyopt.studies.risk.propagation.parameters import Parameters
 
 DIGITS = round(-math.log10(ROUNDING))
 HALVINGS = math.ceil(-math.log2(ROUNDING)) + 4

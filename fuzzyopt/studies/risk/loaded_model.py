@@ -16,12 +16,12 @@ from fuzzyopt.program.run import OpenModel
 from fuzzyopt.program.solution import MembershipResult
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.studies.risk.decisions import Variables
-from fuzzyopt.studies.risk.formulas import FormulaReader
+from fuzzyopt.studies.risk.propagation.formulas import FormulaReader
 from fuzzyopt.studies.risk.relations import read_relations
 from fuzzyopt.studies.risk.second_stage import SecondStage
 
 
-class Subject:
+class LoadedModel:
     """An open model, its variables, and its goals and constraints."""
 
     def __init__(
@@ -63,21 +63,24 @@ class Subject:
 class RecourseTask:
     """Gives the values of the moving variables for one sample. It can be sent to a worker."""
 
-    def __init__(self, subject: Subject, recourse: list[Any]) -> None:
-        self.arguments, self.names = subject.arguments, [variable.name for variable in recourse]
-        self.values = {name: v.value for name, v in subject.variables.by_name.items()}
-        self.stage = subject.second_stage(recourse)
+    def __init__(self, loaded_model: LoadedModel, recourse: list[Any]) -> None:
+        self.arguments, self.names = (
+            loaded_model.arguments,
+            [variable.name for variable in recourse],
+        )
+        self.values = {name: v.value for name, v in loaded_model.variables.by_name.items()}
+        self.stage = loaded_model.second_stage(recourse)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "stage"}
 
     @cached_property
     def stage(self) -> tuple[SecondStage, FormulaReader]:
-        self._subject = subject = Subject(*self.arguments)
-        variables = subject.variables.by_name
+        self._loaded_model = loaded_model = LoadedModel(*self.arguments)
+        variables = loaded_model.variables.by_name
         point = ComponentMap((variables[name], value) for name, value in self.values.items())
-        with subject.at(point, complete=False):
-            return subject.second_stage([variables[name] for name in self.names])
+        with loaded_model.at(point, complete=False):
+            return loaded_model.second_stage([variables[name] for name in self.names])
 
     def __call__(self, sample: np.ndarray) -> list[float] | str:
         """The values, or the reason why there are none."""

@@ -1,4 +1,4 @@
-"""The risks of relations whose variables stay as they are. Only the probabilities are sampled."""
+"""Risks where no variable is optimised again. Only the probabilities need samples."""
 
 from __future__ import annotations
 
@@ -10,9 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyopt.studies.risk.evaluation import Risk
-from fuzzyopt.studies.risk.formulas import Formula, FormulaReader, Nonlinear, likely, values_of
-from fuzzyopt.studies.risk.parameters import Parameters
-from fuzzyopt.studies.risk.ranges import DIGITS, Curve, Ranges
+from fuzzyopt.studies.risk.propagation.formulas import (
+    Formula,
+    FormulaReader,
+    Nonlinear,
+    likely,
+    values_of,
+)
+from fuzzyopt.studies.risk.propagation.parameters import Parameters
+from fuzzyopt.studies.risk.propagation.ranges import DIGITS, Curve, Ranges
 from fuzzyopt.studies.risk.tally import BEYOND, VIOLATED, Tally
 
 Blocks = Callable[[np.ndarray], tuple[np.ndarray, Iterator[np.ndarray]]]
