@@ -13,17 +13,20 @@ from fuzzyopt.program.algorithm.dominant_terms import (
     may_hide_small_terms,
     without_dominant_terms,
 )
-from fuzzyopt.program.algorithm.lexicographic import NoPointError
+from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
 from fuzzyopt.program.algorithm.payoff_table import NO_RANGE, PayoffRow, PayoffTable, no_worst_value
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
+from fuzzyopt.program.operators.max_min import MaxMin
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
 from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.solvers.verify.status import capped, infeasible_by, weakest
+from fuzzyopt.text import rounded
 
 NUDGE = 1e-7  # the share of the way from a goal's worst point to its best that tests for a pole
 CRISP = " (crisp)"  # ends the name of a row in which the soft constraints are hard
+TIGHTEST = " (tightest)"  # or in which they are as tight as possible, if they cannot be hard
 
 
 @dataclass
@@ -116,10 +119,7 @@ def _tabulate(program: Program, table: PayoffTable, gap: float) -> Payoff:
         except NoPointError as stop:
             if stop.outcome.status != Status.INFEASIBLE:
                 raise
-            table.notes.append(
-                "the soft constraints cannot all be met in full, so the payoff table was made "
-                "only with them stretched; state the goals' tolerances if that is too strict"
-            )
+            rows |= _rows_without_crisp_point(program, leaders, rows, table)
     goals = [_completed(g, rows) if g.sense and g.name in rows else g for g in program.all_goals]
     payoff = Payoff(replace(program, all_goals=goals), rows, table.status, table.notes)
     for goal in (goal for goal in goals if goal.sense and goal.name in rows):
@@ -135,6 +135,34 @@ def _tabulate(program: Program, table: PayoffTable, gap: float) -> Payoff:
         first = rows[leaders[0].name]
         payoff.ideal = replace(first.optimum, values=first.points[leaders[0].name])
     return payoff
+
+
+def _rows_without_crisp_point(
+    program: Program, leaders: list[FuzzyGoal], rows: dict[str, PayoffRow], table: PayoffTable
+) -> dict[str, PayoffRow]:
+    """The rows that replace the crisp ones, if the soft constraints cannot all be met in full.
+
+    A goal with no range so far would be held at its best, at the cost of every soft constraint.
+    It gets its worst value with the soft constraints as tight as they can be together.
+    """
+    start = "the soft constraints cannot all be met in full, so the payoff table was made"
+    if all(_completed(goal, rows).tolerance for goal in leaders):
+        fix = "state the goals' tolerances if that is too strict"
+        table.notes.append(f"{start} only with them stretched; {fix}")
+        return {}
+    operator = MaxMin(program.soft)
+    solves = Lexicographic(replace(program, all_goals=program.soft), table.controls)
+    outcome = operator.maximise(solves)
+    if not outcome.has_point:
+        raise NoPointError(outcome)
+    level = operator.value(solves.memberships(outcome))
+    floors = zip(program.soft, operator.second_phase_floors(level), strict=True)
+    held = [row for constraint, floor in floors for row in constraint.held_at(floor)]
+    tightest = replace(program, all_goals=program.goals, rows=program.rows + held)
+    table.status = weakest([table.status, outcome.status])
+    table.notes.append(f"{start} at the highest satisfaction that they reach, {rounded(level)}")
+    found = table.rows(tightest, leaders, break_ties=True)
+    return {name + TIGHTEST: row for name, row in found.items()}
 
 
 def _completed(goal: FuzzyGoal, rows: dict[str, PayoffRow]) -> FuzzyGoal:
@@ -221,7 +249,7 @@ def _keeps_optima(before: Payoff, after: Payoff, reduced: set[str]) -> bool:
         return False
     old, new = before.table, after.table
     for leader, row in before.rows.items():
-        name = leader.removesuffix(CRISP)
+        name = leader.removesuffix(CRISP).removesuffix(TIGHTEST)
         allowed = SIGNIFICANT * max(row.optimum.size, abs(row.values[name]))
         if name not in reduced and abs(new[leader][name] - old[leader][name]) > allowed:
             return False

@@ -25,6 +25,7 @@ from fuzzyopt.solvers.verify.status import grant, rejected, weakest
 # A held goal may lose NEGLIGIBLE of its size at each of several solves. A range that is narrower
 # than this share of the size is therefore rounding error.
 NO_RANGE = 20 * NEGLIGIBLE
+LESS_SLACK = 1e-5  # the factor that takes the slack of a held goal down to rounding error
 
 
 @dataclass
@@ -123,7 +124,7 @@ class PayoffTable:
         if goal.name not in self._unbounded:
             self._unbounded.add(goal.name)
             self.notes.append(
-                f"{goal.name!r} could be bettered without limit; check its variables' domains"
+                f"{goal.name!r} could be improved without limit; check its variables' domains"
             )
         return replace(outcome, objective=target, bound=target, size=abs(target) or 1.0)
 
@@ -195,7 +196,7 @@ def _with_less_slack(solves: Lexicographic, goal: FuzzyGoal, outcome: Outcome) -
     gain = goal.sense * (solves.value_of(goal) - (outcome.objective or 0.0))
     if not SIGNIFICANT * outcome.size < solves.gain_from_slack(outcome) < gain / FLAT_OPTIMUM:
         return outcome
-    narrower = solves.widened(1e-5)
+    narrower = solves.widened(LESS_SLACK)
     again = narrower.run(optimising(goal))
     if again.status != outcome.status:
         return outcome

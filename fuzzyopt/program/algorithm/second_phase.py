@@ -77,8 +77,8 @@ def improve_beyond_targets(solves: Lexicographic) -> list[str]:
         solves.accept(outcome, solves.value(formulation.objective) - outcome.objective)
         return []
     if outcome and outcome.status == Status.UNBOUNDED:
-        return ["a goal that is fully met could be bettered without limit; its target decided"]
-    return ["a goal that is fully met might still be bettered at no loss of membership"]
+        return ["a goal that is fully met could be improved without limit; its target decided"]
+    return ["a goal that is fully met might still be improved at no loss of membership"]
 
 
 def sum_of_goals(goals: list[FuzzyGoal], solves: Lexicographic) -> tuple[Formulation, Job]:

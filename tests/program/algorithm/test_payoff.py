@@ -162,3 +162,16 @@ def test_a_conflict_inside_a_cvxpy_expression_is_not_called_optimal():
     up = fo.cvx.Goal(1e9 * y + x, sense=cp.Maximize)
     s = fo.solve(fo.cvx.Model(up=up, down=fo.cvx.Goal(x)))
     assert s.status == "feasible" or s.satisfaction == approx(0.5)
+
+
+def test_a_goal_has_a_range_when_the_soft_constraints_cannot_all_be_met():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var()
+    m.demand = fo.SoftConstraint(m.x >= 12, tolerance=4)
+    m.capacity = fo.SoftConstraint(m.x <= 10, tolerance=4)
+    m.cost = fo.Goal(m.x)
+    found = fo.solve(m)
+    # The cost is 8 at best, and 11 where both constraints reach their best level of 0.75.
+    assert found.grades["cost"].tolerance == pytest.approx(3)
+    assert (found.status, found.satisfaction) == ("optimal", pytest.approx(3 / 7))
+    assert "0.75" in found.notes[0]
