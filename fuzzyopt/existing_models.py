@@ -6,6 +6,7 @@ import os
 import sys
 from typing import Any
 
+from fuzzyopt.errors import InputError
 from fuzzyopt.models.model_file.reading import read_model
 from fuzzyopt.program.plans.plan import Plan
 from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
@@ -34,4 +35,11 @@ def fuzzify(model: Any) -> Plan:
 
         if isinstance(model, cvxpy.Problem | Model):
             return CvxpyPlan(model)
-    return PyomoPlan(read_model(model) if isinstance(model, str | os.PathLike) else model)
+    if isinstance(model, str | os.PathLike):
+        return PyomoPlan(read_model(model))
+    if not hasattr(model, "component_objects"):
+        raise InputError(
+            "fuzzify takes a Pyomo model, a cvxpy.Problem, or the path of an MPS or LP file, not "
+            f"a {type(model).__name__}; a model from another package can be written to such a file"
+        )
+    return PyomoPlan(model)

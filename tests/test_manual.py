@@ -23,6 +23,7 @@ def workplace(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "models", tmp_path, dirs_exist_ok=True)
     shutil.copytree(ROOT / "models", tmp_path / "models")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)  # one script imports another
     monkeypatch.setenv("MPLBACKEND", "agg")
 
 

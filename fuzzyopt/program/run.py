@@ -23,6 +23,7 @@ from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier, fuzzy_members
 from fuzzyopt.program.defuzzify.reader import read_program
+from fuzzyopt.program.export.suffixes import load_suffixes
 from fuzzyopt.program.operators.formulations import Formulation, optimising
 from fuzzyopt.program.read_solution import SolutionReader
 from fuzzyopt.program.settings import Settings
@@ -237,6 +238,8 @@ class Run(OpenModel):
             program = completed.program if completed else self._likely
             with loaded(outcome.values):
                 solution = self._reader.read(solution, outcome, program, completed)
+            if load and (notes := load_suffixes(self.model, program, outcome)):
+                solution = replace(solution, notes=(*solution.notes, *notes))
         solution = finish(self.model, solution, load and not self.bridge)
         if self.bridge:
             solution = self.bridge.finish(solution, outcome, load)

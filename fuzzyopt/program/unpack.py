@@ -27,7 +27,7 @@ def unpack(model: Any, settings: Settings) -> tuple[Any, BuiltInModel | None]:
             alone.fuzzyopt_notes = data_notes(model)
         return alone, model
     if isinstance(model, PyomoPlan):
-        return model.to_flat_model(settings.min_satisfaction), None
+        return model.to_flat_model(settings), None
     steps.check_pyomo(model)
     return steps.complete(steps.begin(model)) if steps.needs_reformulation(model) else model, None
 

@@ -119,7 +119,7 @@ class ModelFile(BuiltInModel):
         return replace(self, _read_notes=self.plan().model.fuzzyopt_notes)
 
     def to_pyomo(self) -> Any:
-        return self.plan().to_flat_model(self.settings.min_satisfaction)
+        return self.plan().to_flat_model(self.settings)
 
     def _build(self, block: Any) -> None:
         raise InputError("a model file cannot become a block; add to fuzzify(path).model instead")

@@ -28,15 +28,14 @@ class FuzzyParam(pyo.Param):
     ----------
     *args
         The fuzzy number; or, with ``initialize``, the index sets.
-    initialize
-        A fuzzy number, a dictionary by index, or a function ``(block, *index)``. A plain number
-        is crisp, and three or four numbers are the corners of a triangle or a trapezoid.
     ranking
         Always take this parameter at its rank value, whatever ``alpha`` and ``attitude`` are.
     crisp
         The value in the crisp counterpart, if not the most likely one; given like ``initialize``.
     **kwargs
-        ``units``, ``doc`` and ``name``, as for ``pyo.Param``.
+        ``initialize`` is a fuzzy number, a dictionary by index, or a function ``(block, *index)``.
+        A plain number is crisp, and three or four numbers are the corners of a triangle or a
+        trapezoid. ``units``, ``doc`` and ``name`` are as for ``pyo.Param``.
     """
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:

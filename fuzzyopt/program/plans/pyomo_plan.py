@@ -23,8 +23,14 @@ from fuzzyopt.program.plans.variations import Variations, check_used, constant_n
 from fuzzyopt.program.reformulation import steps
 from fuzzyopt.program.reformulation.draft import Draft, Entry
 from fuzzyopt.program.reformulation.flat_model import BLOCKS, FlatModel
+from fuzzyopt.program.settings import Settings
 
 Arguments = dict[str, Any]
+AT_PEAKS = (
+    "alpha is 1 by default, so the varied data are at their most likely values; give a lower "
+    "alpha, such as 0.8, to plan for their spread"
+)
+REQUIREMENT = ("measure", "level")
 
 
 class PyomoPlan(Plan):
@@ -90,6 +96,12 @@ class PyomoPlan(Plan):
     def vary(self, what: Any, by: Any, *, coefficients: Any = None) -> Self:
         if coefficients is not None:
             return self._vary_coefficients(what, by, coefficients)
+        objectives = self.model.component_data_objects(OBJECTIVES)
+        if any(what is aim or (isinstance(what, str) and what == aim.name) for aim in objectives):
+            raise InputError(
+                "an objective has no constant side; name the variables whose coefficients vary, "
+                'as in coefficients="*"'
+            )
         members = select(self.model, what, (pyo.Param, *CONSTRAINTS), "parameter or constraint")
         members = _active(members, "constraint")
         pairs = [(member, read_spread(given)) for member, given in for_each(members, by, "by")]
@@ -147,13 +159,23 @@ class PyomoPlan(Plan):
     def states(self, name: Any) -> bool:
         """Whether a name such as ``"capacity.tolerance"`` is for ``with_argument``."""
         owner, _, field = name.rpartition(".") if isinstance(name, str) else ("", "", "")
-        own = (c.name for c in self.model.component_objects((Goal, SoftConstraint)))
-        return bool(owner) and field in FIELDS and owner.partition("[")[0] not in own
+        kinds = (Goal, SoftConstraint, pyo.Param, pyo.Var)  # a block may have its own "tank.level"
+        own = {component.name for component in self.model.component_objects(kinds)}
+        if not owner or name in own or owner.partition("[")[0] in own:
+            return False
+        return field in (*FIELDS, *REQUIREMENT)
 
     def with_argument(self, name: str, field: str, value: Any) -> Self:
-        """A copy in which one argument of some goals or soft constraints has another value."""
+        """A copy in which one argument of some goals or constraints has another value."""
         plan = copy.copy(self)
         plan._soft, plan._chance = ComponentMap(self._soft), ComponentMap(self._chance)  # noqa: SLF001
+        if field in REQUIREMENT:
+            if not (members := [m for m in self._constraints(name) if m in self._chance]):
+                raise InputError(f"{name!r} is not a chance constraint; state it with chance()")
+            for member in members:
+                stated = dict(zip(REQUIREMENT, self._chance[member], strict=True))
+                plan.chance(member, **stated | {field: value})
+            return plan
         goals = {k: v for k, v in self._goals.items() if name in (k, k.partition("[")[0])}
         for label, (member, arguments) in goals.items():
             plan.goal(member, **arguments | {field: value, "name": label})
@@ -167,11 +189,13 @@ class PyomoPlan(Plan):
                 goals[member.name] = member
         if not goals:
             known = [*self._goals, *dict.fromkeys(m.parent_component().name for m in self._soft)]
-            raise InputError(f"{name!r} is not a goal or soft here; {suggestion(name, known)}")
+            raise InputError(
+                f"{name!r} is not a goal or soft constraint; {suggestion(name, known)}"
+            )
         _soft_numbers(list(plan._soft.items()))  # noqa: SLF001
         return plan
 
-    def to_flat_model(self, min_satisfaction: float | None = None) -> FlatModel:
+    def to_flat_model(self, settings: Settings) -> FlatModel:
         """The fuzzy model that this plan describes, with the model's present data."""
         draft = steps.begin(self.model)
         soft = [(e.origin, self._soft[e.origin]) for e in draft.entries if e.origin in self._soft]
@@ -182,7 +206,10 @@ class PyomoPlan(Plan):
             elif entry.origin in self._chance:
                 entry.kind = "chance"
                 entry.numbers = read_requirement(entry.name, *self._chance[entry.origin])
-        self._set_goals(draft, keep_objective=min_satisfaction is not None)
+        self._set_goals(draft, keep_objective=settings.min_satisfaction is not None)
+        is_default = not settings.cut_stated and settings.ranking is None
+        if is_default and not self._chance and self._varied.has_only_triangles():
+            draft.notes.append(AT_PEAKS)
         self._varied.apply(draft)
         return steps.complete(draft)
 

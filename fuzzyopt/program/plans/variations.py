@@ -28,6 +28,12 @@ class Variations:
     constants: ComponentMap = field(default_factory=ComponentMap)
     coefficients: ComponentMap = field(default_factory=ComponentMap)
 
+    def has_only_triangles(self) -> bool:
+        """Whether something is varied, and all of it by triangles around its present values."""
+        groups = (self.parameters, self.constants, *self.coefficients.values())
+        spreads = [spread for group in groups for spread in group.values()]
+        return bool(spreads) and not any(isinstance(spread, FuzzyNumber) for spread in spreads)
+
     def apply(self, draft: Draft) -> None:
         """Put fuzzy parameters in the draft, around the values that the model has now."""
         check_used(draft, self.parameters)

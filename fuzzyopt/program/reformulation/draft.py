@@ -72,6 +72,7 @@ class Draft:
         self.origin = self.flat.origin = Origin(model)
         self.flat.added = labelled.Variables(dense=False)
         self.variables = list(model.component_data_objects(pyo.Var, descend_into=BLOCKS))
+        self.origin.helpers.update(filter(_in_piecewise, self.variables))
         self.entries: list[Entry] = []
         self.logic: list[Entry] = []
         self.flat.ordered_sets = []

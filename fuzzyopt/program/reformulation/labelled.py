@@ -32,10 +32,18 @@ class _Constraint(ConstraintData):
     __slots__ = ("half_of_equality",)
     getname = _label
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.half_of_equality = False  # Pyomo cannot pickle an empty slot
+
 
 class _Objective(ObjectiveData):
     __slots__ = ("ranked",)
     getname = _label
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.ranked = None
 
 
 class _Labelled:

@@ -109,3 +109,17 @@ def test_a_case_states_goals_coefficients_and_chance_constraints(folder):
 def test_bad_flags_are_refused(folder, capsys, message, arguments):
     assert main(["solve", *arguments]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_plan_for_a_file_goes_to_workers(satisfaction):
+    plan = fo.fuzzify(HERE / "plant.mps").soften("CAP*", 1).vary("DEM?", ("-5%", "+80%"))
+    swept = fo.sweep(plan, "CAP*.tolerance", ["5%", "10%"], alpha=0.4, workers=2)
+    assert swept.solutions[1].satisfaction == approx(satisfaction, abs=1e-6)
+
+
+def test_varying_without_an_alpha_gets_a_note():
+    plan = fo.fuzzify(HERE / "plant.mps").vary("CAP*", "5%")
+    assert "alpha is 1 by default" in fo.solve(plan).notes[0]
+    assert not fo.solve(plan, alpha=1).notes
+    with pytest.raises(fo.InputError, match="coefficients="):
+        plan.vary("PROFIT", "5%")
