@@ -43,7 +43,7 @@ def add_age(block: Any, ages: Array) -> None:
     """
     finite = ages[:-1].tolist()
     block.ages = pyo.Set(initialize=range(len(finite)))
-    block.weight = pyo.Var(block.ages, bounds=(0, 1))
+    block.weight = pyo.Var(block.ages, domain=pyo.NonNegativeReals)
     block.run_to_failure = pyo.Var(domain=pyo.Binary)
     block.replace_at = pyo.Var(bounds=(finite[0], finite[-1]))
     block.digit = pyo.Var(range(max(len(finite) - 2, 1).bit_length()), domain=pyo.Binary)
