@@ -21,7 +21,7 @@ from fuzzyopt.program.builtin.records import (
     schema,
 )
 from fuzzyopt.tables.grids.files import SUFFIXES
-from fuzzyopt.tables.grids.grid import Row, Unusable
+from fuzzyopt.tables.grids.grid import Row, Unusable, cell_at
 from fuzzyopt.tables.layout.columns import header_unit, match_columns, unit_columns
 from fuzzyopt.tables.layout.layout import Layout, key
 from fuzzyopt.tables.layout.titles import CORNERS, Column, Titles, unit_in
@@ -91,6 +91,7 @@ class ItemReader:
         costs = None
         if hasattr(record, "total_cost"):
             self._warn_of_double_counting(mark)
+            self._warn_of_blank_rows()
             costs = [most_likely(item).total_cost for item in items] if unused(layout) else None
         warn_of_unused(layout, list(self.readers), mark, costs)
         layout.warn_of_appearance(column.position for column in columns)
@@ -139,6 +140,13 @@ class ItemReader:
                     f"{layout.column(position)} equals the {found[0]} of {names}, but was counted "
                     "as well as those; if it is their total, call it Total"
                 )
+
+    def _warn_of_blank_rows(self) -> None:
+        """A blank amount counts as 0, but a row with no amount at all was probably left open."""
+        money = [n for n, reader in self.readers.items() if "money" in reader.field.unit.name]
+        rows = self.layout.body
+        if blank := [row for row, cells in rows if not any(_is_given(cells, n) for n in money)]:
+            self.layout.warn(f"{rows_named(blank)}: no amount is given, so the cost is 0")
 
     def _item(self, row: Row) -> Any:
         number, field = row[0], self.field
@@ -260,6 +268,10 @@ def _with_unit_cost(layout: Layout, columns: list[Column], mark: str) -> list[Co
             unit = unit_in(layout.titles[position]) or cost.unit
             return [replace(c, position=position, unit=unit) if c is cost else c for c in columns]
     return columns
+
+
+def _is_given(cells: list[Any], position: int) -> bool:
+    return cell_at(cells, position) is not None
 
 
 def _names_a_table(cell: str) -> bool:

@@ -32,6 +32,7 @@ def test_usual_titles_of_the_machine(table, title):
     [
         ("Kit,Hours|A1,100|A2,150|A1,300", 2, "(Kit) was taken to name the machines"),
         ("Location,Hours|P1,100|P2,150|P1,300", 2, "(Location) was taken to name the machines"),
+        ("Asset,Hours,Event|\u00e9,100,|e\u0301,150,", 1, "(Event) is empty"),
         ("Rig,Hours|1,100|2,150|1,300", 1, "all rows were taken as one machine"),
         ("Site,Pump,Hours|N,1,100|S,1,150", 1, "several values in column A (Site)"),
     ],

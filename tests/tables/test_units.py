@@ -54,6 +54,8 @@ def test_amounts_as_they_are_typed(table, title, cell, cost):
     [
         ("name,phase,duration,labour rate|,,min,EUR/h|a,corrective,90,45", 1.5),
         ("name,phase,duration,labour rate|-,-,-,-|a,corrective,90,45", 90),
+        ("name,phase,duration (min),labour rate|,,minutes,|a,corrective,90,45", 1.5),
+        ("```csv|name,phase,duration,labour rate|a,corrective,90,45|```", 90),
         ("name,phase,duration,unit,labour rate|a,corrective,90,min,45", 1.5),
     ],
 )

@@ -12,6 +12,7 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers.fuzzy import FuzzyNumber, Linear, breaks
 from fuzzyopt.program.builtin.records import Record, schema
+from fuzzyopt.solvers.tolerances import ROUNDING
 
 STEPS = 256  # of alpha, for a fuzzy number with curved sides
 
@@ -50,6 +51,6 @@ def _cuts(number: FuzzyNumber) -> list[list[float]]:
     levels = breaks(number)
     fine = np.union1d(levels, np.linspace(0, 1, STEPS + 1))
     lines = [np.interp(fine, levels, end) for end in number.cut(levels)]
-    if not np.allclose(lines, number.cut(fine), rtol=1e-12, atol=0):
+    if not np.allclose(lines, number.cut(fine), rtol=ROUNDING, atol=0):
         levels = fine
     return np.column_stack([levels, *number.cut(levels)]).tolist()

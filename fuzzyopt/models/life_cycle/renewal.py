@@ -24,6 +24,7 @@ RUNS = 10_000
 FULL_STRENGTH = 50  # failures for which every run is followed
 MOST_FAILURES = 20_000
 REJECTED = 1.9207  # the fall in log-likelihood at 95%: half of chi-squared with one degree
+PEAK_WIDTH = 10 * NEGLIGIBLE  # the share of a grid step within which the best q is located
 KIJIMA = {1: "Kijima I", 2: "Kijima II"}
 
 # A system's failure times in rising order, and the time at which its observation ended.
@@ -147,7 +148,9 @@ def fit_systems(systems: tuple[System, ...], kijima: int) -> RenewalFit:
     q = grid[losses.argmin()] if np.ptp(losses) >= SIGNIFICANT else 0.0
     for peak in np.flatnonzero((losses < padded[:-2]) & (losses <= padded[2:])).tolist():
         low, high = grid[max(peak - 1, 0)], grid[min(peak + 1, len(grid) - 1)]
-        found = minimize_scalar(loss, bounds=(low, high), options={"xatol": 1e-8 * (high - low)})
+        found = minimize_scalar(
+            loss, bounds=(low, high), options={"xatol": PEAK_WIDTH * (high - low)}
+        )
         if found.fun < best - NEGLIGIBLE:  # else rounding would pull q off an end
             best, q = found.fun, found.x
     likelihood, shape, scale = _profile(systems, kijima, q)

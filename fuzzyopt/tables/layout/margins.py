@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any, Protocol
 
@@ -10,7 +11,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.currencies import candidates
 from fuzzyopt.tables.grids.grid import Grid, Row, best_row
 from fuzzyopt.tables.layout.layout import Layout, key, title_of
-from fuzzyopt.tables.layout.titles import CORNER_OF
+from fuzzyopt.tables.layout.titles import CORNER_OF, unit_in
 from fuzzyopt.tables.limits import MOST_ROWS, MOST_TITLE_ROWS
 from fuzzyopt.tables.validation import Faults, rows_named, shown
 from fuzzyopt.tables.values.conversion import Units
@@ -18,7 +19,7 @@ from fuzzyopt.tables.values.dates import is_date
 from fuzzyopt.tables.values.typed import DASHES, is_numeric
 from fuzzyopt.tables.values.units import parse_unit
 
-REMARK = re.compile(r"#(?! ?\d)|\*|(?:notes?|sources?|remarks?) ?:", re.IGNORECASE)
+REMARK = re.compile(r"#(?! ?\d)|\*|```|(?:notes?|sources?|remarks?) ?:", re.IGNORECASE)
 UNITS_LABELS = ("", "unit", "units", "uom", "text", "einheit")  # under a column of words
 # As in "All amounts in thousands" or "Costs (TEUR)".
 UNIT_IN_TEXT = re.compile(r"(?:\bin |\bare |: |\()(?=([^(),;:]{1,30}))", re.IGNORECASE)
@@ -114,12 +115,17 @@ def _join_header_rows(layout: Layout, known: Vocabulary) -> None:
             for position, unit in enumerate(under):
                 title = layout.titles[position]
                 if title and unit.strip("()[] ") not in ("", *DASHES):
-                    words = known.holds_words(title)
-                    layout.titles[position] += "" if words else f" ({unit.strip('()[]')})"
+                    unit = unit.strip("()[]")
+                    if not known.holds_words(title) and not _same_unit(unit, unit_in(title)):
+                        layout.titles[position] += f" ({unit})"
         else:
             return
         layout.skipped[reason] = [number]
         layout.body = layout.body[1:]
+
+
+def _same_unit(first: str, second: str) -> bool:
+    return bool(second) and replace(parse_unit(first), text=second) == parse_unit(second)
 
 
 def _are_units(titles: list[str], cells: list[Any], known: Vocabulary) -> bool:

@@ -73,6 +73,7 @@ PATTERNS = [
 TIMES = ("meter", "time", "gap", "life")
 STATED = {"system": "system", "time": "time", "date": "date", "event": "event", "start": "start"}
 STATED |= {"entry": "entry", "count": "count", "time_between_failures": "gap"}
+FLAG_TITLES = ("event", "status", "failed", "failure", "type")
 _COMPILED = [(role, re.compile(pattern)) for role, pattern in PATTERNS]
 CLOCK_TIME = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?( ?[AP]M)?", re.IGNORECASE)
 
@@ -119,6 +120,8 @@ class Roles:
         columns: dict[str, list[int]] = {}
         for rank, role, position in sorted(ranked):
             cells = layout.filled(position)
+            if not cells and role == "event" and name_in(layout.titles[position]) in FLAG_TITLES:
+                layout.warn(f"{layout.column(position)} is empty, so it marks no row")
             if not cells or (layout.titles[position].startswith("#") and rank >= 0):
                 continue
             dated = any(map(is_date, cells[:50]))

@@ -31,7 +31,7 @@ def tidy(text: str) -> str:
         # Superscripts and fractions stay as they are: 10² is not 102.
         text = "".join(
             str(unicodedata.decimal(c, c if c.isdigit() or c.isnumeric() else _plain(c)))
-            for c in text.translate(LOOKALIKES)
+            for c in unicodedata.normalize("NFC", text).translate(LOOKALIKES)
         )
     return " ".join(text.split())
 
