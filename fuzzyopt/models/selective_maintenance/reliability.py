@@ -8,9 +8,11 @@ from typing import Any
 
 from fuzzyopt.solvers.problem import paired_product
 
-# With less chance of failure than this, a reliability has too few digits left to grade. The sum
-# of the subsystems' chances then stands for the group's, which it exceeds by under half this share.
+# With a smaller chance of failure, a reliability has too few digits left for a membership. The sum
+# of the subsystems' chances then replaces the group's, which it exceeds by under half this share.
 RARE = 1e-7
+# Solvers take the logarithm of a power's base, so it must not be 0. Rounding hides this addition.
+POSITIVE_BASE = 1e-17
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,15 @@ class Parallel:
             return (1 - self.unit) ** self.count
         if self.support[0] == 1 and self.fewest:
             return 0.0
-        # Solvers take the logarithm of the base. This much is lost in rounding at any count but 0.
-        return (1 - self.unit + 1e-17) ** self.count
+        return (1 - self.unit + POSITIVE_BASE) ** self.count
 
     def rare_failure(self) -> Any:
-        """The same as a multiple of its worst, which shows a solver how small it is."""
+        """The chance of failure as a multiple of its worst value, so that it can be scaled."""
         further = replace(self, count=self.count - self.fewest, fewest=0)
         return 0.0 if self.support[0] == 1 else self.worst_failure() * further.failure()
 
     def worst_failure(self) -> Any:
-        """The same after the fewest actions."""
+        """The chance of failure after the fewest actions."""
         return (1 - self.unit) ** self.fewest if self.fewest else 1.0
 
 
