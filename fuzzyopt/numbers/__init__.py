@@ -3,8 +3,7 @@
 from fuzzyopt.numbers.corners import corner_power, corner_product, corner_quotient
 from fuzzyopt.numbers.extension import extend
 from fuzzyopt.numbers.fuzzy import FuzzyNumber, Interval, Trapezoidal, Triangular, as_fuzzy
-from fuzzyopt.numbers.ordering import necessity, possibility
-from fuzzyopt.numbers.rankings import RANKINGS, Ranking, check_ranking, rank
+from fuzzyopt.numbers.rankings import RANKINGS, Ranking, check_ranking, necessity, possibility, rank
 
 __all__ = [
     "RANKINGS",

@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers.curves import Array
-from fuzzyopt.numbers.tolerances import EPSILON, FINEST_STEP, POLE_DISTANCE
+from fuzzyopt.numbers.tolerances import EPSILON, FINEST_STEP, POLE_DEPTH, POLE_DISTANCE
 
 Function = Callable[[Array], Array]  # points in the last axis -> values
 
@@ -67,7 +67,7 @@ class Search:
         """Raise at a pole: a point far below every sample, where the function still falls fast."""
         nudges = POLE_DISTANCE * np.concatenate([np.eye(unit.shape[1]), -np.eye(unit.shape[1])])
         near = self.function(place(np.clip(unit[:, None] + nudges, 0, 1), low, high))
-        poles = (values < -1e3 * np.abs(sampled)) & (near.max(axis=1) > values / 10)
+        poles = (values < -POLE_DEPTH * np.abs(sampled)) & (near.max(axis=1) > values / 10)
         if poles.any():
             where = ", ".join(f"{x:.6g}" for x in self.known[poles.argmax()].round(9) + 0.0)
             raise InputError(f"the function is unbounded near ({where}) in its fuzzy arguments")

@@ -1,18 +1,21 @@
-"""Rankings: one plain value that stands for a fuzzy number."""
+"""Order fuzzy numbers: by one value for each, or by Dubois and Prade's indices for a pair."""
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
+from typing import Any
 
 from fuzzyopt import checks
 from fuzzyopt.errors import InputError
-from fuzzyopt.numbers.curves import quadrature
+from fuzzyopt.numbers.curves import highest_level, quadrature
 from fuzzyopt.numbers.fuzzy import FuzzyNumber, Linear, as_fuzzy, breaks
 
 Ranking = str | Callable[[FuzzyNumber], float]
 
 RANKINGS = ("yager", "centroid", "graded-mean", "expected-interval", "adamo")
 ADAMO_LEVEL = 0.5
+LOW, HIGH = 0, 1
 
 
 def rank(number: FuzzyNumber | float, ranking: Ranking = "yager") -> float:
@@ -83,3 +86,39 @@ _NAMED: dict[str, Callable[[FuzzyNumber], float]] = {
     "expected-interval": _yager,
     "adamo": lambda number: number.cut(ADAMO_LEVEL)[1],
 }
+
+
+def possibility(a: FuzzyNumber | float, b: FuzzyNumber | float, strict: bool = False) -> float:
+    """Return how possible it is that ``a`` exceeds ``b``.
+
+    That is ``sup min(A(x), B(y))`` over ``x >= y``: the high values of ``a`` reach the low ones
+    of ``b``. If ``strict``, it is ``sup_x inf_{y >= x} min(A(x), 1 - B(y))``: they pass the high
+    values of ``b``.
+    """
+    a, b = as_fuzzy("a", a), as_fuzzy("b", b)
+    if strict:
+        return _level(operator.gt, lambda t: a.cut(t)[HIGH] - b.cut(1 - t)[HIGH], a, b)
+    return _level(operator.ge, lambda t: a.cut(t)[HIGH] - b.cut(t)[LOW], a, b)
+
+
+def necessity(a: FuzzyNumber | float, b: FuzzyNumber | float, strict: bool = False) -> float:
+    """Return how certain it is that ``a`` exceeds ``b``.
+
+    That is ``inf_x sup_{y <= x} max(1 - A(x), B(y))``: the low values of ``a`` reach the low
+    ones of ``b``. If ``strict``, it is ``1 - possibility(b, a)``: they pass the high values
+    of ``b``.
+    """
+    a, b = as_fuzzy("a", a), as_fuzzy("b", b)
+    if strict:
+        return 1 - possibility(b, a)
+    return _level(operator.ge, lambda t: a.cut(1 - t)[LOW] - b.cut(t)[LOW], a, b)
+
+
+def _level(test: Callable[..., Any], lead: Callable[[Any], Any], *operands: FuzzyNumber) -> float:
+    """Return the highest level at which ``test(lead(level), 0)`` holds. The lead never rises."""
+    first, last = lead(0.0), lead(1.0)
+    if test(last, 0) or not test(first, 0):
+        return float(test(last, 0))
+    if all(isinstance(x, Linear) for x in operands):
+        return float(first / (first - last))
+    return float(highest_level(lambda level: test(lead(level), 0), ()))

@@ -23,21 +23,22 @@ from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes.child_main import printed
+from fuzzyopt.solvers.tolerances import SOLVER_FEASIBILITY, SOLVER_INTEGRALITY
 
-# APOPT passes over a name that it does not know, so all that it documents are listed.
+# APOPT ignores an unknown option, so all its documented options are listed here.
 SETTINGS: dict[str, float | None] = {
     "minlp_maximum_iterations": 100_000,
     "minlp_max_iter_with_int_sol": 100_000,
     "minlp_as_nlp": None,
     "minlp_branch_method": None,
     "minlp_gap_tol": None,
-    "minlp_integer_tol": 1e-7,  # by default 0.01 off a whole number passes for one
+    "minlp_integer_tol": SOLVER_INTEGRALITY,  # the default is 0.01
     "minlp_integer_max": None,
     "minlp_integer_leaves": None,
     "minlp_print_level": None,
     "nlp_maximum_iterations": 500,
-    "objective_convergence_tolerance": 1e-9,
-    "constraint_convergence_tolerance": 1e-9,
+    "objective_convergence_tolerance": SOLVER_FEASIBILITY,
+    "constraint_convergence_tolerance": SOLVER_FEASIBILITY,
 }
 NODES, FIRST_RUN = "minlp_max_iter_with_int_sol", 50
 LONGEST_TEXT = 4000  # of an expression; a line of the model file may have 15,000 characters
@@ -50,7 +51,7 @@ SPELLED_OUT = {
 
 
 class Apopt(Adapter):
-    """An active-set method with branch and bound. It gives no bound, and can stop short."""
+    """An active-set method with branch and bound. It gives no bound, and may stop early."""
 
     name, package, licence = "apopt", "gekko", "free of charge, closed source"
     accepts = rough = EVERY_KIND
@@ -69,7 +70,7 @@ class Apopt(Adapter):
         return self.run(self._search, controls, canonical)
 
     def _search(self, controls: Controls, canonical: CanonicalForm) -> Answer:
-        """A run that is stopped by the clock loses its point, so make runs of growing length."""
+        """Solve with growing node limits, because a run that meets the time limit has no point."""
         if controls.time_limit is None or not canonical.has_integers or NODES in controls.options:
             return self._run(controls, canonical, {})[0]
         point, nodes = None, FIRST_RUN
@@ -94,7 +95,7 @@ class Apopt(Adapter):
         model.options.WSL_EXE = 0  # under WSL, GEKKO would otherwise run its Windows binary
         x = _write(model, canonical, next(starting_points(canonical)))
         model.options.SOLVER, model.options.IMODE = 1, 3
-        model.options.RTOL = model.options.OTOL = 1e-9
+        model.options.RTOL = model.options.OTOL = SOLVER_FEASIBILITY
         model.options.MAX_ITER = 500
         settings = {**SETTINGS, "minlp_gap_tol": solver_gaps(controls)[0], **limits}
         settings |= controls.options
@@ -147,7 +148,7 @@ def _write(model: Any, canonical: CanonicalForm, start: np.ndarray) -> list[Any]
         return str(model.Intermediate(text, name=f"e{next(serial)}").name)
 
     def joined(parts: list[str], operator: str) -> str:
-        """Join the parts, and give a name to each stretch that fills a line."""
+        """Join the parts, and store each full line as an intermediate expression."""
         line: list[str] = []
         stretches, length = [], 0
         for part in parts:

@@ -14,6 +14,7 @@ from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Variable
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes.worker import isolated
+from fuzzyopt.solvers.tolerances import DEFAULT_GAP, SOLVER_FEASIBILITY
 
 if TYPE_CHECKING:
     from fuzzyopt.solvers.canonical.log_form import LogProgram
@@ -21,8 +22,9 @@ if TYPE_CHECKING:
 LINEAR = frozenset({Kind.LP, Kind.MILP})
 CONTINUOUS_CONVEX = frozenset({Kind.LP, Kind.GP, Kind.CONVEX})
 EVERY_KIND = frozenset(Kind)
-SMALL = 20_000  # terms in a continuous problem that is over before anyone could press Ctrl-C
+SMALL = 20_000  # terms; a continuous problem this small is solved without a child process
 TRIAL_SECONDS = 10.0
+LEAST_SECONDS = 0.01  # some solvers take a time limit of 0 for no limit
 _X, _Y = ((0, 1.0),), ((1, 1.0),)
 # Tiny problems, without and with an integer. An option that makes a solver fail here is at fault.
 TRIALS = [
@@ -43,10 +45,10 @@ class Adapter(ABC):
     package: str  # the distribution that holds its binary
     licence: str
     accepts: frozenset[Kind]
-    proves: frozenset[Kind]  # where its optimum is global and its "infeasible" final
-    rough: frozenset[Kind] = frozenset()  # where its point needs refining, or has no duals
+    proves: frozenset[Kind]  # the classes in which its optimum or its "infeasible" is a proof
+    rough: frozenset[Kind] = frozenset()  # the classes in which its point needs polishing
     certifies = False  # its "infeasible" rests on a certificate, not on a failure to converge
-    integer_tolerance = 1e-9  # how far from a whole number still passes for one
+    integer_tolerance = SOLVER_FEASIBILITY  # a value this near to a whole number counts as one
     recovers = False  # its process can be used again after it was interrupted
 
     @abstractmethod
@@ -59,7 +61,7 @@ class Adapter(ABC):
         return replace(answer, duals=None if answer.duals is None else -answer.duals)
 
     def version(self) -> str:
-        """The solver's version, or that of its package where it does not tell."""
+        """The solver's version, or that of its package if the solver reports none."""
         return metadata.version(self.package)
 
     def run(
@@ -71,7 +73,7 @@ class Adapter(ABC):
     ) -> Answer:
         """Call ``function(controls, *arguments)`` in a child process.
 
-        ``here`` allows this process instead, unless the user's options might crash the solver.
+        With ``here`` it runs in this process, unless the user's options might crash the solver.
         """
         if here and not controls.options:
             return function(controls, *arguments)
@@ -109,7 +111,7 @@ class Adapter(ABC):
 
 def solver_gaps(controls: Controls) -> tuple[float, float]:
     """The relative and the absolute gap to ask for, with room left for rounding the point."""
-    return controls.gap / 2, min(controls.gap, 1e-6) / 1000
+    return controls.gap / 2, min(controls.gap, DEFAULT_GAP) / 1000
 
 
 def _failure(answer: Answer) -> str | None:

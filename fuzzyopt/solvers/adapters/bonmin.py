@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters import casadi_form, coin
-from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
+from fuzzyopt.solvers.adapters import coin
+from fuzzyopt.solvers.adapters.base import EVERY_KIND, LEAST_SECONDS, Adapter, solver_gaps
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import NOT_CONVEX, Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes.child_main import printed
+from fuzzyopt.solvers.tolerances import SOLVER_FEASIBILITY, SOLVER_INTEGRALITY, SOLVER_OPTIMALITY
 
 STATUS = {
     "SUCCESS": Status.OPTIMAL,
@@ -25,14 +26,14 @@ STATUS = {
 }
 SETTINGS = {
     "algorithm": "B-BB",
-    "integer_tolerance": 1e-7,
-    "cutoff_decr": 1e-9,  # by default a point must be 1e-5 better than the last to count
-    # The default dive hands a whole MILP to CBC, which then heeds neither clock nor signal.
+    "integer_tolerance": SOLVER_INTEGRALITY,
+    "cutoff_decr": SOLVER_FEASIBILITY,  # by default a new point must be better by 1e-5
+    # The default dive hands a whole MILP to CBC, which ignores the time limit and signals.
     "heuristic_dive_MIP_fractional": "no",
     "heuristic_dive_fractional": "yes",
-    "tol": 1e-9,
-    "bound_relax_factor": 1e-10,  # branching leaves many subproblems with no interior
-    "diverging_iterates_tol": 1e15,
+    "tol": SOLVER_FEASIBILITY,
+    "bound_relax_factor": SOLVER_OPTIMALITY,  # many subproblems have no interior
+    "diverging_iterates_tol": coin.DIVERGED,
     "honor_original_bounds": "yes",
     "print_level": 0,
     "sb": "yes",
@@ -40,12 +41,12 @@ SETTINGS = {
 
 
 class Bonmin(Adapter):
-    """Branch and bound over IPOPT: global only if the relaxation is convex."""
+    """Branch and bound over IPOPT. Its optimum is global only if the relaxation is convex."""
 
     name, package, licence = "bonmin", "casadi", "EPL-1.0"
     accepts = rough = EVERY_KIND
     proves = EVERY_KIND - NOT_CONVEX
-    integer_tolerance = 1e-7
+    integer_tolerance = SOLVER_INTEGRALITY
 
     def version(self) -> str:
         return coin.bundled_version("bonmin")
@@ -56,14 +57,14 @@ class Bonmin(Adapter):
     def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import casadi
 
-        program, bounds, derivatives = casadi_form.general(canonical)
+        program, bounds, derivatives = coin.general(canonical)
         relative, absolute = solver_gaps(controls)
         settings: dict[str, Any] = {**SETTINGS, "nlp_log_level": int(controls.verbose)}
         settings |= {"allowable_fraction_gap": relative, "allowable_gap": absolute}
         if (seconds := controls.remaining()) is not None:
-            settings["time_limit"] = settings["max_wall_time"] = max(seconds, 1e-2)
+            settings["time_limit"] = settings["max_wall_time"] = max(seconds, LEAST_SECONDS)
         options = {
-            **casadi_form.QUIET,
+            **coin.QUIET,
             **derivatives,
             "discrete": [variable.integer for variable in canonical.variables],
             "bonmin": {**settings, **controls.options},
@@ -78,7 +79,7 @@ class Bonmin(Adapter):
             return Answer(status, coin.reason(error))
         message, log = solver.stats()["return_status"], printed()
         answer = Answer(STATUS.get(message, Status.ERROR), message, np.array(result["x"]).ravel())
-        if controls.expired():  # a subproblem that was cut short may have passed for infeasible
+        if controls.expired():  # a subproblem that was cut short may look infeasible
             answer.status = Status.LIMIT
         if abs(value := float(result["f"])) > coin.NO_VALUE:
             answer.point = None

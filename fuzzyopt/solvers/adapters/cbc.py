@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.solvers.adapters import casadi_form, coin
-from fuzzyopt.solvers.adapters.base import LINEAR, Adapter, solver_gaps
-from fuzzyopt.solvers.canonical.form import CanonicalForm
-from fuzzyopt.solvers.canonical.matrices import linear_program
+from fuzzyopt.solvers.adapters import coin
+from fuzzyopt.solvers.adapters.base import LEAST_SECONDS, LINEAR, Adapter, solver_gaps
+from fuzzyopt.solvers.canonical.form import CanonicalForm, linear_program
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.processes.child_main import printed
+from fuzzyopt.solvers.tolerances import SOLVER_FEASIBILITY, SOLVER_OPTIMALITY
 
 SETTINGS = {
-    "primalTolerance": 1e-9,
-    "dualTolerance": 1e-9,
-    "integerTolerance": 1e-9,
-    "increment": 1e-10,  # by default a point must be 1e-5 better than the last to count
+    "primalTolerance": SOLVER_FEASIBILITY,
+    "dualTolerance": SOLVER_FEASIBILITY,
+    "integerTolerance": SOLVER_FEASIBILITY,
+    "increment": SOLVER_OPTIMALITY,  # by default a new point must be better by 1e-5
     "timeMode": "elapsed",
-    "Rins": "off",  # its own search can take all the time, and silences the log that has the bound
+    "Rins": "off",  # this heuristic can use up the time, and hides the log line with the bound
 }
 
 
@@ -46,9 +46,9 @@ class Cbc(Adapter):
         settings: dict[str, Any] = {**SETTINGS, "ratioGap": relative, "allowableGap": absolute}
         # CasADi passes no constant, and a relative gap needs it: one more variable, fixed at 1.
         cost = np.r_[cost, canonical.objective.get((), 0.0)]
-        rows = casadi.horzcat(casadi_form.matrix(matrix), casadi.DM(matrix.shape[0], 1))
+        rows = casadi.horzcat(coin.matrix(matrix), casadi.DM(matrix.shape[0], 1))
         if (seconds := controls.remaining()) is not None:
-            settings["seconds"] = max(seconds, 1e-2)
+            settings["seconds"] = max(seconds, LEAST_SECONDS)
         options = {
             # As text, since CasADi would round numbers to six digits.
             "cbc": {str(k): _text(k, v) for k, v in {**settings, **controls.options}.items()},
@@ -71,11 +71,11 @@ class Cbc(Adapter):
             gap = coin.logged_gap(log)
             answer.bound = value - (gap or 0.0)
             if gap is None and solver.stats()["secondary_return_status"] == "stopped on gap":
-                answer.status, answer.bound = Status.LIMIT, None  # by how much, it did not say
+                answer.status, answer.bound = Status.LIMIT, None  # the log does not give the gap
         return answer
 
     def _check_options(self, log: str, controls: Controls) -> None:
-        """CBC only prints its complaints."""
+        """Raise if the log shows that CBC refused an option, since it raises no error itself."""
         for name in controls.options:
             if re.search(rf"(No|Short|Multiple) match(es)? for {re.escape(str(name))}\b", log):
                 raise self.bad_option(name)

@@ -7,6 +7,7 @@ from typing import Any
 
 from fuzzyopt.solvers.adapters.conic import ConicAdapter
 from fuzzyopt.solvers.outcome import Controls, Status
+from fuzzyopt.solvers.tolerances import SOLVER_ACCEPTABLE, SOLVER_OPTIMALITY
 
 STATUS = {
     "Solved": Status.OPTIMAL,
@@ -19,14 +20,14 @@ STATUS = {
 
 
 class Clarabel(ConicAdapter):
-    """An interior-point method for cones."""
+    """An interior-point method for cone programs."""
 
     name, package, licence = "clarabel", "clarabel", "Apache-2.0"
 
     def settings(self, controls: Controls) -> dict[str, Any]:
         settings: dict[str, Any] = {"accept_unknown": True}  # CVXPY: keep a stalled run's point
         for tolerance in ("tol_gap_abs", "tol_gap_rel", "tol_feas"):
-            settings |= {tolerance: 1e-10, f"reduced_{tolerance}": 1e-8}
+            settings |= {tolerance: SOLVER_OPTIMALITY, f"reduced_{tolerance}": SOLVER_ACCEPTABLE}
         if (seconds := controls.remaining()) is not None:
             settings["time_limit"] = seconds
         return settings

@@ -12,9 +12,16 @@ import numpy as np
 
 from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, Adapter
 from fuzzyopt.solvers.canonical.convexity import Curvature
-from fuzzyopt.solvers.canonical.form import CanonicalForm, Compound, Terms, is_affine
+from fuzzyopt.solvers.canonical.form import (
+    CanonicalForm,
+    Compound,
+    Terms,
+    is_affine,
+    relation_bounds,
+    split_linear,
+    variable_bounds,
+)
 from fuzzyopt.solvers.canonical.log_form import LogProgram
-from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear, variable_bounds
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 
@@ -35,7 +42,7 @@ class ConicAdapter(Adapter):
 
     @abstractmethod
     def verdict(self, result: Any) -> tuple[Status, str]:
-        """The status and the solver's words, from its raw result."""
+        """The status and the solver's message, from its raw result."""
 
     @abstractmethod
     def check_options(self, options: Mapping[str, Any]) -> None:
@@ -85,7 +92,7 @@ class ConicAdapter(Adapter):
         if (rows := np.flatnonzero(lone & ~program.equal)).size:
             constraints.append((logs(program.first[rows]) <= 0, rows, 1))
         if (rows := np.flatnonzero(~lone)).size:
-            # One vector of exponential cones: a constraint a row would take far longer to compile.
+            # One vector of exponential cones: separate constraints compile far more slowly.
             terms = np.flatnonzero(~lone[program.owner])
             constraints.append(
                 (program.summing[rows][:, terms] @ cp.exp(logs(terms)) <= 1, rows, 1)
@@ -134,7 +141,7 @@ class _Writer:
 
         linear, (rest,) = split_linear([terms], self.x.size)
         parts = [(linear @ self.x)[0] + rest.pop((), 0.0)]
-        # Like terms of affine arguments go in one vector; one by one they take minutes to compile.
+        # Terms with the same function go in one vector. One by one they take minutes to compile.
         alike = defaultdict(list)
         for ((index, power),), c in rest.items():
             alone = Compound("group", {((index, 1.0),): 1.0})

@@ -142,7 +142,7 @@ def _restored(solver: Any) -> Iterator[None]:
 
 
 def _model(canonical: CanonicalForm) -> Any:
-    """A Pyomo model of our own, so that the user's is untouched and its names stay at home."""
+    """A Pyomo model of our own, so that the user's model and names never reach the solver."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var(range(len(canonical.variables)))
     start = next(starting_points(canonical))

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import LINEAR, SMALL, Adapter, solver_gaps
-from fuzzyopt.solvers.canonical.form import CanonicalForm
-from fuzzyopt.solvers.canonical.matrices import linear_program
+from fuzzyopt.solvers.canonical.form import CanonicalForm, linear_program
 from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.tolerances import ROUNDING, SOLVER_FEASIBILITY
 
 STATUS = {
     "kOptimal": Status.OPTIMAL,
@@ -23,13 +23,13 @@ STATUS = {
     **dict.fromkeys(("kMemoryLimit", "kHighsInterrupt"), Status.LIMIT),
 }
 SETTINGS = {
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "mip_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": SOLVER_FEASIBILITY,
+    "dual_feasibility_tolerance": SOLVER_FEASIBILITY,
+    "mip_feasibility_tolerance": SOLVER_FEASIBILITY,
+    "small_matrix_value": ROUNDING,
 }
-WIDE = 100  # variables a row
-PARALLEL_COLUMNS = 1 << 13  # that rule's bit
+WIDE = 100  # variables for each constraint
+PARALLEL_COLUMNS = 1 << 13  # the bit of this presolve rule
 
 
 class Highs(Adapter):

@@ -8,13 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters import casadi_form, coin
-from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, SMALL, Adapter
+from fuzzyopt.solvers.adapters import coin
+from fuzzyopt.solvers.adapters.base import CONTINUOUS_CONVEX, LEAST_SECONDS, SMALL, Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.starting_points import starting_points
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.tolerances import (
+    CLEAR,
+    SIGNIFICANT,
+    SOLVER_ACCEPTABLE,
+    SOLVER_FEASIBILITY,
+    SOLVER_OPTIMALITY,
+)
 
 STATUS = {
     "Solve_Succeeded": Status.OPTIMAL,
@@ -26,28 +33,28 @@ STATUS = {
     "Maximum_WallTime_Exceeded": Status.LIMIT,
 }
 SETTINGS = {
-    "tol": 1e-10,
-    "constr_viol_tol": 1e-9,
-    "compl_inf_tol": 1e-9,  # "tol" alone is loosened by the largest cost
-    "acceptable_tol": 1e-8,
-    "acceptable_constr_viol_tol": 1e-8,
-    "acceptable_compl_inf_tol": 1e-8,
-    "acceptable_dual_inf_tol": 1e-4,
+    "tol": SOLVER_OPTIMALITY,
+    "constr_viol_tol": SOLVER_FEASIBILITY,
+    "compl_inf_tol": SOLVER_FEASIBILITY,  # "tol" alone is loosened by the largest cost
+    "acceptable_tol": SOLVER_ACCEPTABLE,
+    "acceptable_constr_viol_tol": SOLVER_ACCEPTABLE,
+    "acceptable_compl_inf_tol": SOLVER_ACCEPTABLE,
+    "acceptable_dual_inf_tol": 10 * CLEAR,
     "bound_relax_factor": 0.0,  # the default steps outside the bounds, where a root is undefined
-    "diverging_iterates_tol": 1e15,
+    "diverging_iterates_tol": coin.DIVERGED,
     "option_file_name": "",  # ignore any ipopt.opt in the working folder
     "sb": "yes",
 }
 INTERRUPTED = ("NonIpopt_Exception_Thrown", "User_Requested_Stop")  # CasADi catches Ctrl-C
-# An ordering that sets dense rows aside, and no refinement of steps that are already accurate.
+# A pivot order that handles dense rows well, and no refinement of steps that are already accurate.
 SHARED_ROWS = {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0, "min_refinement_steps": 0}
 STARTS = 4
 # Keeps IPOPT near the point that it is given, instead of starting from the middle of the region.
-STAY_NEAR = {"mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 300}
+STAY_NEAR = {**dict.fromkeys(("mu_init", "bound_push", "bound_frac"), SIGNIFICANT), "max_iter": 300}
 
 
 class Ipopt(Adapter):
-    """An interior-point method: local, hence global on a convex problem."""
+    """An interior-point method. Its optimum is local, and so global if the problem is convex."""
 
     name, package, licence = "ipopt", "casadi", "EPL-2.0"
     proves = CONTINUOUS_CONVEX
@@ -67,7 +74,7 @@ class Ipopt(Adapter):
         return self.run(self._geometric, controls, program, here=len(program.owner) <= SMALL)
 
     def _general(self, controls: Controls, canonical: CanonicalForm, kind: Kind) -> Answer:
-        program, bounds, derivatives = casadi_form.general(canonical)
+        program, bounds, derivatives = coin.general(canonical)
         first = None
         for start in islice(starting_points(canonical), self.starts):
             answer = self._run(program, bounds | {"x0": start}, derivatives, controls)
@@ -78,10 +85,10 @@ class Ipopt(Adapter):
         return first or answer
 
     def _geometric(self, controls: Controls, program: LogProgram) -> Answer:
-        # Many rows share the objective out into multipliers too small for IPOPT's tolerances.
+        # With many constraints, the multipliers would be too small for IPOPT's tolerances.
         weight = min(max(program.width / 10, 1.0), 100.0)
         tuned = replace(controls, options=SHARED_ROWS | dict(controls.options))
-        answer = self._run(*casadi_form.geometric(program, weight), tuned)
+        answer = self._run(*coin.geometric(program, weight), tuned)
         return answer if answer.duals is None else replace(answer, duals=answer.duals / weight)
 
     def _run(
@@ -95,8 +102,8 @@ class Ipopt(Adapter):
 
         settings = {**self.settings, "print_level": 5 if controls.verbose else 0}
         if (seconds := controls.remaining()) is not None:
-            settings["max_wall_time"] = max(seconds, 1e-3)
-        options = {**casadi_form.QUIET, **extra, "ipopt": {**settings, **controls.options}}
+            settings["max_wall_time"] = max(seconds, LEAST_SECONDS)
+        options = {**coin.QUIET, **extra, "ipopt": {**settings, **controls.options}}
         try:
             solver = casadi.nlpsol("ipopt", "ipopt", program, options)
         except RuntimeError as error:

@@ -15,6 +15,7 @@ from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.presolve.domains import has_poles
+from fuzzyopt.solvers.tolerances import SOLVER_ACCEPTABLE, SOLVER_FEASIBILITY
 
 STATUS = {
     "optimal": Status.OPTIMAL,
@@ -27,7 +28,7 @@ STATUS = {
 
 
 class Scip(Adapter):
-    """Spatial branch and bound: global, convex or not."""
+    """Spatial branch and bound. Its optimum is global, even if the problem is not convex."""
 
     name, package, licence = "scip", "pyscipopt", "Apache-2.0"
     accepts = proves = rough = EVERY_KIND
@@ -50,7 +51,9 @@ class Scip(Adapter):
         scip.hideOutput(not controls.verbose)
         relative, absolute = solver_gaps(controls)
         settings = {"limits/gap": relative, "limits/absgap": absolute}
-        settings["numerics/feastol"] = 1e-9 if canonical.is_linear else 1e-8
+        settings["numerics/feastol"] = (
+            SOLVER_FEASIBILITY if canonical.is_linear else SOLVER_ACCEPTABLE
+        )
         if has_poles(canonical):
             # These would move x to its bound in log(x) <= 1, and then report "infeasible".
             settings["misc/allowstrongdualreds"] = settings["misc/allowweakdualreds"] = False

@@ -8,22 +8,25 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from fuzzyopt.solvers.adapters.base import LEAST_SECONDS
 from fuzzyopt.solvers.adapters.conic import ConicAdapter
 from fuzzyopt.solvers.outcome import Controls, Status
+from fuzzyopt.solvers.tolerances import SOLVER_FEASIBILITY
 
 STATUS = {1: Status.OPTIMAL, -1: Status.UNBOUNDED, -2: Status.INFEASIBLE}
 INTERRUPTED = -5
 
 
 class Scs(ConicAdapter):
-    """A first-order method: cheap steps, many of them."""
+    """A first-order method for cone programs."""
 
     name, package, licence = "scs", "scs", "MIT"
 
     def settings(self, controls: Controls) -> dict[str, Any]:
-        settings = {"eps_abs": 1e-9, "eps_rel": 1e-9, "eps_infeas": 1e-9, "max_iters": 20_000}
+        settings = dict.fromkeys(("eps_abs", "eps_rel", "eps_infeas"), SOLVER_FEASIBILITY)
+        settings["max_iters"] = 20_000
         if (seconds := controls.remaining()) is not None:
-            settings["time_limit_secs"] = max(seconds, 1e-3)  # 0 would mean no limit
+            settings["time_limit_secs"] = max(seconds, LEAST_SECONDS)
         return settings
 
     def check_options(self, options: Mapping[str, Any]) -> None:

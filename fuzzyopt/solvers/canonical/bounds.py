@@ -11,7 +11,7 @@ from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms, is_affine, mul
 from fuzzyopt.solvers.tolerances import ROUNDING
 
 Box = list[list[float]]  # the lower and upper bound of each variable
-LARGE = 1e100  # stands for a finite value that overflows, so that only a pole or a box is infinite
+LARGE = 1e100  # replaces an overflow, so that only a pole or a missing bound gives infinity
 
 
 class ExpressionBounds:

@@ -58,7 +58,7 @@ class Combinations:
             return sum((c * self.product(m) for m, c in terms.items()), np.zeros(len(self)))
 
     def satisfy(self, row: Relation) -> np.ndarray:
-        """Say which combinations satisfy a constraint, but for rounding."""
+        """Say which combinations satisfy a constraint, allowing for rounding errors."""
         with np.errstate(all="ignore"):
             parts = np.array([c * self.product(m) for m, c in row.terms.items()])
             value, rounding = parts.sum(axis=0), ROUNDING * np.abs(parts).sum(axis=0)

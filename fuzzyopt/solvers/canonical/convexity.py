@@ -21,6 +21,7 @@ from fuzzyopt.solvers.canonical.form import (
     times,
     total,
 )
+from fuzzyopt.solvers.tolerances import EPSILON
 
 CONVEX, CONCAVE = 1, -1
 LARGEST_QUADRATIC = 2000  # variables in one coupled block; its eigenvalues are found densely
@@ -190,7 +191,7 @@ def _as_squares(terms: Terms, compounds: list[Compound], curvature: int) -> Term
             return terms
         roots = np.sqrt(block.diagonal())  # a unit diagonal keeps the test free of units
         values, vectors = np.linalg.eigh(block / np.outer(roots, roots))
-        noise = 1e-14 * len(members)
+        noise = 20 * EPSILON * len(members)
         if values[0] < -noise:
             return terms
         for value, vector in zip(values, vectors.T * roots, strict=True):

@@ -10,7 +10,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Monomial = tuple[tuple[int, float], ...]
 Terms = dict[Monomial, float]
@@ -23,6 +28,7 @@ FLOATS: dict[str, Callable[..., Any]] = {
     **{name: getattr(math, name) for name in FUNCTIONS},
     **{"abs": abs, "power": math.pow, "sum": math.fsum},
 }
+Bounds = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -166,7 +172,7 @@ def is_linear(monomial: Monomial) -> bool:
 
 
 def is_affine(terms: Terms) -> bool:
-    """Whether an expression is linear but for a constant."""
+    """Whether an expression is linear plus a constant."""
     return all(not monomial or is_linear(monomial) for monomial in terms)
 
 
@@ -226,3 +232,40 @@ class Emitter:
                 part = base if part is None else base * part
             parts.append(part)
         return parts
+
+
+def split_linear(expressions: Sequence[Terms], width: int) -> tuple[sparse.csr_array, list[Terms]]:
+    """Return the linear terms as a matrix with a row for each expression, and the other terms."""
+    from scipy import sparse  # imported late, since a child process may not need it
+
+    rows, columns, values, rest = [], [], [], []
+    for i, terms in enumerate(expressions):
+        other = {}
+        for monomial, coefficient in terms.items():
+            if is_linear(monomial):
+                rows.append(i)
+                columns.append(monomial[0][0])
+                values.append(coefficient)
+            else:
+                other[monomial] = coefficient
+        rest.append(other)
+    return sparse.csr_array((values, (rows, columns)), shape=(len(expressions), width)), rest
+
+
+def variable_bounds(canonical: CanonicalForm) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the upper bounds of the variables."""
+    variables = canonical.variables
+    return np.array([v.lower for v in variables]), np.array([v.upper for v in variables])
+
+
+def relation_bounds(canonical: CanonicalForm) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the upper bounds of the constraints."""
+    relations = canonical.relations
+    return np.array([r.lower for r in relations]), np.array([r.upper for r in relations])
+
+
+def linear_program(canonical: CanonicalForm) -> tuple[np.ndarray, sparse.csr_array, Bounds, Bounds]:
+    """Return the costs, the matrix, the variables' bounds and the constraints' bounds."""
+    linear, _ = split_linear(list(canonical.top_level()), len(canonical.variables))
+    cost = linear[[0]].toarray()[0]
+    return cost, linear[1:], variable_bounds(canonical), relation_bounds(canonical)

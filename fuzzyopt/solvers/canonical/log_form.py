@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Compound, Relation, Terms, Variable
+from fuzzyopt.solvers.tolerances import SOLVER_OPTIMALITY
 
 REACH = 40.0  # from the origin, in logarithms; a global solver needs bounds to branch on
 
@@ -81,7 +82,8 @@ class LogProgram:
         free = np.setdiff1d(np.arange(self.width), list(known))
         matrix = sparse.diags_array(weights) @ self.exponents[:, free]
         residual = weights * (wanted - self.exponents @ y)
-        y[free] = lsqr(matrix, residual, atol=1e-10, btol=1e-10, iter_lim=300)[0]
+        accuracy = SOLVER_OPTIMALITY
+        y[free] = lsqr(matrix, residual, atol=accuracy, btol=accuracy, iter_lim=300)[0]
         return y
 
     def feasibility(self) -> LogProgram:
@@ -127,7 +129,7 @@ class LogProgram:
         return CanonicalForm(variables, compounds, {((self.width - 1, 1.0),): 1.0}, relations)
 
     def recedes(self) -> bool:
-        """Whether some direction lowers the objective for ever and raises no term."""
+        """Whether some direction lowers the objective without limit and raises no term."""
         from scipy.optimize import linprog
 
         rows = sparse.vstack([self.exponents, -self.exponents[self.equal[self.owner]]])

@@ -137,7 +137,7 @@ class _Recogniser:
         for monomial in result if self.canonical.compounds else ():
             for factor, power in monomial:
                 if factor < 0 and power < 0:
-                    why = "is a sum that it pays to make large; only a single term may be"
+                    why = "is a sum in a denominator, where only a single term may stand"
                     raise self.refuse(name, {((factor, 1.0),): 1.0}, why)
         return result
 
@@ -174,7 +174,7 @@ class _Recogniser:
         if not maybe_zero:
             return maybe_zero
         maybe_zero |= self.groups.keys()
-        # Each fraction is at most 1: once its top is positive, so is its bottom.
+        # Each fraction is at most 1: if its numerator is positive, so is its denominator.
         fractions = [mono for row in constraints for mono in row.terms]
         fractions += [times((), mono, -1) for row in constraints if row.equal for mono in row.terms]
         fractions += [times(m, ((f, -1.0),)) for f, terms in self.groups.items() for m in terms]
@@ -211,5 +211,5 @@ class _Recogniser:
 
 
 def _above(monomial: Monomial, sign: int) -> set[int]:
-    """The factors above the line of a fraction, or with ``sign`` -1 those below it."""
+    """The factors in a monomial's numerator, or with ``sign`` -1 those in its denominator."""
     return {factor for factor, power in monomial if power * sign > 0}

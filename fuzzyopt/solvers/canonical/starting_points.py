@@ -7,15 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter
-from fuzzyopt.solvers.canonical.matrices import variable_bounds
+from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, variable_bounds
+from fuzzyopt.solvers.tolerances import VISIBLE
 
 
 def starting_points(canonical: CanonicalForm) -> Iterator[np.ndarray]:
     """Yield the user's start, then random ones, all within the bounds and the model's domain."""
     lower, upper = variable_bounds(canonical)
     random = np.random.default_rng(0)
-    margin = np.minimum(1e-3, (upper - lower) / 4)
+    margin = np.minimum(VISIBLE, (upper - lower) / 4)
     room = np.minimum(1.0, (upper - lower) / 2)
     typical = np.clip(np.ones(len(lower)), lower + room / 2, upper - room / 2)
     given = np.array([math.nan if v.start is None else v.start for v in canonical.variables])
@@ -23,7 +23,7 @@ def starting_points(canonical: CanonicalForm) -> Iterator[np.ndarray]:
 
     def proposals() -> Iterator[np.ndarray]:
         # A symmetric or stationary start could hold the solver on a saddle or a maximum.
-        nudge = 1e-3 * random.uniform(0.5, 1.0, len(lower)) * ~warm
+        nudge = VISIBLE * random.uniform(0.5, 1.0, len(lower)) * ~warm
         yield np.where(np.isnan(given), typical, given) + nudge
         for deviation in np.linspace(0.5, 8, 60):
             size = np.exp(

@@ -24,7 +24,7 @@ from typing import Any
 
 from fuzzyopt.solvers.processes.child_main import LOG, READY
 
-POLL = 0.05  # seconds between two looks at the clock and at the log
+POLL = 0.05  # seconds between two checks of the time and of the log
 
 
 class ChildError(Exception):
@@ -136,7 +136,7 @@ class Child:
     def _listen(self, replies: int) -> None:
         with open(replies, "rb") as pipe:
             try:
-                # Whatever a sitecustomize module printed comes before the child's first words.
+                # Whatever a sitecustomize module printed comes before the child's first reply.
                 any(line.endswith(READY) for line in pipe)
                 while True:
                     self._replies.put(pickle.load(pipe))

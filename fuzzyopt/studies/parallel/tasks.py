@@ -12,7 +12,7 @@ from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.solvers.processes.child import ChildEndedError, ChildError, ChildTimeoutError
 from fuzzyopt.solvers.processes.pool import Pool
 
-LINGER = 10.0  # seconds that an idle child waits for more; on a cluster nobody says when to stop
+LINGER = 10.0  # seconds that an idle child waits for a task; a cluster sends no signal to stop
 LOADING = 120.0  # seconds for a child to start and read a task that has a time limit
 
 

@@ -14,7 +14,7 @@ from solvers.problems import solved
 
 import fuzzyopt as fo
 from fuzzyopt.cli import main
-from fuzzyopt.solvers.adapters import NAMES, casadi_form
+from fuzzyopt.solvers.adapters import NAMES, coin
 from fuzzyopt.solvers.adapters.ipopt import Ipopt
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
@@ -135,7 +135,7 @@ def test_ctrl_c_is_not_swallowed_by_ipopt(monkeypatch):
 
     press = Press()
     press.construct("press", {})
-    monkeypatch.setitem(casadi_form.QUIET, "iteration_callback", press)
+    monkeypatch.setitem(coin.QUIET, "iteration_callback", press)
     with pytest.raises(KeyboardInterrupt):
         fo.solve(problems.feasible(Kind.NLP).model, solver="ipopt")
 

@@ -1,4 +1,4 @@
-"""Shrink a box, by LPs, to the part of it that can reach a cutoff."""
+"""Tighten the bounds of a box by LPs, keeping every point that can reach a cutoff."""
 
 from __future__ import annotations
 
@@ -9,24 +9,25 @@ import numpy as np
 
 from fuzzyopt.solvers.outcome import Controls
 from fuzzyopt.solvers.routes.log_concave.form import Form
-from fuzzyopt.solvers.routes.log_concave.lp import Result, Session
-from fuzzyopt.solvers.routes.log_concave.relaxation import Box, Marks, Relaxation
+from fuzzyopt.solvers.routes.log_concave.relaxation import Box, Breakpoints, Relaxation
+from fuzzyopt.solvers.routes.log_concave.subproblems import Result, Session
+from fuzzyopt.solvers.tolerances import SOLVER_FEASIBILITY
 
-PAD = 1e-8  # on every narrowed range, for the LP's tolerances
-PROGRESS = 0.7  # a range must shrink to this share for another round to pay
+PAD = 10 * SOLVER_FEASIBILITY  # widens every tightened range, to allow for the LP's tolerances
+PROGRESS = 0.7  # a range must shrink to this share to justify another round
 
 
 def first_box(form: Form, controls: Controls) -> Box:
-    """All of a form, with each wide exponent capped by the linear rows alone.
+    """The first box, in which the linear constraints bound each wide exponent from above.
 
-    The levels are relative to those caps, so a cap far out of reach would cost them their digits.
+    Each product is scaled by that bound, so a loose bound would lose accuracy.
     """
     box = Box.around(form, form.lower, form.upper)
     if len(wide := np.flatnonzero(box.high - box.low > 1)):
         curved = form.weights.any(axis=1)
         least, most = np.where(curved, -math.inf, form.least), np.where(curved, math.inf, form.most)
         plain = replace(form, weights=0 * form.weights, least=least, most=most, logs={})
-        relaxation = Relaxation(plain, box, Marks())
+        relaxation = Relaxation(plain, box, Breakpoints())
         shared = Session(relaxation.linear, controls)
         for g in wide.tolist():
             session, lower = shared, form.lower.copy()
@@ -42,7 +43,7 @@ def narrow(
 ) -> bool:
     """Narrow a box in place, from its relaxation's ``optimum``; say whether much was gained."""
     form, before = relaxation.form, relaxation.box
-    _fix_by_prices(box, form, optimum, optimum.bound - cutoff + PAD * relaxation.linear.unit)
+    _fix_by_reduced_costs(box, form, optimum, optimum.bound - cutoff + PAD * relaxation.linear.unit)
     session = Session(relaxation.linear.within(box.lower, box.upper).reaching(cutoff), controls)
     for g, product in enumerate(form.products):
         span, alive = relaxation.spans[g], (before.lower[product.needed] == 1).all()
@@ -62,14 +63,14 @@ def narrow(
     return bool(shrunk.any()) or box.open_columns(form) < PROGRESS * before.open_columns(form)
 
 
-def _fix_by_prices(box: Box, form: Form, optimum: Result, room: float) -> None:
-    """An integer cannot move so far from the LP's optimum that it loses more than ``room``."""
+def _fix_by_reduced_costs(box: Box, form: Form, optimum: Result, room: float) -> None:
+    """Reduced-cost fixing: no integer may move so far that it loses more than ``room``."""
     width = len(form.lower)
-    prices, point = optimum.prices[:width], np.round(optimum.point[:width])
+    reduced_costs, point = optimum.reduced_costs[:width], np.round(optimum.point[:width])
     with np.errstate(divide="ignore", over="ignore"):
-        reach = np.floor(room / np.abs(prices))
-    rises = form.integer & (prices > 0) & (point == box.upper)
-    falls = form.integer & (prices < 0) & (point == box.lower)
+        reach = np.floor(room / np.abs(reduced_costs))
+    rises = form.integer & (reduced_costs > 0) & (point == box.upper)
+    falls = form.integer & (reduced_costs < 0) & (point == box.lower)
     box.lower = np.where(rises, np.maximum(box.lower, point - reach), box.lower)
     box.upper = np.where(falls, np.minimum(box.upper, point + reach), box.upper)
 

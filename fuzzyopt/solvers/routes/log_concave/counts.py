@@ -36,7 +36,7 @@ class Counts:
         self._counts: dict[int, Key] = {}
         self._tables: dict[int, np.ndarray] = {}
         self._entries = 0.0
-        # A row on a plain sum, such as replace + repair <= failed, narrows the range of that sum.
+        # A constraint such as replace + repair <= failed narrows the range of that sum.
         self._limits: dict[Key, int] = {}
         self.absorbed: set[int] = set()
         for i, row in enumerate(canonical.relations):

@@ -18,6 +18,7 @@ from fuzzyopt.solvers.processes.worker import isolated
 from fuzzyopt.solvers.routes.general import second_opinions
 from fuzzyopt.solvers.routes.general.scaled_problem import ScaledProblem
 from fuzzyopt.solvers.routes.job import Job
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND
 from fuzzyopt.solvers.verify.feasibility import allowance
 from fuzzyopt.solvers.verify.status import best_of, grant
 
@@ -38,8 +39,8 @@ class Route(Adapter):
         self.name, self.form = name, form
 
     def solve(self, canonical: CanonicalForm, kind: Kind, controls: Controls) -> Answer:
-        from fuzzyopt.solvers.routes.log_concave.milp import solve_by
         from fuzzyopt.solvers.routes.log_concave.search import search
+        from fuzzyopt.solvers.routes.log_concave.subproblems import solve_by
 
         start = _start(canonical)
         if self.name == "highs" and not controls.options:
@@ -48,7 +49,7 @@ class Route(Adapter):
 
 
 class LogConcaveJob(Job):
-    """Any problem; only one that ``recognise`` accepts is treated differently."""
+    """A job that uses the search by MILPs if ``recognise`` accepts the problem."""
 
     @cached_property
     def linear_solver(self) -> str | None:
@@ -78,7 +79,7 @@ class LogConcaveJob(Job):
 
     def solve(self) -> Outcome:
         route, canonical = self.route, self.structure.canonical
-        conflict = _overdrawn(canonical) if route else self.conflict
+        conflict = _impossible_constraint(canonical) if route else self.conflict
         if conflict and self.linear_solver:
             return self._contradiction(self.linear_solver, conflict)
         if route is None:
@@ -124,7 +125,7 @@ class LogConcaveJob(Job):
             evidence,
             proof=Proof.GLOBAL_SEARCH,
             size=max(evidence.size, 1.0 if route.form.logs else 0.0),
-            rounding=min(gap, 1e-7) * largest,
+            rounding=min(gap, FEASIBILITY_OF_BOUND) * largest,
         )
         return grant(evidence, gap, maximize=self.problem.maximize)
 
@@ -136,8 +137,8 @@ def _start(canonical: CanonicalForm) -> np.ndarray | None:
     return np.array([v.clip(v.start or 0.0) for v in canonical.variables])
 
 
-def _overdrawn(canonical: CanonicalForm) -> str | None:
-    """Name a linear row that no values within the variables' bounds can keep."""
+def _impossible_constraint(canonical: CanonicalForm) -> str | None:
+    """Name a linear constraint that no values within the variables' bounds can satisfy."""
     for row in canonical.relations:
         if row.upper < math.inf and is_affine(row.terms):
             terms = ((c, canonical.variables[monomial[0][0]]) for monomial, c in row.terms.items())

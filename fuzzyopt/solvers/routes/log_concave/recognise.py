@@ -12,18 +12,24 @@ from scipy import sparse
 
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.solvers.canonical.bounds import least_value
-from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Terms, is_linear
-from fuzzyopt.solvers.canonical.matrices import relation_bounds, split_linear
+from fuzzyopt.solvers.canonical.form import (
+    CanonicalForm,
+    Monomial,
+    Terms,
+    is_linear,
+    relation_bounds,
+    split_linear,
+)
 from fuzzyopt.solvers.routes.log_concave.choices import Choices
 from fuzzyopt.solvers.routes.log_concave.columns import Entries, Tables
 from fuzzyopt.solvers.routes.log_concave.counts import Counts
 from fuzzyopt.solvers.routes.log_concave.dominance import without_dominated
 from fuzzyopt.solvers.routes.log_concave.form import Form
-from fuzzyopt.solvers.tolerances import EPSILON
+from fuzzyopt.solvers.tolerances import EPSILON, FEASIBILITY_OF_BOUND
 from fuzzyopt.solvers.verify.feasibility import allowance
 
-DWARFED = 1e4  # times the room in a row: a table that spans more would drown the row's digits
-LEAST_SHARE = 1e-7  # of its upper bound: under a logarithm, less than this counts as zero
+DWARFED = 10_000  # a table whose range is this many times a constraint's slack loses accuracy
+LEAST_SHARE = FEASIBILITY_OF_BOUND  # of its upper bound; a smaller argument of a log counts as 0
 FEW_GROUPS = 30
 LARGEST_EXPONENT = 600  # a product beyond exp of this is too near to overflowing
 
@@ -156,7 +162,7 @@ class _Writer:
             self.weights[()][0] = -1.0
 
     def possible(self, ranges: Tables) -> Tables:
-        """The values left to each count that some row confines to a tiny part of its table.
+        """The values left to each count that some constraint confines to a tiny part of its table.
 
         A table is written as its first entry plus steps, which cannot add up to ``0.5**40``.
         """
@@ -211,7 +217,7 @@ class _Writer:
         weights[0] *= -1
         least, most, scales = self._bounds()
         least, most = least - constants, most - constants
-        # A row that holds an earlier gain was computed in another order of operations.
+        # A bound taken from an earlier solve was computed in another order, so allow rounding.
         curved = weights.any(axis=1) | np.isin(np.arange(height), list(self.sums))
         ends = np.abs(np.nan_to_num([least, most], posinf=0, neginf=0)).max(axis=0)
         rounding = curved * EPSILON * np.maximum(ends, np.abs(constants))

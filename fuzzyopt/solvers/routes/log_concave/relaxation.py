@@ -1,4 +1,4 @@
-"""Linear programs that enclose a form within a box, or that lie inside it.
+"""Outer and inner linear approximations of a form within a box.
 
 A product is ``exp(L)`` with ``L`` linear. Chords of ``exp`` lie above it, so they give a bound;
 a tangent lies below it, so it gives points that are feasible.
@@ -17,10 +17,10 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyopt.solvers.routes.log_concave.form import Form
-from fuzzyopt.solvers.routes.log_concave.lp import Linear
+from fuzzyopt.solvers.routes.log_concave.subproblems import LinearProgram
+from fuzzyopt.solvers.tolerances import CLEAR, EPSILON, FEASIBILITY_OF_TERMS
 
 LOG_TANGENTS = 12
-ROUNDING = 3e-16  # in the logarithm of a number near 1
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Box:
 
     @classmethod
     def around(cls, form: Form, lower: np.ndarray, upper: np.ndarray) -> Box:
-        """All that these bounds on the columns allow."""
+        """The largest box with these bounds on the columns."""
         extents = np.array([p.extent(lower, upper) for p in form.products]).reshape(-1, 2)
         return cls(lower.copy(), upper.copy(), *extents.T.copy())
 
@@ -48,29 +48,30 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Marks:
-    """Where the approximation is to be exact: exponents by product, and values by log column."""
+class Breakpoints:
+    """Where the approximation is exact: exponents of each product, and arguments of each log."""
 
     exponents: Mapping[int, Sequence[float]] = field(default_factory=dict)
     arguments: Mapping[int, Sequence[float]] = field(default_factory=dict)
 
 
 class Relaxation:
-    """The form's columns, then for each product ``level = (product / exp(high) - 1) / span``.
+    """A linear approximation of a form, which adds columns for each product.
 
+    A product is represented by ``level = (product / exp(high) - 1) / span``.
     Reliabilities may differ only in their ninth digit, and ``span`` brings that to the order of 1.
     With ``touching``, an exponent for each product, tangents there take the place of the chords.
     """
 
     def __init__(
-        self, form: Form, box: Box, marks: Marks, touching: np.ndarray | None = None
+        self, form: Form, box: Box, breakpoints: Breakpoints, touching: np.ndarray | None = None
     ) -> None:
-        self.form, self.box, self.marks = form, box.copy(), marks
+        self.form, self.box, self.breakpoints = form, box.copy(), breakpoints
         self._columns: list[tuple[float, float, bool]] = []
         self._rows: list[tuple[Any, Any, float, float]] = []
         self._widths: list[np.ndarray] = []
         self.spans = np.ones(len(form.products))
-        self.shares: list[list[int]] = []  # of each stretch of the exponent's range that is covered
+        self.shares: list[list[int]] = []  # the filled share of each segment of the exponent
         self.levels = [
             self._add_product(g, None if touching is None else touching[g])
             for g in range(len(form.products))
@@ -94,9 +95,9 @@ class Relaxation:
         product, low, high = self.form.products[g], self.box.low[g], self.box.high[g]
         missing = product.needed[self.box.lower[product.needed] < 1]
         span = self.spans[g] = 1.0 if len(missing) else product.span
-        inner = [k for k in self.marks.exponents.get(g, ()) if low < k < high]
+        inner = [k for k in self.breakpoints.exponents.get(g, ()) if low < k < high]
         knots = np.array([low, *(sorted(inner) if touching is None else ()), high])
-        knots = knots[np.r_[True, np.diff(knots)[:-1] > 1e-8 * span, True]]
+        knots = knots[np.r_[True, np.diff(knots)[:-1] > FEASIBILITY_OF_TERMS * span, True]]
         if touching is None:
             heights = np.expm1(knots - high) / span
         else:
@@ -124,20 +125,20 @@ class Relaxation:
         """A column below tangents of ``log(x[j])``."""
         low, high = self.box.lower[j], self.box.upper[j]
         value = self._column(math.log(low), math.log(high))
-        marked = np.clip(self.marks.arguments.get(j, ()), low, high)
-        spread = np.union1d(np.geomspace(max(low, 1e-5 * high), high, LOG_TANGENTS), marked)
-        for at in spread:
+        marked = np.clip(self.breakpoints.arguments.get(j, ()), low, high)
+        points = np.union1d(np.geomspace(max(low, CLEAR * high), high, LOG_TANGENTS), marked)
+        for at in points:
             root = math.sqrt(at)  # keeps both coefficients moderate
             self._at_most([value, j], [root, -1 / root], root * (math.log(at) - 1))
-        for g, slope, start in _ceilings(self.form, j):
-            # log(slope * exp(L) + start) is concave in L, so no chord comes into its tangents.
-            for at in spread:
+        for g, slope, start in _upper_bounds(self.form, j):
+            # log(slope * exp(L) + start) is concave in L, so its tangents in L are valid cuts.
+            for at in points:
                 exponent, rate = math.log((at - start) / slope), (at - start) / at
-                most = math.log(at) + rate * (self.box.low[g] - exponent + ROUNDING)
+                most = math.log(at) + rate * (self.box.low[g] - exponent + EPSILON)
                 self._at_most([value, *self.shares[g]], np.r_[1, -rate * self._widths[g]], most)
         return value
 
-    def _assemble(self) -> Linear:
+    def _assemble(self) -> LinearProgram:
         form, box, given = self.form, self.box, self.form.matrix
         tops = form.weights * np.exp(box.high)
         rows, products = np.nonzero(tops)
@@ -167,7 +168,7 @@ class Relaxation:
             for ends, more in ((form.least, least), (form.most, most))
         )
         least[0], most[0] = -math.inf, math.inf
-        return Linear(
+        return LinearProgram(
             gain,
             form.offset + constants[0],
             matrix,
@@ -179,7 +180,7 @@ class Relaxation:
         )
 
 
-def _ceilings(form: Form, j: int) -> list[tuple[int, float, float]]:
+def _upper_bounds(form: Form, j: int) -> list[tuple[int, float, float]]:
     """The rows that say ``x[j] <= slope * product + start`` with ``start <= 0``."""
     matrix, found = form.matrix, []
     for i, c in zip(matrix.row[matrix.col == j], matrix.data[matrix.col == j], strict=True):

@@ -1,4 +1,7 @@
-"""Maximise a form with a proof: find a good point, narrow the box by LPs, close it by MILPs."""
+"""Branch and bound over the exponents of the products.
+
+In each box, a heuristic finds a good point, LPs tighten the bounds, and MILPs close the gap.
+"""
 
 from __future__ import annotations
 
@@ -12,15 +15,20 @@ import numpy as np
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.routes.log_concave.bound_tightening import first_box, narrow
 from fuzzyopt.solvers.routes.log_concave.form import Form
-from fuzzyopt.solvers.routes.log_concave.lp import Result, Session
-from fuzzyopt.solvers.routes.log_concave.milp import solve_mixed
-from fuzzyopt.solvers.routes.log_concave.relaxation import Box, Marks, Relaxation
-from fuzzyopt.solvers.tolerances import EPSILON, FEASIBILITY_OF_BOUND, NEGLIGIBLE, TINY
+from fuzzyopt.solvers.routes.log_concave.relaxation import Box, Breakpoints, Relaxation
+from fuzzyopt.solvers.routes.log_concave.subproblems import Result, Session, solve_milp
+from fuzzyopt.solvers.tolerances import (
+    EPSILON,
+    FEASIBILITY_OF_BOUND,
+    NEGLIGIBLE,
+    SOLVER_FEASIBILITY,
+    TINY,
+)
 
-CORE = 24  # the columns, nearest to paying for themselves, among which a first point is sought
-GROWTH = 6  # a box with this many times more open columns is worth a larger core first
-LARGE = 400  # open integer columns beyond which a box is split while its chords are loose
-MOST_CHORDS = 8  # to a product, before any are added where a MILP's point fell
+CORE = 24  # the heuristic searches among this many columns, with the smallest reduced costs
+GROWTH = 6  # the core is doubled while a box has this many times more unfixed columns
+LARGE = 400  # a box with more unfixed integer columns is split until its chords are tight
+MOST_CHORDS = 8  # for each product at first; each MILP's solution adds a breakpoint
 MOST_TANGENTS = 12
 AROUND = np.array([0.5, 0.7, 0.85, 0.95, 0.99, 1, 1.01, 1.05, 1.15, 1.4, 2])
 MESSAGES = {
@@ -35,32 +43,32 @@ def search(
     controls: Controls,
     form: Form,
     start: np.ndarray | None,
-    mixed: Callable[..., Result] = solve_mixed,
+    milp_solver: Callable[..., Result] = solve_milp,
 ) -> Answer:
-    """Solve a form, from the variables' values in ``start`` if any. ``mixed`` solves the MILPs."""
+    """Solve a form. ``start`` has the variables' values at a first point, if one is known."""
     if not form.is_one_product:
-        answer = (first := _Search(form, controls, mixed)).run(start)
+        answer = (first := _Search(form, controls, milp_solver)).run(start)
         finer = first.finer_form() if answer.status == Status.OPTIMAL else None
-        return search(controls, finer, answer.point, mixed) if finer else answer
-    answer = _LogSearch(form, controls, mixed).run(start)
+        return search(controls, finer, answer.point, milp_solver) if finer else answer
+    answer = _LogSearch(form, controls, milp_solver).run(start)
     if answer.status == Status.INFEASIBLE and len(form.products[0].needed):
         # The product is zero at every feasible point, so any such point is optimal.
-        return _Search(form.without_products(), controls, mixed).run(start)
+        return _Search(form.without_products(), controls, milp_solver).run(start)
     return answer
 
 
 class _Search:
     """The best point so far, and the boxes that may still hold one better by more than the gap."""
 
-    def __init__(self, form: Form, controls: Controls, mixed: Callable[..., Result]) -> None:
-        self.form, self.controls, self.mixed = form, controls, mixed
+    def __init__(self, form: Form, controls: Controls, milp_solver: Callable[..., Result]) -> None:
+        self.form, self.controls, self.milp_solver = form, controls, milp_solver
         self.best = -math.inf
         self.point: np.ndarray | None = None
-        self.discarded = -math.inf  # a bound on all that was set aside
+        self.discarded = -math.inf  # a bound on the objective in all pruned regions
         self.exponents: dict[int, list[float]] = defaultdict(list)
         self.arguments: dict[int, list[float]] = defaultdict(list)
         self.boxes = [first_box(form, controls)]
-        linear = Relaxation(form, self.boxes[0], Marks()).linear
+        linear = Relaxation(form, self.boxes[0], Breakpoints()).linear
         used = linear.gain != 0
         ends = np.where(linear.gain > 0, linear.lower, linear.upper)[used]
         self.floor, self.unit = linear.offset + linear.gain[used] @ ends, linear.unit
@@ -119,16 +127,16 @@ class _Search:
 
     @property
     def cutoff(self) -> float:
-        """What a point must reach to be worth finding."""
+        """The least objective that beats the best point by more than the gap."""
         return self.best if self.point is None else self.best + self._gap(self.best)
 
     def _explore(self, box: Box) -> Status:
-        """``OPTIMAL`` once the box is closed, or split into others."""
+        """Search a box. Return ``OPTIMAL`` once it is pruned, or split into others."""
         form, core, tried = self.form, 0, set()
         while box.bound > self.cutoff:
             if self.controls.expired():
                 return Status.LIMIT
-            relaxation = Relaxation(form, box, Marks({}, self.arguments))
+            relaxation = Relaxation(form, box, Breakpoints({}, self.arguments))
             optimum = Session(relaxation.linear, self.controls).solve()
             if optimum.status != Status.OPTIMAL:
                 return Status.OPTIMAL if optimum.status == Status.INFEASIBLE else optimum.status
@@ -150,9 +158,9 @@ class _Search:
                 return Status.OPTIMAL
             if found.status != Status.OPTIMAL:
                 return found.status
-            # Each round makes the relaxation exact at its point, so none should come back.
+            # Each round makes the relaxation exact at its point, so no point should repeat.
             if (key := found.point[: len(form.lower)].round(9).tobytes()) in tried:
-                rounding = min(self.controls.gap, 1e-7) * self.unit / 2
+                rounding = min(self.controls.gap, FEASIBILITY_OF_BOUND) * self.unit / 2
                 near = box.bound <= max(self.cutoff, self.best + rounding)
                 return self._discard(box) if near else Status.FEASIBLE
             tried.add(key)
@@ -171,45 +179,45 @@ class _Search:
             chords = min(MOST_CHORDS, math.ceil((box.high[g] - box.low[g]) / width))
             knots[g] = [*np.linspace(box.low[g], box.high[g], chords + 1), *self.exponents[g]]
         linear, cutoff = (
-            Relaxation(self.form, box, Marks(knots, self.arguments)).linear,
+            Relaxation(self.form, box, Breakpoints(knots, self.arguments)).linear,
             self.cutoff,
         )
-        found = self.mixed(linear, self.controls, cutoff, 0.75 * self._gap(box.bound))
+        found = self.milp_solver(linear, self.controls, cutoff, 0.75 * self._gap(box.bound))
         box.bound = min(box.bound, max(found.bound, cutoff))
         if found.point is not None:
             for g, exponent in enumerate(self.form.exponents(found.point)):
                 self.exponents[g].append(exponent)
-            self._mark_arguments(found.point)
+            self._add_breakpoints(found.point)
             self._consider(self.form.variables(found.point))
         return found
 
-    def _mark_arguments(self, point: np.ndarray) -> None:
+    def _add_breakpoints(self, point: np.ndarray) -> None:
         for j in self.form.logs:
             self.arguments[j].append(point[j])
 
     def _consider(self, variables: np.ndarray) -> None:
-        """With the integers at these values every product is exact, and an LP finds the rest."""
+        """Fix the integers at these values, solve the remaining LP, and keep a better point."""
         form, x = self.form, self.form.columns(variables)
         box = Box.around(form, *(np.where(form.integer, x, e) for e in (form.lower, form.upper)))
-        exact = Relaxation(form, box, Marks({}, self.arguments))
-        # A point that was found in time is judged even after it, and more leniently than a MILP.
-        lenient = {"primal_feasibility_tolerance": 5e-9}
+        exact = Relaxation(form, box, Breakpoints({}, self.arguments))
+        # This runs even after the time limit, with a looser tolerance than the MILP had.
+        lenient = {"primal_feasibility_tolerance": 5 * SOLVER_FEASIBILITY}
         result = Session(exact.linear, self.controls.within(1.0), options=lenient).solve()
         if result.status == Status.OPTIMAL:
             x, value = result.point, result.bound
             for j, weight in form.logs.items():
                 value += weight * (math.log(max(x[j], form.lower[j])) - x[exact.logs[j]])
-            self._mark_arguments(x)
+            self._add_breakpoints(x)
             if value > self.best:
                 self.best, self.point = value, form.variables(x)
 
     def _dive(self, box: Box, optimum: Result, core: int) -> None:
-        """Follow tangents to the best fractional point nearby, then round its closest calls."""
+        """Find a good fractional point by tangents, then solve a small MILP around it."""
         form = self.form
         for _ in range(MOST_TANGENTS):
             at = np.clip(form.exponents(optimum.point), box.low, box.high)
-            marks = Marks({}, {j: list(optimum.point[j] * AROUND) for j in form.logs})
-            linear = Relaxation(form, box, marks, touching=at).linear
+            breakpoints = Breakpoints({}, {j: list(optimum.point[j] * AROUND) for j in form.logs})
+            linear = Relaxation(form, box, breakpoints, touching=at).linear
             optimum = Session(linear, self.controls).solve()
             if optimum.status != Status.OPTIMAL:
                 return
@@ -217,17 +225,21 @@ class _Search:
                 break
         if optimum.bound <= self.cutoff:
             return
-        prices = np.abs(optimum.prices) * linear.integer
-        settled = np.argsort(prices, kind="stable")[np.count_nonzero(prices == 0) + core :]
+        reduced_costs = np.abs(optimum.reduced_costs) * linear.integer
+        settled = np.argsort(reduced_costs, kind="stable")[
+            np.count_nonzero(reduced_costs == 0) + core :
+        ]
         lower, upper = linear.lower.copy(), linear.upper.copy()
         lower[settled] = upper[settled] = np.round(optimum.point[settled])
         gap = self._gap(optimum.bound) / 2
-        found = self.mixed(linear.within(lower, upper), self.controls, self.cutoff, gap, 10 * core)
+        found = self.milp_solver(
+            linear.within(lower, upper), self.controls, self.cutoff, gap, 10 * core
+        )
         if found.point is not None:
             self._consider(form.variables(found.point))
 
     def _split(self, box: Box, relaxation: Relaxation, point: np.ndarray) -> bool:
-        """Halve the exponent whose chord overstates most, unless all are near enough."""
+        """Branch on the exponent whose chord has the largest error, unless all are small."""
         excess = relaxation.excess(point)
         if not (excess > self.controls.gap / 4).any():
             return False
@@ -242,8 +254,8 @@ class _Search:
 class _LogSearch(_Search):
     """Maximise the logarithm of a form's only product, which is linear and keeps all its digits."""
 
-    def __init__(self, form: Form, controls: Controls, mixed: Callable[..., Result]) -> None:
-        super().__init__(form.logarithm(), controls, mixed)
+    def __init__(self, form: Form, controls: Controls, milp_solver: Callable[..., Result]) -> None:
+        super().__init__(form.logarithm(), controls, milp_solver)
         self.original, self.weight = form, form.weights[0, 0]
 
     def _objective(self, value: float) -> float:

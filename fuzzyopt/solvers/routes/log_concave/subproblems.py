@@ -1,4 +1,4 @@
-"""Linear programs as arrays, and HiGHS kept open on one of them for a series of solves."""
+"""The LPs and MILPs of the search as arrays, solved on HiGHS or through a solver's adapter."""
 
 from __future__ import annotations
 
@@ -6,15 +6,20 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.adapters.highs import SETTINGS, STATUS
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms, Variable
+from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Controls, Status
+from fuzzyopt.solvers.routes.log_concave.columns import Entries
 
-# These problems are small and come with a good cutoff, so most of the usual effort is lost on them.
+# These problems are small and come with a good cutoff, so most of the usual effort is wasted.
 TUNING: dict[str, Any] = {
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -23,10 +28,18 @@ TUNING: dict[str, Any] = {
     "mip_pool_soft_limit": 50,
     "mip_rel_gap": 0.0,
 }
+LONG = 12  # a row with more unfixed integer columns than this is long
+# A search for a first point is itself a heuristic on a neighbourhood.
+SHORT_SEARCH = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 @dataclass(frozen=True)
-class Linear:
+class LinearProgram:
     """Maximise ``gain @ x + offset`` with ``least <= matrix @ x <= most``."""
 
     gain: np.ndarray
@@ -49,8 +62,8 @@ class Linear:
         """The largest gain of a free column."""
         return float(np.abs(self.gain[self.free]).max(initial=0.0)) or 1.0
 
-    def compact(self) -> Linear:
-        """The same without the fixed columns and the rows that they settle, its gain in units."""
+    def compact(self) -> LinearProgram:
+        """The same without the fixed columns and their rows, and with its objective scaled."""
         fixed = self.whole(0.0)
         taken = self.matrix @ fixed
         matrix, least, most = self.matrix[:, self.free], self.least - taken, self.most - taken
@@ -58,7 +71,7 @@ class Linear:
         rows = np.where(np.diff(matrix.indptr), limiting, (least > 0) | (most < 0))
         columns = (a[self.free] for a in (self.lower, self.upper, self.integer))
         gain = self.gain[self.free] / self.unit
-        return Linear(gain, 0.0, matrix[rows], least[rows], most[rows], *columns)
+        return LinearProgram(gain, 0.0, matrix[rows], least[rows], most[rows], *columns)
 
     def whole(self, values: Any) -> np.ndarray:
         """A point, from its values in the free columns."""
@@ -74,7 +87,7 @@ class Linear:
         """The inverse of ``value``."""
         return (value - self.value(0.0)) / self.unit
 
-    def within(self, lower: np.ndarray, upper: np.ndarray) -> Linear:
+    def within(self, lower: np.ndarray, upper: np.ndarray) -> LinearProgram:
         """The same, with other bounds on its first columns."""
         lower, upper = (
             np.r_[lower, self.lower[len(lower) :]],
@@ -82,7 +95,7 @@ class Linear:
         )
         return replace(self, lower=lower, upper=upper)
 
-    def reaching(self, value: float) -> Linear:
+    def reaching(self, value: float) -> LinearProgram:
         """The same, with a last row that keeps the objective at ``value`` or more."""
         if value == -math.inf:
             return self
@@ -96,12 +109,12 @@ class Linear:
 
 @dataclass(frozen=True)
 class Result:
-    """How a solve ended. ``prices`` are the reduced gains of an LP's columns."""
+    """How a solve ended. Only an LP has ``reduced_costs``."""
 
     status: Status
     bound: float = math.inf
     point: Any = None
-    prices: Any = None
+    reduced_costs: Any = None
 
 
 class Session:
@@ -109,7 +122,7 @@ class Session:
 
     def __init__(
         self,
-        linear: Linear,
+        linear: LinearProgram,
         controls: Controls,
         *,
         integers: bool = False,
@@ -144,9 +157,9 @@ class Session:
             return Result(status, linear.value(-info.mip_dual_bound), point)
         if status == Status.LIMIT:
             return Result(status)
-        prices = np.zeros(len(linear.gain))
-        prices[linear.free] = -linear.unit * np.array(solution.col_dual)
-        return Result(status, linear.value(-info.objective_function_value), point, prices)
+        reduced_costs = np.zeros(len(linear.gain))
+        reduced_costs[linear.free] = -linear.unit * np.array(solution.col_dual)
+        return Result(status, linear.value(-info.objective_function_value), point, reduced_costs)
 
     def extreme(self, column: int, sign: int) -> float | None:
         """The greatest value of ``sign * x[column]`` in an LP, if it is found."""
@@ -165,3 +178,81 @@ class Session:
         with self.controls.timing("solve"):
             self.highs.run()
         return STATUS.get(self.highs.getModelStatus().name, Status.ERROR)
+
+
+def solve_milp(
+    linear: LinearProgram, controls: Controls, cutoff: float, gap: float, nodes: int | None = None
+) -> Result:
+    """Look for integer points above ``cutoff``, to an absolute ``gap``, in at most ``nodes``."""
+    options: dict[str, Any] = {"mip_abs_gap": gap / linear.unit}
+    if cutoff > -math.inf:
+        options["objective_bound"] = -linear.compact_value(cutoff)
+    if nodes:
+        options |= {**SHORT_SEARCH, "mip_max_nodes": nodes}
+        return Session(linear, controls, integers=True, options=options).solve()
+    options["presolve"] = "off"  # it would remove the totals
+    result = Session(_with_totals(linear), controls, integers=True, options=options).solve()
+    return (
+        result if result.point is None else replace(result, point=result.point[: len(linear.gain)])
+    )
+
+
+def _with_totals(linear: LinearProgram) -> LinearProgram:
+    """Add an integer for the number of units in each long row: branching on it closes knapsacks."""
+    counted = linear.integer & (linear.lower < linear.upper)
+    rows = np.split(linear.matrix.indices, linear.matrix.indptr[1:-1])
+    sets = {tuple(columns) for row in rows if len(columns := row[counted[row]]) > LONG}
+    entries = Entries()
+    for i, columns in enumerate(sorted(sets)):
+        entries.add(i, columns, 1.0)
+    adding, zeros = entries.matrix(len(sets), len(counted)), np.zeros(len(sets))
+    blocks = [[linear.matrix, None], [adding, -sparse.eye_array(len(sets))]]
+    return LinearProgram(
+        np.r_[linear.gain, zeros],
+        linear.offset,
+        sparse.block_array(blocks, format="csr") if sets else linear.matrix,
+        np.r_[linear.least, zeros],
+        np.r_[linear.most, zeros],
+        np.r_[linear.lower, adding @ linear.lower],
+        np.r_[linear.upper, adding @ linear.upper],
+        np.r_[linear.integer, zeros == 0],
+    )
+
+
+def solve_by(
+    adapter: Adapter,
+    linear: LinearProgram,
+    controls: Controls,
+    cutoff: float,
+    gap: float,
+    nodes: int | None = None,
+) -> Result:
+    """As ``solve_milp``, but through any solver's adapter, and with the user's options."""
+    linear = linear.reaching(cutoff)
+    small = linear.compact()
+    if (small.matrix.indptr[1:] == small.matrix.indptr[:-1]).any() or not small.integer.any():
+        return Session(linear, controls, integers=True).solve()  # not every solver takes these
+
+    def terms(columns: Any, values: Any) -> Terms:
+        return {((int(j), 1.0),): float(c) for j, c in zip(columns, values, strict=True) if c}
+
+    bounds = zip(small.lower.tolist(), small.upper.tolist(), small.integer.tolist(), strict=True)
+    variables = [Variable(f"x{j}", *column) for j, column in enumerate(bounds)]
+    matrix = small.matrix
+    rows = [
+        Relation(
+            f"r{i}", terms(matrix.indices[a:b], matrix.data[a:b]), small.least[i], small.most[i]
+        )
+        for i, (a, b) in enumerate(pairwise(matrix.indptr))
+    ]
+    canonical = CanonicalForm(variables, [], terms(range(len(variables)), -small.gain), rows)
+    # An adapter's gap is relative, so it is taken of the most that the objective can be.
+    used = small.gain != 0
+    most = np.abs(small.gain[used]) @ np.maximum(-small.lower, small.upper)[used]
+    relative = replace(controls, gap=min(gap / linear.unit / (most or 1.0), controls.gap))
+    answer = adapter.solve(canonical, Kind.MILP, relative)
+    if answer.status not in (Status.OPTIMAL, Status.LIMIT):
+        return Result(answer.status)
+    bound = math.inf if answer.bound is None else linear.value(-answer.bound)
+    usable = answer.point is not None and np.isfinite(answer.point).all()
+    return Result(answer.status, bound, linear.whole(answer.point) if usable else None)
