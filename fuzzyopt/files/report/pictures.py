@@ -6,6 +6,7 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -43,7 +44,8 @@ def of_costs(solution: Solution) -> Iterator[Picture]:
         yield _picture(draw, "What the decision may cost: 1 is fully plausible, 0 impossible.", 3)
     if (lifetime := getattr(solution.case, "lifetime", None)) and lifetime.log:
         caption = "The fitted lifetime against the log. The points of a good fit follow the line."
-        yield _picture(partial(plots.probability_plot, lifetime.fit()), caption)
+        fit = replace(lifetime.fit(), time_unit=solution.case and solution.case.time_unit)
+        yield _picture(partial(plots.probability_plot, fit), caption)
 
 
 def of_memberships(solution: Solution) -> Picture:

@@ -77,7 +77,8 @@ class Units:
             self._periodic.setdefault(field.name, (stated.text, found))
         for currency in stated.currencies:
             self._use(currency)
-        if field.rule.fraction and found != 1:
+        # A rate per unit of the case's time is continuous, so it converts in proportion.
+        if field.rule.fraction and found != 1 and field.unit.name != "1/time":
             raise InputError(
                 f"{field.name} in {shown(stated.text)} could be simple or compound; "
                 "give the effective rate for a year"

@@ -217,3 +217,11 @@ def test_an_age_beyond_the_log_is_questioned():
 def test_a_bad_lifetime_is_refused(fields, words):
     with pytest.raises(fo.InputError, match=words):
         Lifetime(**fields)
+
+
+def test_a_yearly_discount_rate_is_converted_to_the_unit_of_the_life(tmp_path):
+    (tmp_path / "case.toml").write_text(
+        'model = "age-replacement"\ntime_unit = "hour"\npreventive_cost = 1\nfailure_cost = 5\n'
+        'discount_rate = "8%/year"\nlifetime = { shape = 2, scale = 9000 }\n'
+    )
+    assert fo.load_case(tmp_path / "case.toml").discount_rate == pytest.approx(0.08 / 8766)
