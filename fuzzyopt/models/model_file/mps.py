@@ -147,8 +147,9 @@ class _Parser:
         name = fields[0]
         if name not in self.found.columns:
             self.found.columns[name] = Column(integer=self.integer)
-        elif self.found.columns[name].integer != self.integer:
-            raise InputError(f"the column {name!r} is both inside and outside the integer markers")
+        column = self.found.columns[name]
+        if name != next(reversed(self.found.columns)) or column.integer != self.integer:
+            raise InputError(f"the column {name!r} begins a second time; keep its lines together")
         for row, value in self._pairs(fields[1:]):
             if name in self.rows[row].terms:
                 raise InputError(f"{name!r} has two coefficients in the row {row!r}; keep one")

@@ -84,8 +84,9 @@ def _model(contents: Contents, name: str) -> Any:
     model.definitions.definition = True
     variables = {name: _variable(model, name, column) for name, column in contents.columns.items()}
     for name, row in contents.rows.items():
-        if row.lower == math.inf or row.upper == -math.inf:
-            raise InputError(f"the constraint {name!r} can never hold; give it a finite bound")
+        if row.lower == math.inf or row.upper == -math.inf or row.lower > row.upper:
+            bounds = f"{row.lower:g} and {row.upper:g}"
+            raise InputError(f"the constraint {name!r} can never hold; check its bounds, {bounds}")
         if math.isfinite(row.lower) or math.isfinite(row.upper):
             model.constraints.append(name, _relation(row, _expression(row, variables)), name)
     for position, (name, row) in enumerate(contents.objectives.items()):

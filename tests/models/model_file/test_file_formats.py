@@ -111,6 +111,8 @@ REFUSED = [
     ("line 17: a coefficient must be less", "mps", "8.5", "1e400"),
     ("line 14: the row 'CAP3' is not in ROWS", "mps", "TABLES    CAP2", "TABLES    CAP3"),
     ("two coefficients", "mps", "TABLES    CAP2", "TABLES    CAP1"),
+    ("'TABLES' begins a second time", "mps", "TABLES    CAP2", "TABELS    CAP2"),
+    ("can never hold", "lp", "-15", "15"),
     ("declared twice", "mps", " L  CAP2", " L  CAP1"),
     ("unknown row type", "mps", " L  CAP2", " X  CAP2"),
     ("two sets", "mps", "RHS       DEM2", "RHS2      DEM2"),
