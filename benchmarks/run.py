@@ -34,6 +34,7 @@ SCRIPTS = {
     "growth": ["plant_timings.py", "growth"],
     "setups": ["plant_timings.py", "setups"],
     "component_maintenance": ["component_maintenance.py"],
+    "evaluate": ["decisions.py", "evaluate"],
 }
 
 

@@ -57,8 +57,8 @@ def solve_all(
     Parameters
     ----------
     models
-        A list, or a dictionary by name, of Pyomo models, built-in models, or functions that
-        build one.
+        A list, or a dictionary by name, of models or plans that ``solve`` takes, or of
+        functions that build one.
     workers
         A number of processes, a ``concurrent.futures.Executor`` or a Dask client. By default the
         solves run here, one after another.

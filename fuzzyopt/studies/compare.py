@@ -15,6 +15,7 @@ from fuzzyopt.program.scenarios import Scenario, at_decision, scenarios
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.studies.changes import changed_parts, on_equal_data, percent_change
+from fuzzyopt.studies.parallel.executor import progress_bar
 from fuzzyopt.text import Shown, Table
 
 if TYPE_CHECKING:
@@ -136,7 +137,9 @@ def first_changes(comparison: Comparison) -> Iterator[str | Table]:
         yield from on_equal_data(found)
 
 
-def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: Any) -> Comparison:
+def compare(
+    model: Any, *, operators: Sequence[str] | None = None, progress: bool = False, **settings: Any
+) -> Comparison:
     """Solve the crisp counterpart and the fuzzy model under each of ``operators``.
 
     The counterpart has every fuzzy parameter at its most likely value and every soft constraint
@@ -147,16 +150,22 @@ def compare(model: Any, *, operators: Sequence[str] | None = None, **settings: A
     ----------
     operators
         By default the model's own, then max-min and the two means.
+    progress
+        Show a progress bar on standard error, with one step for each operator.
     **settings
         Those of ``solve``; ``time_limit`` is for all the solves together.
     """
     from fuzzyopt.program.run import Run
 
-    return comparison_of(Run(model, **settings), operators)
+    return comparison_of(Run(model, **settings), operators, progress=progress)
 
 
 def comparison_of(
-    run: Run, operators: Sequence[str] | None, solved: Solution | None = None
+    run: Run,
+    operators: Sequence[str] | None,
+    solved: Solution | None = None,
+    *,
+    progress: bool = False,
 ) -> Comparison:
     """``compare`` on a model that is already read, and perhaps ``solved`` with its own operator."""
     program, chosen = run.program, run.settings.operator
@@ -175,10 +184,12 @@ def comparison_of(
     fuzzy: dict[str, Solution] = {}
     crisp: dict[str, Solution] = {}
     several = len(program.goals) > (0 if program.objective else 1)
-    for operator in names:  # under a time limit, the first operator matters most
-        fuzzy[operator] = solved if solved and operator == chosen else run.fuzzy(operator)
-        shared = None if several else crisp.get(names[0])
-        crisp[operator] = shared or run.crisp(operator if several else None)
+    with progress_bar(len(names), progress) as advance:
+        for operator in names:  # under a time limit, the first operator matters most
+            fuzzy[operator] = solved if solved and operator == chosen else run.fuzzy(operator)
+            shared = None if several else crisp.get(names[0])
+            crisp[operator] = shared or run.crisp(operator if several else None)
+            advance()
     comparison, evaluated = Comparison(crisp, fuzzy, (), labels_of(run.case)), []
     for side, name, solution in comparison._solves():  # noqa: SLF001
         if run.data and solution.status in WITH_POINT:

@@ -57,3 +57,10 @@ def test_a_crisp_model_has_nothing_to_compare():
     m.aim = pyo.Objective(expr=m.x)
     with pytest.raises(fo.InputError, match="nothing to compare"):
         fo.compare(m)
+
+
+def test_progress_is_shown_only_when_asked(capsys):
+    fo.compare(production())
+    assert capsys.readouterr() == ("", "")
+    fo.compare(production(), operators=["max-min", "arithmetic-mean"], progress=True)
+    assert "0/2" in capsys.readouterr().err

@@ -79,10 +79,10 @@ def benchmark(
         A Pyomo model, a built-in model or a function that builds one; a list of them; or a
         dictionary by name.
     solvers
-        Names, ``"auto"`` among them if wanted, or Pyomo solver objects. By default all that
-        come with the package.
+        Solver names, which may include ``"auto"``, or Pyomo solver objects. The default is
+        every solver that comes with the package.
     repeats
-        Solves of each pair; the median times are kept.
+        How often each model is solved by each solver. The median times are reported.
     time_limit
         Seconds for each solve: by default the model's own limit, or else 60.
     workers
@@ -91,7 +91,7 @@ def benchmark(
     progress
         Show a progress bar on standard error.
     **settings
-        The others of ``solve``.
+        The other settings of ``solve``.
     """
     if "solver" in settings:
         raise InputError("a benchmark takes solvers=[...], not solver=")

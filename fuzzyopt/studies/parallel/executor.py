@@ -34,7 +34,7 @@ def spread(
             finished: Iterator[tuple[int, Any]] = enumerate(attempt(task, item) for item in items)
         else:
             finished = _submit(stack, _executor(stack, workers), task, items, seconds)
-        advance = stack.enter_context(_bar(len(items), progress))
+        advance = stack.enter_context(progress_bar(len(items), progress))
         for position, result in finished:
             results[position] = result
             advance()
@@ -104,7 +104,8 @@ def _result(future: Future[Any]) -> Any:
 
 
 @contextmanager
-def _bar(total: int, shown: bool) -> Iterator[Callable[[], Any]]:
+def progress_bar(total: int, shown: bool) -> Iterator[Callable[[], Any]]:
+    """Yield the function that advances a bar on standard error, which is erased at the end."""
     if not shown:
         yield lambda: None
         return

@@ -32,7 +32,7 @@ from fuzzyopt.studies.sweep.fuzzy_optimum import NoValueError, optimal_value
 from fuzzyopt.studies.sweep.inputs import Argument, Input, as_given, find_input
 from fuzzyopt.studies.sweep.levels import Level, LevelSolver, with_start
 from fuzzyopt.studies.sweep.ranges import Range, range_tables, ranges, span
-from fuzzyopt.text import Shown, Table, figure
+from fuzzyopt.text import Shown, Table, figure, rounded
 
 if TYPE_CHECKING:
     import pandas
@@ -52,8 +52,8 @@ class Sweep(Shown):
     opposite
         Over alpha, the solutions under the other attitude, if both ends were solved.
     optimal_value, measure
-        The fuzzy optimal value, if the sweep gives one, and what it is the value of: the
-        objective or the only goal, or else the satisfaction.
+        The fuzzy optimal value, if the sweep gives one, and the name of the quantity that it
+        describes: the objective or the only goal, or else the satisfaction.
     settings, case
         The settings that were not swept, and the built-in model if one was.
     notes
@@ -94,10 +94,12 @@ class Sweep(Shown):
         yield from frames.remarks(self.values, self.solutions)
         yield from range_tables(self.over, self.values, self.solutions)
         if self.optimal_value is not None:
-            support, core = self.optimal_value.support, self.optimal_value.core
+            cuts = self.optimal_value.core, self.optimal_value.support
+            ends = [float(end) for cut in cuts for end in cut]
+            low, high, least, most = (rounded(end, *ends) for end in ends)
             yield (
-                f"Fuzzy optimal value of {figure(self.measure)}: {span(*support)}, "
-                f"most plausibly {span(*core)}"
+                f"Fuzzy optimal value of {figure(self.measure)}: most likely {span(low, high)}, "
+                f"range {span(least, most)}"
             )
         if self.notes:
             yield "\n".join(f"note: {figure(note)}" for note in self.notes)
@@ -113,19 +115,23 @@ def sweep(
     progress: bool = False,
     **settings: Any,
 ) -> Sweep:
-    """Solve a model at each value of one input. A value that fails is a row with its status.
+    """Solve a model at each value of one input.
 
-    The model is left as it was; read the values from the solutions.
+    A solve that fails gives a solution with a status and no point, and the sweep continues. The
+    model is left as it was; read the values from the solutions.
 
     Parameters
     ----------
     model
-        A Pyomo model, a built-in model, or a function that builds one.
+        Any model or plan that ``solve`` takes, or a function that builds one.
     over
-        A setting of ``solve``; ``"min_satisfaction"`` gives Verdegay's parametric solution. Or a
-        field of a built-in model, such as ``"available_time"`` or ``"containers.A.weight"``. Or a
-        mutable ``Param``, a ``FuzzyParam`` or a ``Var`` to fix, itself or by name; a number of a
-        goal or soft constraint, such as ``"cost.target"``; or a keyword of the function.
+        The input to vary, which is one of these:
+
+        - a setting of ``solve``; ``"min_satisfaction"`` gives Verdegay's parametric solution;
+        - a field of a built-in model, such as ``"available_time"`` or ``"containers.A.weight"``;
+        - a mutable ``Param``, a ``FuzzyParam`` or a ``Var`` to fix, or its name;
+        - an argument of a goal or soft constraint, such as ``"cost.target"``;
+        - a keyword of the function that builds the model.
     values
         By default 0, 0.1 .. 1 for ``alpha``, ``min_satisfaction`` and ``gamma``.
     both_ends

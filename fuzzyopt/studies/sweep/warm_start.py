@@ -1,8 +1,8 @@
 """Start the geometric programs of a sweep from those of one level that was solved in full.
 
 Every level starts from that same level, not from its neighbour, so an answer does not depend on
-the order of the solves or on the worker that made it. It is accepted on the same proof of duality
-and the same check as a solver's; where the steps fall short of that, the solver takes over.
+the order of the solves or on the worker that made it. The result of the Newton steps must pass the
+same duality proof and feasibility check as a solver's answer. If it does not, a solver is called.
 """
 
 from __future__ import annotations
@@ -31,31 +31,30 @@ from fuzzyopt.solvers.routes.geometric.duality import Certificate, certify, poli
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
 from fuzzyopt.solvers.routes.job import Job
 from fuzzyopt.solvers.routes.log_concave.job import LogConcaveJob
-from fuzzyopt.solvers.tolerances import NEGLIGIBLE
+from fuzzyopt.solvers.tolerances import DAMPING, NEGLIGIBLE, ROUNDING, SOLVER_OPTIMALITY
 from fuzzyopt.solvers.verify.status import grant
 from fuzzyopt.studies.sweep.parametric import Parametric, parametric_program
 
 NEWTON = "newton"  # reported as the solver of a level that needed no other
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
-PROVEN = 1e-10  # the duality gap to reach; less than any that can be asked for
 MEMORY = 8  # the number of earlier steps that Anderson mixing uses
-EXACT = 1e-13  # the error in the optimality conditions that a solver's polished point has
+EXACT = ROUNDING / 10  # the error in the optimality conditions that a solver's polished point has
 
 
 class Anchor:
-    """The optimum of each geometric program that one solve went through."""
+    """The optima of the geometric programs at the median level, which start the other levels."""
 
     def __init__(self, run: Run) -> None:
         self.optima: dict[Hashable, _Optimum] = {}
-        self.room, self.learning = MOST_KEPT, True
-        self.met: Counter[Hashable] = Counter()
+        self.terms_left, self.recording = MOST_KEPT, True
+        self.seen: Counter[Hashable] = Counter()
         self.all_goals, self.slots = run.program.all_goals, getattr(run, "slots", [])
         self.parametric: Parametric | None = None
         self._install(run)
         with suppress(_NotGeometricError):
             run.fuzzy()
-        self.learning = False
+        self.recording = False
 
     def warm_start(self, run: Run) -> None:
         """Let the next solve of a run start from these optima."""
@@ -63,7 +62,7 @@ class Anchor:
             self._install(run)
 
     def _install(self, run: Run) -> None:
-        self.met.clear()
+        self.seen.clear()
         run.program = replace(run.program, jobs=partial(_Job, self), shortcut=self._first_phase)
 
     def _first_phase(self, search: Compromise) -> Outcome | None:
@@ -71,7 +70,7 @@ class Anchor:
         controls = search.controls
         if search.all_goals is not self.all_goals or len(search.graded) < 2 or controls.expired():
             return None
-        if self.learning:
+        if self.recording:
             self.parametric = parametric_program(search, self.slots) if self.slots else None
             return None
         if not self.parametric or not (route := self.parametric.current()):
@@ -80,15 +79,15 @@ class Anchor:
         answer = known.answer(route, controls) if known else None
         if answer and (outcome := _granted(self.parametric.job, answer, controls)):
             return graded(outcome, self.parametric.formulation)
-        self.met.clear()
+        self.seen.clear()
         return None
 
     def key(self, form: LogProgram) -> Hashable:
-        """The shape of a program, and how often this solve has met that shape before."""
+        """The shape of a program, and how often this solve has seen that shape before."""
         parts = (form.exponents.indptr, form.exponents.indices, form.owner, form.equal)
         shape = tuple(part.tobytes() for part in parts)
-        self.met[shape] += 1
-        return shape, self.met[shape]
+        self.seen[shape] += 1
+        return shape, self.seen[shape]
 
 
 class _NotGeometricError(Exception):
@@ -112,7 +111,7 @@ class _Job(LogConcaveJob):
 
     def solve(self) -> Outcome:
         program, canonical = self.structure.geometric, self.structure.canonical
-        if self.anchor.learning and not self.anchor.met and not program:
+        if self.anchor.recording and not self.anchor.seen and not program:
             raise _NotGeometricError
         if not program or self.conflict or not canonical.variables or self.controls.expired():
             return super().solve()
@@ -142,8 +141,8 @@ class _Route(GeometricRoute):
         self.anchor, self.key = anchor, anchor.key(self.form)
 
     def answer(self, status: Status, message: str, proof: Certificate) -> Answer:
-        if self.anchor.learning and self.anchor.room > 0:
-            self.anchor.room -= len(self.form.owner)
+        if self.anchor.recording and self.anchor.terms_left > 0:
+            self.anchor.terms_left -= len(self.form.owner)
             self.anchor.optima[self.key] = _Optimum(self.form, proof)
         return super().answer(status, message, proof)
 
@@ -166,25 +165,29 @@ class _Optimum:
         normals = form.jacobian(proof.shares)[self.binding]
         # The Hessian of a row's logarithm has a dense part, -normal normal'. Along the binding
         # normals the step is known, so that part is moved into the multipliers' step.
-        corner = form.exponents.T @ weights @ form.exponents + 1e-11 * sparse.eye_array(form.width)
+        corner = form.exponents.T @ weights @ form.exponents + DAMPING * sparse.eye_array(
+            form.width
+        )
         try:
             return splu(sparse.block_array([[corner, normals.T], [normals, None]], format="csc"))
         except RuntimeError:  # singular
             return None
 
     def answer(self, route: GeometricRoute, controls: Controls) -> Answer | None:
-        """The proven optimum of a similar program, if steps from here reach it."""
+        """The proven optimum of a similar program, if Newton steps from here reach it."""
         with controls.timing("solve"), np.errstate(all="ignore"):
             proof = self.moved_to(route.form)
-            if proof and not proof.proves(PROVEN):  # a few other rows may bind here
+            if proof and not proof.proves(
+                SOLVER_OPTIMALITY
+            ):  # a few other constraints may bind here
                 proof = polish(route.form, proof.y, proof.multipliers, steps=8)
-        if not proof or not proof.proves(PROVEN):
+        if not proof or not proof.proves(SOLVER_OPTIMALITY):
             return None
         message = "Newton steps from the optimum at the median value of the sweep"
         return route.answer(Status.OPTIMAL, message, proof)
 
     def moved_to(self, form: LogProgram) -> Certificate | None:
-        """The optimum of a program with other data, if the same rows bind there.
+        """The optimum of a program with other data, if the same constraints bind there.
 
         These are Newton steps with this optimum's derivatives, sped up by Anderson mixing.
         """
@@ -209,7 +212,7 @@ class _Optimum:
             targets, steps = [*targets[-MEMORY:], point + step], [*steps[-MEMORY:], step]
             point = targets[-1]
             if len(steps) > 1 and np.isfinite(step).all():
-                mix = np.linalg.lstsq(np.diff(steps, axis=0).T, step, rcond=1e-10)[0]
+                mix = np.linalg.lstsq(np.diff(steps, axis=0).T, step, rcond=NEGLIGIBLE / 10)[0]
                 point = point - mix @ np.diff(targets, axis=0)
         else:
             return None
