@@ -11,7 +11,7 @@ from pyomo.core.expr import identify_mutable_parameters, identify_variables, rep
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.settings import Settings
-from fuzzyopt.program.summary import brief, relation
+from fuzzyopt.program.summary import PLAN, brief, relation
 from fuzzyopt.solvers.outcome import WITH_POINT, Attempt, Duality, Status
 from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.text import Shown, Table, figure
@@ -178,7 +178,7 @@ class Solution(Shown):
         yield "\n".join(lines + [f"note          {note}" for note in self.notes])
         if self.summary:
             yield figure(self.summary)
-        if self.decision:
+        if self.decision and PLAN not in self.tables:
             yield Table([self._labels[0], "value"], list(flat(self.decision).items()))
         if self.grades:
             grades = self.grades.items()

@@ -14,6 +14,7 @@ from fuzzyopt.text import Excerpt, Table, counted, figure, listed, rounded
 if TYPE_CHECKING:
     from fuzzyopt.program.solution import MembershipResult, Solution
 
+PLAN = "Plan"  # a built-in model's table of this name holds the decision, so it is shown only once
 MOST_NAMED = 4  # values in a sentence
 MOST_MET = 4  # with more goals and soft constraints, those that are fully met are left out
 
@@ -100,6 +101,7 @@ def _status_lines(solution: Solution) -> str:
 def nonzero(decision: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
     """The decision without the variables that are zero but for rounding, and their number."""
     sizes = {name: abs(v) for name, v in decision.items() if isinstance(v, int | float)}
+    sizes |= {n: 0 for n, v in decision.items() if isinstance(v, Mapping) and not any(v.values())}
     largest: dict[str, float] = defaultdict(float)  # over the members of one indexed variable
     for name, size in sizes.items():
         largest[_stem(name)] = max(largest[_stem(name)], min(size, 1.0))

@@ -11,7 +11,7 @@ from fuzzyopt.files.report import pictures
 from fuzzyopt.files.report.parts import Folded, Grid, Titled
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.summary import MOST_NAMED, data_used, decision_table, nonzero
+from fuzzyopt.program.summary import MOST_NAMED, PLAN, data_used, decision_table, nonzero
 from fuzzyopt.text import Table, counted, rounded
 
 INDEXED = re.compile(r"(.+)\[([^\[\]]*)\]")
@@ -28,6 +28,8 @@ def decision(solution: Solution) -> Iterator[Any]:
     word, aim = labels_of(solution.case).values() if solution.case else ("value", "objective")
     if not solution.summary:
         yield from _variables(decided)
+    elif PLAN in solution.tables:
+        yield solution.tables[PLAN]
     elif decided:
         yield decision_table(solution, decided, (word, aim))
     if objectives and decided.keys() != objectives.keys():

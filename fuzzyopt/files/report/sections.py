@@ -20,7 +20,7 @@ from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.summary import data_used, goal_table, informative
+from fuzzyopt.program.summary import PLAN, data_used, goal_table, informative
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.tolerances import SIGNIFICANT
 from fuzzyopt.studies.compare import Comparison
@@ -60,7 +60,7 @@ def page(
     if comparison:
         found["Crisp against fuzzy"] = _comparison(comparison)
     appendix = {
-        "Working": map(_rounded, _titled(solution.tables.items())),
+        "Working": map(_rounded, _titled(t for t in solution.tables.items() if t[0] != PLAN)),
         "Inputs": _titled(_inputs(run, solution.settings)),
         "Solver's verdict": [layout.verdict(solution)],
     }

@@ -13,7 +13,7 @@ from fuzzyopt.files.results.provenance import BRIEF, Reader, Writer
 from fuzzyopt.program.solution import Solution
 
 if TYPE_CHECKING:
-    from fuzzyopt.models.modified_gp import ModifiedGP
+    from fuzzyopt.models.containers.modified_gp import ModifiedGP
     from fuzzyopt.studies.compare import Comparison
 
 FORMAT = 1  # raised only if a key goes or changes its meaning; older formats must still load

@@ -57,7 +57,7 @@ def path(tmp_path):
     ("name", "decided", "given"),
     [
         ("single-container", ["tank", "2.222", "67.22"], ["available_time", "2"]),
-        ("selective-maintenance", ["S8", "1", "4"], ["budgets.repair_time", "40"]),
+        ("selective-maintenance", ["S8", "Z", "8", "1", "4", "11"], ["budgets.repair_time", "40"]),
         ("inventory", ["shipments", "3"], ["demand", "(300, 600, 750)"]),
         ("replacement", ["year", "6"], ["interest", "(0.08, 0.09, 0.1, 0.12)"]),
         ("pump-activities", ["alternative", "A"], ["life", "(45, 50, 55)", "(55, 60, 70)"]),
