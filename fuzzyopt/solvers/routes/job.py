@@ -219,7 +219,8 @@ class Job:
             size = max(size, at.largest(canonical.objective))
             for i, row in enumerate(canonical.relations):
                 sizes[row.source] = max(at.largest(row.terms), scaled.floors[i] if scaled else 0.0)
-            if removed := [row for row in original.relations if row.source not in sizes]:
-                at = Evaluation(original, point)
-                sizes |= {row.source: at.largest(row.terms) for row in removed}
+            if any(row.source not in sizes for row in original.relations):  # removed by presolve
+                at, floors = Evaluation(original, point), ScaledProblem(original, self.kind).floors
+                for row, floor in zip(original.relations, floors, strict=True):
+                    sizes.setdefault(row.source, max(at.largest(row.terms), floor))
         return size, sizes

@@ -72,6 +72,28 @@ def test_an_unbounded_model_is_shown_to_be(name, brief_search):
     assert solved(m).status == "unbounded"
 
 
+@pytest.mark.parametrize("integers", [(), (1,)])
+@pytest.mark.parametrize("rest", [pyo.sin, lambda y: (y - 2.4) ** 2])
+def test_a_slope_too_slight_for_the_solver_is_not_an_optimum(rest, integers):
+    m = nonconvex.model([(1, None), (0, 6)], lambda x, y: rest(y) - pyo.log(x), integers=integers)
+    assert solved(m, "scip").status == "unbounded"
+
+
+def test_an_objective_that_falls_too_slowly_to_follow_has_no_bound():
+    m = nonconvex.model([(3, None), (0, 6)], lambda x, y: pyo.sin(y) - pyo.log(pyo.log(x)))
+    solution = fo.solve(m, solver="scip")
+    assert (solution.status, solution.bound) == ("feasible", None)
+
+
+def test_an_objective_variable_whose_terms_all_vanish():
+    def wood(a, b, c, d):
+        valleys = 100 * (b - a * a) ** 2 + (1 - a) ** 2 + 90 * (d - c * c) ** 2 + (1 - c) ** 2
+        return valleys + 10.1 * ((b - 1) ** 2 + (d - 1) ** 2) + 19.8 * (b - 1) * (d - 1)
+
+    solution = fo.solve(nonconvex.model([FREE] * 4, wood, start=1, epigraph=True), solver="ipopt")
+    assert solution.objectives["cost"] == pytest.approx(0, abs=1e-9)
+
+
 @pytest.mark.parametrize(
     "cost",
     [lambda x: 1 / x, lambda x: pyo.exp(-x), lambda x: -x / (1 + x), lambda x: x**-0.01],

@@ -38,7 +38,7 @@ def polished(
             return Answer(Status.ERROR, answer.message, note=note)
         if converged and convex and (answer.bound is None or not canonical.has_integers):
             note = "the solver's point could not be confirmed as the best"
-            answer = replace(answer, status=Status.FEASIBLE, note=note)
+            answer = replace(answer, status=Status.FEASIBLE, bound=None, note=note)
         return _made_feasible(problem, answer)
     before, after = problem.value(answer.point), problem.value(fine.point)
     margin = controls.gap * max(abs(after), problem.objective_size(fine.point))

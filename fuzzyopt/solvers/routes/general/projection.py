@@ -17,14 +17,18 @@ DENSE = 40_000  # entries of a Jacobian that is small enough for a dense least-s
 
 
 def projected(
-    canonical: CanonicalForm, point: Sequence[float], sizes: Vector, allowed: np.ndarray
+    canonical: CanonicalForm,
+    point: Sequence[float],
+    sizes: Vector,
+    allowed: np.ndarray,
+    frozen: Collection[int] = (),
 ) -> list[float] | None:
     """A point near ``point`` that violates no constraint by more than is ``allowed``, if found."""
 
     def holds(at: Evaluation, i: int) -> bool:
         return bool(abs(at.excess(canonical.relations[i])) <= allowed[i])
 
-    return project(Evaluation, canonical, point, sizes, holds)
+    return project(Evaluation, canonical, point, sizes, holds, frozen)
 
 
 def project(

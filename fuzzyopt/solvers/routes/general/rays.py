@@ -15,11 +15,12 @@ import numpy as np
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.canonical.bounds import least_value
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms
+from fuzzyopt.solvers.canonical.matrices import variable_bounds
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.canonical.substitution import relaxed, started_at
 from fuzzyopt.solvers.outcome import PATIENCE, Controls, Status
 from fuzzyopt.solvers.presolve.domains import tempting_poles
-from fuzzyopt.solvers.routes.general.projection import project
+from fuzzyopt.solvers.routes.general.projection import project, projected
 from fuzzyopt.solvers.routes.general.scaled_problem import FAR, ScaledProblem
 from fuzzyopt.solvers.tolerances import ROUNDING, SIGNIFICANT
 from fuzzyopt.solvers.verify import unboundedness as evidence
@@ -67,6 +68,32 @@ def has_falling_sequence(
         if controls.expired():
             break
     return any(falls_at_pole(problem, pole, origin) for pole in tempting_poles(canonical)[:POLES])
+
+
+def improves_further_out(problem: ScaledProblem, point: Sequence[float], gap: float) -> bool:
+    """Whether a point that is already far out has a clearly better one ten times as far out.
+
+    A solver takes a slope as slight as that of ``log(x)`` at ``x = 1e30`` for zero, and stops.
+    """
+    canonical, x = problem.canonical, np.array(point)
+    growing = _growing(problem, x)
+    if canonical.is_linear or not growing.any():
+        return False
+    leader = int(np.argmax(growing * np.abs(x) / problem.sizes))
+    for moving in (growing, np.arange(len(x)) == leader):
+        moved = np.where(moving, GROWTH * x, x).tolist()
+        allowed = problem.excesses(moved)[1] / 100
+        if problem.is_better(
+            projected(canonical, moved, problem.sizes, allowed, [leader]), point, gap
+        ):
+            return True
+    return False
+
+
+def _growing(problem: ScaledProblem, x: np.ndarray) -> np.ndarray:
+    """Which variables are far beyond their typical sizes, with no bound to stop them."""
+    lower, upper = variable_bounds(problem.canonical)
+    return np.asarray((np.abs(x) > FAR * problem.sizes) & np.isinf(np.where(x > 0, upper, lower)))
 
 
 def falls_at_pole(problem: ScaledProblem, base: Terms, origin: Sequence[float]) -> bool:
@@ -117,12 +144,11 @@ def _departures(
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Points from which to go outwards, each with the power at which each variable grows."""
     canonical, sizes = problem.canonical, problem.sizes
-    lower, upper = np.array([(v.lower, v.upper) for v in canonical.variables]).T
+    lower, upper = variable_bounds(canonical)
 
     def outwards(point: Sequence[float] | None) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         x = np.zeros(len(sizes)) if point is None else np.array(point)
-        growing = (np.abs(x) > FAR * sizes) & np.isinf(np.where(x > 0, upper, lower))
-        if growing.any():
+        if (growing := _growing(problem, x)).any():
             for bound in (lower, upper):  # an interior-point method stays just off its bounds
                 x = np.where(np.abs(x - bound) < SIGNIFICANT * sizes, bound, x)
             logs = np.log(np.where(growing, np.abs(x) / sizes, 1.0))

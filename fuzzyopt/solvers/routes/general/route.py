@@ -17,7 +17,13 @@ from fuzzyopt.solvers.presolve.big_m import leaky_row
 from fuzzyopt.solvers.presolve.domains import tempting_poles
 from fuzzyopt.solvers.routes.general import obstacles, second_opinions
 from fuzzyopt.solvers.routes.general.polish import AFTER_LIMIT, polished
-from fuzzyopt.solvers.routes.general.rays import POLES, falls_at_pole, has_falling_sequence, has_ray
+from fuzzyopt.solvers.routes.general.rays import (
+    POLES,
+    falls_at_pole,
+    has_falling_sequence,
+    has_ray,
+    improves_further_out,
+)
 from fuzzyopt.solvers.routes.general.scaled_problem import ScaledProblem
 
 RECHECK = 2.0  # seconds for refuting "infeasible", or as many as the claim took
@@ -49,8 +55,14 @@ def solve_from_many_starts(problem: ScaledProblem, adapter: Adapter, controls: C
         if best.proven or controls.expired():
             break
         answer = problem.started_at(start).solve(adapter, controls.at_most(AFTER_LIMIT))
-        if answer.status == Status.OPTIMAL and not (
-            problem.holds(best.point) and problem.value(best.point) <= problem.value(answer.point)
+        converged = answer.status == Status.OPTIMAL
+        if (
+            converged
+            and not improves_further_out(problem, answer.point, controls.gap)
+            and not (
+                problem.holds(best.point)
+                and problem.value(best.point) <= problem.value(answer.point)
+            )
         ):
             best = answer
     return best
@@ -141,6 +153,8 @@ def _challenged(
 def _examined(problem: ScaledProblem, adapter: Adapter, controls: Controls) -> Answer:
     """Solve; polish a point that needs it, and look into any claim other than an optimum."""
     answer, own = problem.solve(adapter, controls), controls.for_side_run()
+    if answer.status == Status.OPTIMAL and improves_further_out(problem, answer.point, own.gap):
+        answer = replace(answer, status=Status.UNBOUNDED, bound=None, duals=None)
     if answer.status == Status.OPTIMAL:
         # The user's options may have loosened a tolerance that the status rests on.
         rough = problem.canonical.has_integers or problem.kind in adapter.rough or controls.options
@@ -208,6 +222,7 @@ def _restarted(
         if again.status == Status.OPTIMAL and problem.kind in adapter.rough:
             again = polished(problem, again, adapter, controls.for_side_run())
         converged = again.status == Status.OPTIMAL and problem.holds(again.point)
+        converged = converged and not improves_further_out(problem, again.point, controls.gap)
         if converged and not problem.is_better(point, again.point, controls.gap):
             return again
         if controls.expired():
