@@ -46,8 +46,14 @@ SETTINGS = {
     "sb": "yes",
 }
 INTERRUPTED = ("NonIpopt_Exception_Thrown", "User_Requested_Stop")  # CasADi catches Ctrl-C
-# A pivot order that handles dense rows well, and no refinement of steps that are already accurate.
-SHARED_ROWS = {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0, "min_refinement_steps": 0}
+# For geometric programs, whose factorisations take most of IPOPT's time
+SHARED_ROWS = {
+    "mumps_pivot_order": 6,  # an ordering that sets dense rows aside
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,  # the program is already centred in logarithms
+    "mumps_mem_percent": 30,  # IPOPT raises this if it is too little
+    "min_refinement_steps": 0,  # a step that is already accurate needs none
+}
 STARTS = 4
 # Keeps IPOPT near the point that it is given, instead of starting from the middle of the region.
 STAY_NEAR = {**dict.fromkeys(("mu_init", "bound_push", "bound_frac"), SIGNIFICANT), "max_iter": 300}

@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
 import numpy as np
 
 from fuzzyopt.solvers.adapters.base import EVERY_KIND, Adapter, solver_gaps
-from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, Terms, is_affine
+from fuzzyopt.solvers.canonical.form import (
+    FLOATS,
+    CanonicalForm,
+    Compound,
+    Emitter,
+    Terms,
+    is_affine,
+    multiple,
+)
 from fuzzyopt.solvers.canonical.sos import native_sets
 from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.presolve.domains import has_poles
-from fuzzyopt.solvers.tolerances import SOLVER_ACCEPTABLE, SOLVER_FEASIBILITY
+from fuzzyopt.solvers.tolerances import SOLVER_ACCEPTABLE, SOLVER_FEASIBILITY, VISIBLE
 
 STATUS = {
     "optimal": Status.OPTIMAL,
@@ -99,7 +108,8 @@ class _Writer:
             scip.addVar(vtype="I" if v.integer else "C", lb=_finite(v.lower), ub=_finite(v.upper))
             for v in canonical.variables
         ]
-        self.emit = Emitter(canonical, self.x, self._library())
+        library = self._library()
+        self.emit = Emitter(_with_scaled_logarithms(canonical, library), self.x, library)
         self.sets = native_sets(canonical)
         for ordered in self.sets:
             add = scip.addConsSOS1 if ordered.type == 1 else scip.addConsSOS2
@@ -164,6 +174,22 @@ class _Writer:
             "acos": lambda u: angle(0, math.pi, lambda t: cos(t) - u),
             "atan": lambda u: angle(-quarter, quarter, lambda t: sin(t) - u * cos(t)),
         }
+
+
+def _with_scaled_logarithms(canonical: CanonicalForm, library: dict[str, Any]) -> CanonicalForm:
+    """Write ``log(u)`` as ``log(u / s) + log(s)`` if the size ``s`` of ``u`` is far from 1.
+
+    SCIP takes a tiny argument for zero and a huge one for infinite, and then cuts off optima. The
+    new functions are added to ``library``.
+    """
+    compounds = list(canonical.compounds)
+    for j, compound in enumerate(compounds):
+        name, size = compound.function, max(map(abs, compound.argument.values()), default=0.0)
+        if name in ("log", "log10") and size and not VISIBLE < size < 1 / VISIBLE:
+            shift = FLOATS[name](size)
+            library[f"{name} {j}"] = lambda u, log=library[name], shift=shift: log(u) + shift
+            compounds[j] = Compound(f"{name} {j}", multiple(compound.argument, 1 / size))
+    return replace(canonical, compounds=compounds)
 
 
 def _finite(bound: float) -> float | None:

@@ -18,7 +18,9 @@ from fuzzyopt.solvers.dispatch import Job, job_for
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.presolve.scaling import scale, typical_sizes
 from fuzzyopt.solvers.problem import Problem, Row, loaded
+from fuzzyopt.solvers.verify.evidence import Evidence
 from fuzzyopt.solvers.verify.feasibility import evaluate
+from fuzzyopt.solvers.verify.status import grant, infeasible_by
 from fuzzyopt.studies.common.constraints import Movable, Side, sides
 
 ROUNDING = 1e-8  # of a limit's size: a smaller excess is none
@@ -160,8 +162,7 @@ class Elastic:
                 return give
             clear = any(amount > CLEAR * self.sizes[side] for side, amount in amounts.items())
             if outcome.status == Status.OPTIMAL and clear:
-                proof = Outcome(Status.INFEASIBLE, outcome.solver, outcome.message, proven=True)
-                return replace(give, outcome=proof)
+                return replace(give, outcome=infeasible_by(outcome))
             job = self._job(0.0, rows, controls)
         return Give(job.solve())
 
@@ -199,7 +200,7 @@ class Elastic:
             geometric = self._giving(parts, firm, controls, ratios=True)
             job = geometric if geometric.kind == Kind.GP else job
         if surely and job.kind == Kind.NLP:
-            return Give(Outcome(Status.ERROR, "", "not convex"))
+            return Give(grant(Evidence(Status.ERROR, "", "not convex")))
         outcome = job.solve()
         if not outcome.has_point:
             return Give(outcome)

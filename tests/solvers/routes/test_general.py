@@ -79,6 +79,17 @@ def test_a_slope_too_slight_for_the_solver_is_not_an_optimum(rest, integers):
     assert solved(m, "scip").status == "unbounded"
 
 
+@pytest.mark.parametrize("solver", ["auto", "scip"])
+@pytest.mark.parametrize(
+    ("bounds", "power"), [((1, 1e40), -1), ((1e-15, 1e-9), 1), ((1e-7, 1e-5), 2)]
+)
+def test_the_logarithm_of_a_huge_or_a_tiny_variable(bounds, power, solver):
+    m = nonconvex.model([bounds, (0, 6)], lambda x, y: pyo.log(x**power) + pyo.sin(y))
+    solution, least = fo.solve(m, solver=solver), min(power * math.log(x) for x in bounds) - 1
+    assert solution.status == "optimal"
+    assert solution.objectives["cost"] == pytest.approx(least)
+
+
 def test_an_objective_that_falls_too_slowly_to_follow_has_no_bound():
     m = nonconvex.model([(3, None), (0, 6)], lambda x, y: pyo.sin(y) - pyo.log(pyo.log(x)))
     solution = fo.solve(m, solver="scip")
