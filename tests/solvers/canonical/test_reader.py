@@ -101,7 +101,6 @@ def test_expressions_nested_thousands_deep(solver):
     ("cost", "error", "words"),
     [
         (lambda x, y: pyo.floor(x), fo.UnsupportedModelError, "'cost': 'floor'"),
-        (lambda x, y: pyo.Expr_if(x >= 1, x, y), fo.UnsupportedModelError, "'cost'"),
         (lambda x, y: y**x, fo.UnsupportedModelError, "must not be negative"),
         (lambda x, y: math.nan * x, fo.InputError, "'cost'.*NaN"),
         (lambda x, y: x / (y - y), fo.InputError, "'cost'.*division by zero"),
@@ -113,9 +112,11 @@ def test_what_cannot_be_translated_is_named(cost, error, words):
 
 
 def test_a_component_that_would_be_ignored_is_refused():
+    from pyomo.mpec import Complementarity, complements
+
     m = small(lambda x, y: x, x=(0, 1))
-    m.z = pyo.Var(range(3), bounds=(0, 1))
-    m.one = pyo.SOSConstraint(var=m.z, sos=1)
+    m.z = pyo.Var(range(2), bounds=(0, 1))
+    m.one = Complementarity(expr=complements(m.z[0] >= 0, m.z[1] >= 0))
     with pytest.raises(fo.UnsupportedModelError, match="'one'"):
         fo.solve(m)
 

@@ -14,8 +14,7 @@ import numpy as np
 
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.canonical.bounds import least_value
-from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms
-from fuzzyopt.solvers.canonical.matrices import variable_bounds
+from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms, variable_bounds
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.canonical.substitution import relaxed, started_at
 from fuzzyopt.solvers.outcome import PATIENCE, Controls, Status
