@@ -97,6 +97,11 @@ def test_expressions_nested_thousands_deep(solver):
     assert fo.solve(m, solver=solver).objectives["cost"] == pytest.approx((1.001**1500 - 1) * 1e3)
 
 
+def test_a_condition_on_an_integer_is_solved():
+    model = small(lambda x, y: pyo.Expr_if(x >= 1, x, y), x=(0, 3), y=(-2, 1), integer=True)
+    assert fo.solve(model).objectives["cost"] == -2
+
+
 @pytest.mark.parametrize(
     ("cost", "error", "words"),
     [

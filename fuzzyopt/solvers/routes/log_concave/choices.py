@@ -21,6 +21,7 @@ from fuzzyopt.solvers.routes.log_concave.columns import Entries, Key, Layout, Ta
 from fuzzyopt.solvers.routes.log_concave.form import Product
 
 FEW = 2_000  # combinations, up to which a whole constraint or objective is one table
+SHORT = 20_000
 MOST_IN_GROUP = 400_000
 MOST_IN_ALL = 2_000_000
 FEW_VARIABLES = 64  # in such a table
@@ -86,12 +87,10 @@ class Choices:
     def _add(self, scope: Scope, most: int) -> bool:
         """Make a group of some variables, unless they have more than ``most`` combinations."""
         lister = self._lister
-        if (group := lister.combinations(sorted(scope), most)) is None and most == FEW:
-            return False
-        if switches := self._switches(scope):
-            fewer = most if group is None else len(group) - 1
-            closed = lister.combinations([*sorted(switches), *sorted(scope)], fewer)
-            group = group if closed is None else closed
+        # A small limit comes first, so that no time goes into the longer of two possible lists.
+        group = self._shortest(scope, min(most, SHORT))
+        if group is None and most > SHORT:
+            group = self._shortest(scope, most)
         if group is None or self._size + len(group) > MOST_IN_ALL:
             return False
         self._size += len(group)
@@ -109,6 +108,15 @@ class Choices:
         for j in key:
             self._keys_of[j].append(key)
         return True
+
+    def _shortest(self, scope: Scope, most: int) -> Combinations | None:
+        """List the combinations of some variables, with their switches if that gives fewer."""
+        group = self._lister.combinations(sorted(scope), most)
+        if (group is None and most == FEW) or not (switches := self._switches(scope)):
+            return group
+        fewer = most if group is None else len(group) - 1
+        closed = self._lister.combinations([*sorted(switches), *sorted(scope)], fewer)
+        return group if closed is None else closed
 
     def _switches(self, scope: Scope) -> set[int]:
         """Other integers that may rule out combinations, as ``y`` does in ``n <= 8 * y``."""
