@@ -29,6 +29,7 @@ SETTINGS = {
     "small_matrix_value": ROUNDING,
 }
 WIDE = 100  # variables for each constraint
+FEW_VARIABLES = 100  # up to here, a restart of the search costs more than its presolve saves
 PARALLEL_COLUMNS = 1 << 13  # the bit of this presolve rule
 
 
@@ -51,6 +52,7 @@ class Highs(Adapter):
         relative, absolute = solver_gaps(controls)
         settings: dict[str, Any] = {"output_flag": controls.verbose, **SETTINGS}
         settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
+        settings["mip_allow_restart"] = len(canonical.variables) > FEW_VARIABLES
         if len(canonical.variables) > WIDE * max(len(canonical.relations), 50):
             # The search for parallel columns, and the simplex method, take quadratic time here.
             settings["presolve_rule_off"] = PARALLEL_COLUMNS
