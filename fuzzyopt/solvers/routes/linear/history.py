@@ -79,7 +79,27 @@ class History:
         solved, distance = min(pairs, key=lambda pair: pair[1], default=(None, np.inf))
         return solved if distance < np.inf else None, distance
 
-    def start(self, labels: Labels, scaled: Scaled) -> tuple[np.ndarray | None, np.ndarray | None]:
+    def halfway(self, arrays: Arrays) -> Arrays | None:
+        """The LP halfway between the last two, if only their row bounds differ.
+
+        It is offered only to a problem with one more column. That is Werners' max-min problem after
+        its payoff table, whose satisfaction is usually near 0.5. The goal is a dense row there,
+        which makes each iteration slow, so it pays to come close to the optimum without that row.
+        """
+        if len(self.solved) < 2:
+            return None
+        other, last = (solved.scaled.arrays for solved in self.solved[-2:])
+        alike = last._replace(row_lower=other.row_lower, row_upper=other.row_upper)
+        if len(arrays.cost) != len(last.cost) + 1 or last.integer.any() or _distance(alike, other):
+            return None
+        return last._replace(
+            row_lower=(last.row_lower + other.row_lower) / 2,
+            row_upper=(last.row_upper + other.row_upper) / 2,
+        )
+
+    def start(
+        self, labels: Labels, scaled: Scaled, instead_of_last: Solved | None = None
+    ) -> tuple[np.ndarray | None, np.ndarray | None]:
         """A basis and a scaled point to start from, with NaN for the columns that are new."""
         if not self.solved:
             return None, None
@@ -87,7 +107,7 @@ class History:
         if source:
             columns, rows = np.arange(len(labels.variables)), np.arange(len(labels.rows))
         else:
-            source = self.solved[-1]
+            source = instead_of_last or self.solved[-1]
             columns, rows = labels.columns_in(source.labels), labels.rows_in(source.labels)
         point = np.r_[source.answer.point * source.scaled.columns, np.nan][columns] / scaled.columns
         if source.answer.basis is None:

@@ -125,7 +125,7 @@ class LinearJob(Job):
         same, distance = self.history.nearest(arrays)
         if same and not distance and (known := self._granted(same.answer)).status == Status.OPTIMAL:
             return known
-        basis, point = self.history.start(self.labels, self.scaled)
+        basis, point = self.history.start(self.labels, self.scaled, self._halfway())
         if self.kind == Kind.LP:
             answer = run_highs(self.controls, arrays, basis)
         else:
@@ -134,6 +134,16 @@ class LinearJob(Job):
         if outcome.status == Status.OPTIMAL and isinstance(answer, LinearAnswer):
             self.history.add(Solved(self.labels, self.scaled, answer))
         return outcome
+
+    def _halfway(self) -> Solved | None:
+        """The solved LP of ``History.halfway``. It only gives a basis, so it is not verified."""
+        if self.kind != Kind.LP or not (arrays := self.history.halfway(self.scaled.arrays)):
+            return None
+        last = self.history.solved[-1]
+        answer = run_highs(self.controls.for_side_run(), arrays, last.answer.basis)
+        if isinstance(answer, LinearAnswer) and answer.status == Status.OPTIMAL:
+            return replace(last, answer=answer)
+        return None
 
     def _incumbent(self, earlier: np.ndarray | None) -> np.ndarray | None:
         """The problem's own start, or else an earlier optimum, or else the variables' values."""
