@@ -220,9 +220,9 @@ def test_later_solves_start_from_earlier_ones(answers):
     comparison = fo.compare(model, operators=["max-min"])
     assert comparison.fuzzy["max-min"].status == comparison.crisp["max-min"].status == "optimal"
     first, *later = (answer.iterations for answer in answers)
-    relaxed, _halfway, max_min, _second_phase = later  # the crisp side needs no solve of its own
+    relaxed, _halfway, max_min, second_phase = later  # the crisp side needs no solve of its own
     assert sum(later) < first / 2
-    assert max_min < relaxed / 4
+    assert max_min + second_phase < relaxed / 4
 
 
 def test_a_search_that_is_stopped_keeps_its_start(monkeypatch):

@@ -11,7 +11,7 @@ import numpy as np
 from fuzzyopt.solvers.routes.linear.highs import AT_LOWER, AT_UPPER, BASIC, Arrays, LinearAnswer
 from fuzzyopt.solvers.routes.linear.reader import LinearReader
 from fuzzyopt.solvers.routes.linear.scaling import FAR, Scaled
-from fuzzyopt.solvers.tolerances import SIGNIFICANT
+from fuzzyopt.solvers.tolerances import ROUNDING, SIGNIFICANT
 
 REMEMBERED = 12  # problems; enough for the payoff table of two goals and both phases
 
@@ -114,6 +114,13 @@ class History:
             return None, point
         of_columns, of_rows = np.split(source.answer.basis, [len(source.labels.variables)])
         basis = np.r_[np.r_[of_columns, AT_LOWER][columns], np.r_[of_rows, BASIC][rows]]
+        if (missing := len(rows) - np.count_nonzero(basis == BASIC)) > 0:
+            # A basic column has gone, as the satisfaction does in the second phase. The dual ratio
+            # test would replace it with the slack of the inequality that has the smallest dual.
+            duals = abs(np.r_[source.answer.duals, 0.0][rows])
+            inequality = scaled.arrays.row_lower < scaled.arrays.row_upper
+            (binding,) = np.nonzero(inequality & (duals > ROUNDING))
+            basis[len(columns) + binding[np.argsort(duals[binding])[:missing]]] = BASIC
         return _crashed(basis, scaled.arrays, point, rows < 0), point
 
 
