@@ -11,7 +11,7 @@ from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.studies.common import frames
 from fuzzyopt.studies.common.subjects import Subject, is_builder, named, portable, settings_of
-from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
+from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, run_tasks
 from fuzzyopt.text import Shown, Table
 
 if TYPE_CHECKING:
@@ -70,7 +70,9 @@ def solve_all(
     subjects = {name: Subject.of(model) for name, model in named(models).items()}
     stated = [settings_of(subject.model, settings) for subject in subjects.values()]
     given = settings if workers is None else portable(settings)
-    results = spread(_solve, [(subject, given) for subject in subjects.values()], workers, progress)
+    results = run_tasks(
+        _solve, [(subject, given) for subject in subjects.values()], workers, progress
+    )
     raise_if_all_wrong(results)
     solutions = map(Subject.attach, subjects.values(), results, stated)
     return Batch(names=tuple(subjects), solutions=tuple(solutions))

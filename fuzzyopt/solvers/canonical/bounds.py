@@ -68,8 +68,3 @@ def implied_bounds(canonical: CanonicalForm) -> Box:
             bound = (room + (0.0 if infinite else least[monomial])) / c
             ends[:] = (ends[0], min(ends[1], bound)) if c > 0 else (max(ends[0], bound), ends[1])
     return box
-
-
-Span = Range  # this and the next two are the names that presolve uses
-Spans = ExpressionBounds
-affine_span = affine_bounds

@@ -11,7 +11,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from fuzzyopt.solvers.canonical.bounds import affine_span, declared_bounds, implied_bounds
+from fuzzyopt.solvers.canonical.bounds import affine_bounds, declared_bounds, implied_bounds
 from fuzzyopt.solvers.canonical.convexity import Curvature
 from fuzzyopt.solvers.canonical.form import (
     CanonicalForm,
@@ -111,7 +111,7 @@ class _Lifter:
         for sign in (1.0, -1.0):
             if self._positive({**multiple(original, sign), (): sign * original.get((), sign)}):
                 return multiple(inside, sign)
-            if is_affine(inside) and affine_span(multiple(inside, sign), self.declared)[0] >= 0:
+            if is_affine(inside) and affine_bounds(multiple(inside, sign), self.declared)[0] >= 0:
                 return multiple(inside, sign)
         name = self.canonical.describe({((~j, 1.0),): 1.0})
         if LARGE not in directions[~j]:
@@ -121,7 +121,7 @@ class _Lifter:
             return t
         if not (self.binaries and is_affine(inside)):
             return None
-        low, high = affine_span(inside, self.implied)
+        low, high = affine_bounds(inside, self.implied)
         if not math.isfinite(high - low):
             return None
         low, high = min(low, 0.0), max(high, 0.0)

@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from fuzzyopt.solvers.canonical.bounds import Box, affine_span, implied_bounds
+from fuzzyopt.solvers.canonical.bounds import Box, affine_bounds, implied_bounds
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Relation, is_affine, multiple
 from fuzzyopt.solvers.presolve.step import Step
 
@@ -72,7 +72,7 @@ def _shrunk(row: Relation, switch: Monomial, box: Box) -> Relation:
     rest = multiple(row.terms, sign)
     constant = rest.pop(switch)
     tight = limit - max(constant, 0.0)  # the limit on the rest while the row is switched on
-    most = affine_span(rest, box)[1]
+    most = affine_bounds(rest, box)[1]
     needed = max(most - tight, abs(most), abs(tight))
     if not 0 < NEEDLESS * needed < abs(constant):
         return row

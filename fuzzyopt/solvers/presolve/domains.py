@@ -10,7 +10,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from fuzzyopt.solvers.canonical.bounds import Span, Spans, implied_bounds
+from fuzzyopt.numbers.intervals import Range
+from fuzzyopt.solvers.canonical.bounds import ExpressionBounds, implied_bounds
 from fuzzyopt.solvers.canonical.form import (
     CanonicalForm,
     Relation,
@@ -31,7 +32,7 @@ MOST_POLES = 20  # more than these are not examined one by one
 class Domains(Step):
     """``domains`` has the range of the argument of some compounds. A bound is used if possible."""
 
-    def __init__(self, domains: Mapping[int, Span]) -> None:
+    def __init__(self, domains: Mapping[int, Range]) -> None:
         self.domains = domains
 
     def applies(self, canonical: CanonicalForm) -> bool:
@@ -39,10 +40,10 @@ class Domains(Step):
 
     def apply(self, canonical: CanonicalForm) -> CanonicalForm:
         self.height = len(canonical.relations)
-        spans, variables, rows = Spans(canonical), list(canonical.variables), []
+        ranges, variables, rows = ExpressionBounds(canonical), list(canonical.variables), []
         for factor, (least, most) in self.domains.items():
             argument = canonical.compounds[~factor].argument
-            low, high = spans(argument)
+            low, high = ranges(argument)
             if least <= low and high <= most:
                 continue
             name = f"the domain of {canonical.describe({((factor, 1.0),): 1.0})}"
@@ -71,7 +72,7 @@ def _inwards(bound: float, way: int) -> float:
 def has_poles(canonical: CanonicalForm) -> bool:
     """Whether the variables' bounds reach a division by 0 or a logarithm of 0."""
     return not canonical.is_linear and any(
-        _poles(canonical, canonical.top_level(), Spans(canonical))
+        _poles(canonical, canonical.top_level(), ExpressionBounds(canonical))
     )
 
 
@@ -80,8 +81,10 @@ def tempting_poles(canonical: CanonicalForm) -> list[Terms]:
     if not has_poles(canonical):
         return []
     box = implied_bounds(canonical)
-    spans = Spans(canonical, [[min(max(end, -FINITE), FINITE) for end in ends] for ends in box])
-    tempting = [canonical.objective] if spans(canonical.objective)[0] == -math.inf else []
+    ranges = ExpressionBounds(
+        canonical, [[min(max(end, -FINITE), FINITE) for end in ends] for ends in box]
+    )
+    tempting = [canonical.objective] if ranges(canonical.objective)[0] == -math.inf else []
     # A row counts if it is what holds back a free variable of the objective, as in t >= log(x).
     free = {
         m: c
@@ -89,22 +92,24 @@ def tempting_poles(canonical: CanonicalForm) -> list[Terms]:
         if is_linear(m) and math.isinf(box[m[0][0]][c < 0])
     }
     for row in canonical.relations if free else ():
-        low, high = spans(row.terms)
+        low, high = ranges(row.terms)
         pushes = {c * free[m] < 0 for m, c in row.terms.items() if m in free}
         if (True in pushes and low == -math.inf and row.upper < math.inf) or (
             False in pushes and high == math.inf and row.lower > -math.inf
         ):
             tempting.append(row.terms)
-    return list({frozenset(p.items()): p for p in _poles(canonical, tempting, spans)}.values())
+    return list({frozenset(p.items()): p for p in _poles(canonical, tempting, ranges)}.values())
 
 
 def rows_without_poles(canonical: CanonicalForm) -> list[Relation]:
     """The relations that have no pole within the variables' bounds."""
-    spans = Spans(canonical)
-    return [row for row in canonical.relations if not any(_poles(canonical, [row.terms], spans))]
+    ranges = ExpressionBounds(canonical)
+    return [row for row in canonical.relations if not any(_poles(canonical, [row.terms], ranges))]
 
 
-def _poles(canonical: CanonicalForm, expressions: Iterable[Terms], spans: Spans) -> Iterator[Terms]:
+def _poles(
+    canonical: CanonicalForm, expressions: Iterable[Terms], ranges: ExpressionBounds
+) -> Iterator[Terms]:
     """What can be 0 inside some expressions and so make a term infinite, as a divisor can."""
     expressions = list(expressions)
     compounds = [
@@ -112,10 +117,10 @@ def _poles(canonical: CanonicalForm, expressions: Iterable[Terms], spans: Spans)
     ]
     for terms in (*expressions, *(compound.argument for compound in compounds)):
         for factor in (f for monomial in terms for f, power in monomial if power < 0):
-            if spans.factors[factor][0] <= 0 <= spans.factors[factor][1]:
+            if ranges.factors[factor][0] <= 0 <= ranges.factors[factor][1]:
                 yield {((factor, 1.0),): 1.0}
     for compound in compounds:
-        low, high = (min(max(end, -FINITE), FINITE) for end in spans(compound.argument))
+        low, high = (min(max(end, -FINITE), FINITE) for end in ranges(compound.argument))
         places = POLES.get(compound.function, [])
         if compound.function == "tan":
             first = math.ceil(low / math.pi - 0.5)

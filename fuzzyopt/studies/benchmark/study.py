@@ -15,7 +15,7 @@ from fuzzyopt.solvers.outcome import CONVERGED
 from fuzzyopt.studies.benchmark.trials import STEPS, UNSUPPORTED, Entry, Timer, Trial, with_gaps
 from fuzzyopt.studies.common import frames
 from fuzzyopt.studies.common.subjects import distinct, named, portable, settings_of, solver_name
-from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
+from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, run_tasks
 from fuzzyopt.text import Shown, Table, figure
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ def benchmark(
                 given.setdefault("options", {})  # a case's options are for its own solver
             entries.append(Entry(name, label, model, portable(given), repeats))
     seconds = [repeats * 1.1 * entry.settings["time_limit"] + OVERRUN for entry in entries]
-    results = spread(Timer(), entries, 1 if workers is None else workers, progress, seconds)
+    results = run_tasks(Timer(), entries, 1 if workers is None else workers, progress, seconds)
     raise_if_all_wrong(results)
     trials: list[Trial] = []
     for start in range(0, len(entries), len(chosen)):

@@ -17,7 +17,7 @@ from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.parallel.tasks import Failure, attempt, run_in_child, stop_study
 
 
-def spread(
+def run_tasks(
     task: Callable[[Any], Any],
     items: Sequence[Any],
     workers: Any,

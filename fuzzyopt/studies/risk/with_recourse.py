@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
+from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, run_tasks
 from fuzzyopt.studies.parallel.tasks import Failure
 from fuzzyopt.studies.risk.evaluation import Risk
 from fuzzyopt.studies.risk.loaded_model import RecourseTask
@@ -20,7 +20,7 @@ def solve_samples(
     task: RecourseTask, samples: np.ndarray, workers: Any, progress: bool
 ) -> tuple[np.ndarray, list[str]]:
     """The moving variables in each sample, with NaN where a solve failed, and notes on those."""
-    results = spread(task, list(samples.T), workers, progress)
+    results = run_tasks(task, list(samples.T), workers, progress)
     raise_if_all_wrong(results)
     found = np.full((len(task.stage[0].moving), len(results)), np.nan)
     reasons = []

@@ -26,7 +26,7 @@ from fuzzyopt.studies.common.subjects import (
     portable,
     settings_of,
 )
-from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, spread
+from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, run_tasks
 from fuzzyopt.studies.parallel.tasks import Failure
 from fuzzyopt.studies.sweep.fuzzy_optimum import NoValueError, optimal_value
 from fuzzyopt.studies.sweep.inputs import Argument, Input, as_given, find_input
@@ -177,7 +177,7 @@ def sweep(
         given = given if workers is None else list(map(portable, given))
         levels += with_start(list(map(Level, values, given)))
 
-    results = spread(task, levels, workers, progress)
+    results = run_tasks(task, levels, workers, progress)
     raise_if_all_wrong(results)
     found = [result if isinstance(result, Failure) else result[0] for result in results]
     solutions = [
