@@ -31,3 +31,52 @@ markdown_extensions:
   - toc: { permalink: true, toc_depth: 3 }
 nav:
   - Home: README.md
+  - Learn:
+      - Tutorial: docs/tutorial.md
+      - docs/choosing.md
+      - docs/glossary.md
+  - How to:
+      - docs/fuzzify.md
+      - docs/failure-log-to-replacement-age.md
+      - docs/comparing-solvers.md
+  - Fuzzy models:
+      - docs/programs.md
+      - docs/cvxpy.md
+      - docs/fuzzy-numbers.md
+      - docs/methods.md
+      - docs/memberships.md
+      - docs/chance-constraints.md
+      - docs/embedding.md
+  - Judging a decision:
+      - docs/risk.md
+      - docs/pareto.md
+      - docs/deciding.md
+      - docs/optimal-value.md
+      - docs/studies.md
+  - Built-in models:
+      - docs/containers.md
+      - docs/selective-maintenance.md
+      - docs/component-maintenance.md
+      - docs/age-replacement.md
+      - docs/replacement.md
+      - docs/inventory.md
+      - docs/life-cycle-cost.md
+      - docs/papers.md
+  - Data and results:
+      - docs/case-files.md
+      - docs/tables.md
+      - docs/failure-logs.md
+      - docs/lifetimes.md
+      - docs/results.md
+  - Reference:
+      - Names and commands: docs/api.md
+      - fuzzyopt: api/fuzzyopt.md
+      - fuzzyopt.models: api/fuzzyopt.models.md
+      - fuzzyopt.cvx: api/fuzzyopt.cvx.md
+      - fuzzyopt.plots: api/fuzzyopt.plots.md
+      - docs/statuses.md
+      - solvers.md
+      - docs/bibliography.md
+  - The package:
+      - docs/architecture.md
+      - docs/performance.md
