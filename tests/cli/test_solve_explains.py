@@ -14,7 +14,7 @@ PRINTED, SOLVABLE = (str(shipped()[f"single-container{end}"]) for end in ("-as-p
 
 def test_an_infeasible_case_is_explained_unasked(capsys):
     assert main(["solve", PRINTED]) == 1
-    assert "These 2 limits conflict" in capsys.readouterr().out
+    assert "These 2 constraints conflict" in capsys.readouterr().out
 
 
 def test_the_diagnosis_is_inside_the_one_json_object(capsys):

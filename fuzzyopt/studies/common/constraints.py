@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.core.expr import replace_expressions
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, replace_expressions
 
 from fuzzyopt.program.components.expressions import free_variables
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
@@ -137,9 +137,17 @@ class Movable:
                 stand_ins[id(variable)] = stand_in
                 bounds += [replace(row, body=stand_in) for row in rows]
 
+        def swap_term(term: Any) -> Any:
+            if type(term) is not MonomialTermExpression:
+                return stand_ins.get(id(term), term)
+            factor, variable = term.args
+            return MonomialTermExpression((factor, stand_ins.get(id(variable), variable)))
+
         def swap(expression: Any) -> Any:
             if not stand_ins:
                 return expression
+            if type(expression) is LinearExpression:  # much faster than Pyomo's walker
+                return LinearExpression([swap_term(term) for term in expression.args])
             return replace_expressions(expression, stand_ins, remove_named_expressions=True)
 
         def swap_in(goal: FuzzyGoal) -> FuzzyGoal:

@@ -1,4 +1,4 @@
-"""Rows that know which limit they state, so that a limit can be left out or allowed to give."""
+"""The elastic form of a program, in which any constraint can be left out or relaxed at a cost."""
 
 from __future__ import annotations
 
@@ -18,35 +18,40 @@ from fuzzyopt.solvers.dispatch import Job, job_for
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.presolve.scaling import scale, typical_sizes
 from fuzzyopt.solvers.problem import Problem, Row, loaded
+from fuzzyopt.solvers.tolerances import CLEAR, FEASIBILITY_OF_BOUND, FEASIBILITY_OF_TERMS
 from fuzzyopt.solvers.verify.evidence import Evidence
 from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.solvers.verify.status import grant, infeasible_by
 from fuzzyopt.studies.common.constraints import Movable, Side, sides
 
-ROUNDING = 1e-8  # of a limit's size: a smaller excess is none
-CLEAR = 1e-5  # and a larger one is beyond any solver's tolerance
 LEAST_PATIENCE = 5.0  # seconds for each further solve, with no time limit
 
 
 class Clock:
-    """Rations time, so that one hard solve does not take it from all the others."""
+    """Shares out the time, so that one hard solve does not take all of it."""
 
     def __init__(self, controls: Controls) -> None:
         self.controls = controls
         self.patience = max(LEAST_PATIENCE, 10 * (time.perf_counter() - controls.started))
 
-    def ration(self) -> Controls:
+    def half(self) -> Controls:
+        """Half of the time that is left, if there is a limit."""
         left = self.controls.remaining()
-        return self.controls.within(self.patience if left is None else left / 2)
+        return self.controls if left is None else self.controls.within(left / 2)
+
+    def ration(self) -> Controls:
+        """The time for one solve."""
+        unlimited = self.controls.time_limit is None
+        return self.controls.within(self.patience) if unlimited else self.half()
 
     def expired(self) -> bool:
         return self.controls.expired()
 
 
 def owners(program: Program, added: list[Row], hard: list[Row]) -> list[dict[int, Side]]:
-    """For each of an operator's rows and then the hard ones, the limit that each side states.
+    """For each of an operator's rows and then the hard ones, the constraint of each side.
 
-    An operator turns a lower limit into the upper side of a row, and names the row after it.
+    An operator turns a lower bound into the upper side of a row, and names the row after it.
     """
     named = {name: (c.name, sign) for c in program.all_goals for name, sign, _ in named_sides(c)}
     ranges = {goal.name for goal in program.all_goals} - named.keys()
@@ -60,7 +65,7 @@ def owners(program: Program, added: list[Row], hard: list[Row]) -> list[dict[int
 
 
 def affordable(terms: int) -> int:
-    """How many further solves a study of a model with this many terms takes unasked."""
+    """How many further solves a study of a model with this many terms takes by default."""
     return min(max(60_000 // max(terms, 1), 12), 200)
 
 
@@ -85,17 +90,17 @@ class Part:
     terms: Terms
 
     def excess(self) -> float:
-        """By how much the loaded point oversteps it."""
+        """By how much the loaded point violates it."""
         return self.sign * (evaluate(self.row.body) - self.constant) - self.room
 
 
 @dataclass(frozen=True)
-class Give:
-    """How far limits had to give, and those whose duals show that they pressed on the others."""
+class Relaxation:
+    """The amount by which each constraint was relaxed, and those that have a nonzero dual."""
 
     outcome: Outcome
     amounts: Mapping[Side, float] = field(default_factory=dict)
-    pressed: Collection[Side] = ()
+    binding: Collection[Side] = ()
 
 
 class Elastic:
@@ -106,25 +111,65 @@ class Elastic:
         self.rows = added + program.rows
         pairs = zip(self.rows, owners(program, added, program.rows), strict=True)
         self.owners = [{} if row.name in program.definitions else owner for row, owner in pairs]
-        reader = Reader()
-        relations = [
-            reader.relation(replace(row, scale=None), i) for i, row in enumerate(self.rows)
-        ]
-        self.canonical = CanonicalForm(reader.variables, reader.compounds, {}, relations)
-        self.parts: dict[Side, list[Part]] = {}
-        for i, (row, relation) in enumerate(zip(self.rows, relations, strict=True)):
+        self.rows_of: dict[Side, list[Row]] = {}
+        for row, owner in zip(self.rows, self.owners, strict=True):
+            for side in owner.values():
+                self.rows_of.setdefault(side, []).append(row)
+
+    @cached_property
+    def canonical(self) -> CanonicalForm:
+        reader, rows = Reader(), enumerate(self.rows)
+        relations = [reader.relation(replace(row, scale=None), i) for i, row in rows]
+        return CanonicalForm(reader.variables, reader.compounds, {}, relations)
+
+    @cached_property
+    def parts(self) -> dict[Side, list[Part]]:
+        parts: dict[Side, list[Part]] = {}
+        for i, (row, relation) in enumerate(zip(self.rows, self.canonical.relations, strict=True)):
             for sign, end in sides(row) if self.owners[i] else ():
                 room = relation.upper if sign > 0 else -relation.lower
                 size = abs(room) if 0 < abs(room) < math.inf else float(self._typical[i])
                 owner = self.owners[i][sign]
                 part = Part(row, sign, owner, end - sign * room, room, size, relation.terms)
-                self.parts.setdefault(owner, []).append(part)
-        self.sizes = {side: parts[0].size for side, parts in self.parts.items()}
-        self._size_of = {parts[0].row.name: parts[0].size for parts in self.parts.values()}
+                parts.setdefault(owner, []).append(part)
+        return parts
+
+    @cached_property
+    def sizes(self) -> dict[Side, float]:
+        """The magnitude of each constraint, against which its relaxation is measured."""
+        return {side: parts[0].size for side, parts in self.parts.items()}
+
+    @cached_property
+    def is_linear(self) -> bool:
+        return self.canonical.is_linear
+
+    @property
+    def is_integer(self) -> bool:
+        return all(variable.integer for variable in self.canonical.variables)
+
+    @property
+    def size(self) -> int:
+        """The number of terms."""
+        return self.canonical.size
+
+    def width(self, side: Side) -> int:
+        """The number of terms in one constraint."""
+        return len(self.terms(side))
+
+    def has_constant(self, side: Side) -> bool:
+        return bool(self.parts[side][0].room)
+
+    def iis(self, controls: Controls) -> tuple[list[Side], bool] | None:
+        """A small infeasible set and whether it is minimal, if the last proof leads to one."""
+        return None
+
+    def holds_with(self, limits: Mapping[Side, float], controls: Controls) -> bool | None:
+        """Whether new bounds for some hard constraints are feasible, if a quick solve can tell."""
+        return None
 
     @cached_property
     def _typical(self) -> Any:
-        """The size of each row's terms, which stands in for a limit of zero."""
+        """The size of each row's terms, which stands in for a bound of zero."""
         return scale(self.canonical, *typical_sizes(self.canonical)).relations
 
     def linear(self) -> list[Side]:
@@ -138,88 +183,91 @@ class Elastic:
         for row, owner in zip(self.rows, self.owners, strict=True):
             gone = {"upper" if s > 0 else "lower": None for s in owner if owner[s] not in kept}
             if not owner or len(gone) < len(owner):
-                rows.append(replace(row, **gone))  # type: ignore[arg-type]
+                rows.append(replace(row, **gone) if gone else row)  # type: ignore[arg-type]
         return rows
 
     def _job(self, objective: Any, rows: list[Row], controls: Controls) -> Job:
         bounded = [row.body for row in rows if self.movable.is_bound(row)]
-        problem = Problem(objective, self.movable.bind(rows), name="loosening", variables=bounded)
+        problem = Problem(objective, self.movable.bind(rows), name="relaxation", variables=bounded)
         jobs = self.movable.program.jobs
         return jobs(problem, controls) if jobs else fit_job(problem, controls)
 
-    def any_point(self, kept: Collection[Side], controls: Controls) -> Give:
-        """Look for a point that meets some of the limits."""
+    def any_point(self, kept: Collection[Side], controls: Controls) -> Relaxation:
+        """Look for a point that meets some of the constraints."""
         rows = self._kept(set(kept))
         job = self._job(0.0, rows, controls)
         if job.kind in (Kind.CONVEX, Kind.GP):
             # With nothing to minimise, an interior-point method is slow to give up.
-            giving = [side for side in kept if not is_affine(self.terms(side))]
+            relaxable = [side for side in kept if not is_affine(self.terms(side))]
             if job.kind == Kind.GP:
-                giving = [s for s in kept if s[0] not in self.movable.bounded and self._room(s)]
-            give = self.least(giving, kept, controls, surely=True)
-            outcome, amounts = give.outcome, give.amounts
+                relaxable = [s for s in kept if s[0] not in self.movable.bounded and self._room(s)]
+            relaxation = self.least(relaxable, kept, controls, surely=True)
+            outcome, amounts = relaxation.outcome, relaxation.amounts
             if outcome.status == Status.INFEASIBLE or (outcome.has_point and not amounts):
-                return give
+                return relaxation
             clear = any(amount > CLEAR * self.sizes[side] for side, amount in amounts.items())
             if outcome.status == Status.OPTIMAL and clear:
-                return replace(give, outcome=infeasible_by(outcome))
+                return replace(relaxation, outcome=infeasible_by(outcome))
             job = self._job(0.0, rows, controls)
-        return Give(job.solve())
+        return Relaxation(job.solve())
 
     def _room(self, side: Side) -> bool:
         return all(part.room for part in self.parts[side])
 
     def least(
         self,
-        giving: Collection[Side],
+        relaxable: Collection[Side],
         kept: Collection[Side],
         controls: Controls,
         *,
         surely: bool = False,
         paired: Collection[str] = (),
-    ) -> Give:
-        """By how much each of ``giving`` must give, if the sum of the shares is to be least.
+    ) -> Relaxation:
+        """Relax the constraints in ``relaxable``, so that the sum of the relative amounts is least.
 
-        A variable's bound does not give beyond zero. With ``surely``, no search is made that could
-        end at a local optimum. The two sides of a ``paired`` name give together, as one tolerance.
+        A variable's bound is not moved past zero. With ``surely``, no search is made that could
+        end at a local optimum. The two sides of a ``paired`` name share one tolerance.
         """
         groups: dict[Side, list[Side]] = {}
-        for name, sign in giving:
+        for name, sign in relaxable:
             both = [side for side in ((name, 1), (name, -1)) if side in self.parts]
             members = both if name in paired else [(name, sign)]
             groups[members[0]] = members
-        giving = [side for members in groups.values() for side in members]
-        firm = self._kept(set(kept).difference(giving))
-        for name, sign in giving:
+        relaxable = [side for members in groups.values() for side in members]
+        firm = self._kept(set(kept).difference(relaxable))
+        for name, sign in relaxable:
             part = self.parts[name, sign][0]
             if name in self.movable.bounded and part.room <= 0:
                 firm.append(Row(name, part.row.body, *((None, 0.0) if sign > 0 else (0.0, None))))
         parts = [[p for side in members for p in self.parts[side]] for members in groups.values()]
-        job = self._giving(parts, firm, controls, ratios=False)
-        if job.kind == Kind.NLP and all(map(self._room, giving)):
-            geometric = self._giving(parts, firm, controls, ratios=True)
+        job = self._relaxing(parts, firm, controls, ratios=False)
+        if job.kind == Kind.NLP and all(map(self._room, relaxable)):
+            geometric = self._relaxing(parts, firm, controls, ratios=True)
             job = geometric if geometric.kind == Kind.GP else job
         if surely and job.kind == Kind.NLP:
-            return Give(grant(Evidence(Status.ERROR, "", "not convex")))
+            return Relaxation(grant(Evidence(Status.ERROR, "", "not convex")))
         outcome = job.solve()
         if not outcome.has_point:
-            return Give(outcome)
+            return Relaxation(outcome)
         with loaded(outcome.values):
             pairs = zip(groups, parts, strict=True)
             excess = {side: max(part.excess() for part in own) for side, own in pairs}
-        amounts = {side: e for side, e in excess.items() if e > ROUNDING * self.sizes[side]}
+        amounts = {
+            side: e for side, e in excess.items() if e > FEASIBILITY_OF_TERMS * self.sizes[side]
+        }
         duals = [(job.problem.rows[i].name, abs(dual)) for i, dual in outcome.duals.items()]
-        names = {name for name, dual in duals if dual * self._size_of.get(name, 0.0) > 1e-7}
-        pressed = [side for side in kept if self.parts[side][0].row.name in names]
-        return Give(outcome, amounts, pressed)
+        size = {parts[0].row.name: parts[0].size for parts in self.parts.values()}
+        names = {name for name, dual in duals if dual * size.get(name, 0.0) > FEASIBILITY_OF_BOUND}
+        binding = [side for side in kept if self.parts[side][0].row.name in names]
+        return Relaxation(outcome, amounts, binding)
 
-    def _giving(
+    def _relaxing(
         self, limits: list[list[Part]], firm: list[Row], controls: Controls, *, ratios: bool
     ) -> Job:
-        """With ``ratios`` a limit is multiplied, not added to, which keeps a posynomial one."""
+        """With ``ratios`` a bound is multiplied, not added to, so a geometric program stays one."""
         rows, shares = [], []
         for parts in limits:
-            share = helper(f"loosening of {parts[0].owner[0]}", float(ratios), math.inf)
+            share = helper(f"relaxation of {parts[0].owner[0]}", float(ratios), math.inf)
             shares.append(share)
             for part in parts:
                 body, room = part.sign * (part.row.body - part.constant), part.room

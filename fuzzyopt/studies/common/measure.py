@@ -8,7 +8,7 @@ from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.solution import Solution
 
 SATISFACTION = "satisfaction"
-SAME_SCALE = 1e-4  # of a tolerance: targets this close grade alike
+SAME_SCALE = 1e-4  # of a tolerance: targets this close give the same memberships
 Scale = tuple[tuple[float, float], ...]
 
 
@@ -46,7 +46,7 @@ def scale(solution: Solution) -> Scale:
 
 
 def same_scale(one: Scale, other: Scale) -> bool:
-    """Whether satisfactions that were graded on these can be compared."""
+    """Whether satisfactions that were measured on these scales can be compared."""
     return len(one) == len(other) and all(
         max(abs(a - b), abs(s - t)) <= SAME_SCALE * t + 1e-7 * abs(b)
         for (a, s), (b, t) in zip(one, other, strict=True)

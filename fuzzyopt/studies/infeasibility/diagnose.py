@@ -1,4 +1,4 @@
-"""``diagnose``: why a model is infeasible, and the least loosening that mends it."""
+"""``diagnose``: why a model is infeasible, and the smallest relaxation that fixes it."""
 
 from __future__ import annotations
 
@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from pyomo.core.expr import identify_variables
-
 from fuzzyopt.program.bridge import Purpose, for_purpose
 from fuzzyopt.program.builtin.model import BuiltInModel
-from fuzzyopt.program.run import Run
+from fuzzyopt.program.components.expressions import leaves
+from fuzzyopt.program.run import Run, without_collection
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.common.constraints import BOUND, GOAL, SOFT, ConstraintSide, Movable
@@ -22,12 +21,12 @@ from fuzzyopt.text import Shown, Table, figure
 if TYPE_CHECKING:
     import pandas
 
-MOST_ALONE = 6  # limits of a conflict that are each tried as the only one to give
+MOST_ALONE = 6  # constraints of a conflict that are each tried as the only one to relax
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Diagnosis(Shown):
-    """Whether a model is feasible; if not, why not, and what would mend it.
+    """Whether a model is feasible; if not, why not, and what would fix it.
 
     Attributes
     ----------
@@ -36,11 +35,12 @@ class Diagnosis(Shown):
     proven
         False where a local search merely found no point.
     conflict
-        Limits that cannot all hold, whatever the others are. The model may have other conflicts.
+        Constraints that cannot all hold, even without the others. There may be more conflicts.
     minimal
-        Whether each of them was shown to be needed for the conflict.
+        Whether each of them is proven to be needed, which makes them an irreducible infeasible
+        subsystem (IIS).
     mends
-        Alternatives, the least first. Each lists loosenings that together make the model feasible.
+        Alternative fixes, the smallest first. Each lists changes that make the model feasible.
     notes
         What qualifies these findings.
     settings, case
@@ -62,11 +62,11 @@ class Diagnosis(Shown):
         return {Status.FEASIBLE: True, Status.INFEASIBLE: False}.get(self.status)
 
     def to_frame(self) -> pandas.DataFrame:
-        """One row for each loosening, with the number of the mend that it is part of."""
+        """One row for each change. The column ``mend`` has the number of its fix."""
         return Table(["mend", "name", "kind", "field", "old", "new"], self._changes()).to_frame()
 
     def _changes(self) -> list[tuple[Any, ...]]:
-        return [(n, *astuple(c)) for n, mend in enumerate(self.mends, start=1) for c in mend]
+        return [(n, *astuple(c)) for n, fix in enumerate(self.mends, start=1) for c in fix]
 
     def _parts(self) -> Iterator[str | Table]:
         if self.feasible is None:
@@ -74,12 +74,13 @@ class Diagnosis(Shown):
         elif self.feasible:
             yield "The model is feasible: a point meets every constraint and tolerance."
         elif not self.conflict:
-            yield "No point meets the model's own definitions, whatever its limits are."
+            yield "No point meets the model's own definitions, whatever its constraints are."
         else:
             count = len(self.conflict)
-            which = "This limit cannot hold" if count == 1 else f"These {count} limits conflict"
+            which = f"These {count:,} constraints conflict" if count > 1 else "This cannot hold"
+            minimal = "proven minimal" if self.minimal else "not proven minimal"
             yield (
-                f"The model is infeasible. {which}:"
+                f"The model is infeasible. {which} (the set is {minimal}):"
                 if self.proven
                 else "A local search found no feasible point, but one may exist. It failed on:"
             )
@@ -87,27 +88,27 @@ class Diagnosis(Shown):
                 (c.name, c.kind, f"{c.relation} {figure(c.limit)}", c.tolerance)
                 for c in self.conflict
             ]
-            yield Table(["limit", "kind", "wanted", "tolerance"], rows, labels=2)
+            yield Table(["constraint", "kind", "wanted", "tolerance"], rows, labels=2)
         if self.mends:
             several = len(self.mends) > 1
-            yield "Any one of these mends it, the least first:" if several else "This mends it:"
+            yield "Any one of these fixes it, the smallest first:" if several else "This fixes it:"
             lines = [(n, name, *rest) for n, name, _, *rest in self._changes()]
-            yield Table(["mend", "limit", "change", "from", "to"], lines, labels=3)
+            yield Table(["fix", "constraint", "change", "from", "to"], lines, labels=3)
         if self.notes:
             yield "\n".join(f"note  {figure(note)}" for note in self.notes)
 
 
 def diagnose(model: Any, **settings: Any) -> Diagnosis:
-    """Find a small set of limits in conflict, and the least loosenings that mend the model.
+    """Find a small set of conflicting constraints, and the smallest changes that fix the model.
 
-    The least loosening minimises ``sum(amount_i / |limit_i|)``, where a goal's or soft
-    constraint's limit includes its tolerance. Each limit of the conflict is also tried alone. A
-    mend is only given once the loosened model has been solved. The model is left as it was.
+    The smallest fix minimises ``sum(amount_i / |bound_i|)``, where the bound of a goal or soft
+    constraint includes its tolerance. Some constraints of the conflict are also relaxed alone. A
+    fix is only given once the relaxed model has been solved. The model is left as it was.
 
     Parameters
     ----------
     model
-        A Pyomo model or a built-in model.
+        Anything that ``solve`` takes.
     **settings
         Those of ``solve``. ``time_limit`` is for all the solves together; what was found by then
         is returned.
@@ -115,6 +116,7 @@ def diagnose(model: Any, **settings: Any) -> Diagnosis:
     return diagnosis_of(Run(for_purpose(model, Purpose.STUDY), **settings))
 
 
+@without_collection
 def diagnosis_of(run: Run) -> Diagnosis:
     """The diagnosis of a model that has been read, in the time that the run has left."""
     used = run.settings
@@ -129,18 +131,18 @@ def diagnosis_of(run: Run) -> Diagnosis:
         return replace(feasible, status=outcome.status, proven=False, notes=notes)
 
     clock = Clock(run.controls)
-    conflict, mender = Conflict(verdict, clock), RelaxationFinder(movable, used, verdict, clock)
-    conflict.narrow_to(verdict.elastic.linear())  # far quicker, if they alone conflict
-    joint = mender.together(conflict.sides)
-    if mender.not_needed:
+    conflict, finder = Conflict(verdict, clock), RelaxationFinder(movable, used, verdict, clock)
+    conflict.start()
+    joint = finder.together(list(verdict.limits) if conflict.settled else conflict.sides)
+    if finder.not_needed:
         note = f"{outcome.solver} searches locally, and missed the point at first; try other starts"
         return replace(feasible, notes=(note,))
-    give = joint.give if joint else None
-    if give and give.pressed:
+    relaxation = joint.relaxation if joint else None
+    if relaxation and relaxation.binding and not conflict.settled:
         bounds = [side for side in conflict.sides if verdict.limits[side].kind == BOUND]
-        conflict.narrow_to([*give.pressed, *bounds])
-    conflict.shrink(give.amounts if give else ())
-    found = mender.alternatives(joint, conflict.sides, MOST_ALONE if conflict.minimal else 1)
+        conflict.narrow_to([*relaxation.binding, *bounds])
+    conflict.shrink(relaxation.amounts if relaxation else ())
+    found = finder.alternatives(joint, conflict.sides, MOST_ALONE if conflict.minimal else 1)
     limits = [verdict.limits[side] for side in conflict.sides]
     level = used.min_satisfaction
     if level and any(limit.kind in (GOAL, SOFT) for limit in limits):
@@ -150,7 +152,7 @@ def diagnosis_of(run: Run) -> Diagnosis:
         proven=conflict.proven,
         conflict=tuple(limits),
         minimal=conflict.minimal,
-        mends=tuple(mend.changes for mend in found),
+        mends=tuple(fix.changes for fix in found),
         notes=(*run.program.notes, *_notes(run, verdict, conflict, joint, found)),
         settings=used,
         case=run.case,
@@ -162,25 +164,25 @@ def _notes(
     verdict: Verdict,
     conflict: Conflict,
     joint: Fix | None,
-    mends: list[Fix],
+    fixes: list[Fix],
 ) -> Iterator[str]:
     late = run.controls.expired()
     if not conflict.proven:
         yield "the evidence is only local; try other starting values, or solver='scip' for a proof"
     if not conflict.minimal:
         why = "the time limit was reached" if late else "the search was cut short"
-        yield f"fewer limits may be enough for the conflict: {why}"
-    if not mends:
-        yield "no loosening was confirmed" + " within the time limit" * late
+        yield f"fewer constraints may be enough for the conflict: {why}"
+    if not fixes:
+        yield "no fix was confirmed" + " within the time limit" * late
     elif not (joint and joint.least):
-        yield "the mends work, but a smaller one may exist"
-    bodies = (part.row.body for side in conflict.sides for part in verdict.elastic.parts[side])
-    variables = {v.name: v for body in bodies for v in identify_variables(body)}
-    if fixed := [f"{name} = {figure(v.value)}" for name, v in variables.items() if v.fixed]:
+        yield "the fixes work, but a smaller one may exist"
+    bodies = (row.body for side in conflict.sides for row in verdict.elastic.rows_of[side])
+    variables = {v.name: v for body in bodies for v in leaves(body) if getattr(v, "fixed", 0)}
+    if fixed := [f"{name} = {figure(v.value)}" for name, v in variables.items()]:
         yield f"fixed variables take part: {', '.join(fixed[:5])}" + ", ..." * (len(fixed) > 5)
     if run.data:
-        yield "a fuzzy limit is shown at the value that was used; move all of it by the change"
+        yield "a fuzzy bound is shown at the value that was used; shift the whole fuzzy number"
     if verdict.derived:
         yield "the targets and tolerances that were left out come from the payoff table"
-    if any(change.field in ("tolerance", "worst") for mend in mends for change in mend.changes):
+    if any(change.field in ("tolerance", "worst") for fix in fixes for change in fix.changes):
         yield "a tolerance that is only just wide enough leaves a membership of 0; allow more"

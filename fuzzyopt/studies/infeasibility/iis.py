@@ -1,4 +1,4 @@
-"""The search behind ``diagnose``: limits that cannot hold together, and how far they must give."""
+"""Decide whether a program is feasible, and find an irreducible infeasible subsystem (IIS)."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Row
 from fuzzyopt.studies.common.constraints import ConstraintSide, Movable, Side, constraint_sides
 from fuzzyopt.studies.common.elastic import Clock, Elastic, affordable
+from fuzzyopt.studies.infeasibility.linear import elastic_for
 
 
 def is_stated(goal: FuzzyGoal) -> bool:
@@ -25,7 +26,7 @@ def is_stated(goal: FuzzyGoal) -> bool:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a program's limits leave a point. ``derived`` if they include the payoff table's."""
+    """Whether a program is feasible. ``derived`` says that the payoff table set some goals."""
 
     outcome: Outcome
     program: Program
@@ -39,7 +40,7 @@ class Verdict:
 
 
 def judge(movable: Movable, program: Program, settings: Settings, controls: Controls) -> Verdict:
-    """Try the limits as stated, and then with those that the payoff table adds."""
+    """Try the constraints as stated, and then with the targets from the payoff table."""
     verdict = _verdict(movable, program, settings, controls)
     open_goals = [goal for goal in program.goals if not is_stated(goal)]
     # Left wholly to the table, every goal is within its tolerance at any row of the table.
@@ -72,24 +73,33 @@ def _verdict(movable: Movable, program: Program, settings: Settings, controls: C
     by_name = {c.name: c for c in program.all_goals if is_stated(c)}
     by_name |= {c.name: replace(c, tolerance=math.nan) for c in edges if c.name not in by_name}
     known = replace(program, all_goals=list(by_name.values()))
-    elastic = Elastic(movable, known, rows)
+    elastic = elastic_for(movable, known, rows, controls)
     limits = {
         side: limit
         for side, limit in constraint_sides(known, movable.bounded).items()
-        if side in elastic.parts
+        if side in elastic.rows_of
     }
     return Verdict(elastic.any_point(limits, controls).outcome, known, elastic, limits)
 
 
 class Conflict:
-    """A set of limits that leaves no point, which shrinks as long as that stays true."""
+    """An infeasible set of constraints, which is reduced as long as it stays infeasible."""
 
     def __init__(self, verdict: Verdict, clock: Clock) -> None:
         self.elastic, self.clock = verdict.elastic, clock
         self.sides = list(verdict.limits)
         self.proven = verdict.outcome.proven
         self.minimal = True
-        self.solves = affordable(self.elastic.canonical.size)
+        self.settled = False  # the set is already known to be minimal
+        self.solves = affordable(self.elastic.size)
+
+    def start(self) -> None:
+        """Begin with a linear model's IIS, or else try the linear constraints alone."""
+        if found := self.elastic.iis(self.clock.half()):
+            kept, self.settled = set(found[0]), found[1]
+            self.sides = [side for side in self.sides if side in kept]
+        elif not self.elastic.is_linear:
+            self.narrow_to(self.elastic.linear())
 
     def narrow_to(self, kept: Iterable[Side]) -> bool | None:
         """Keep only these if they still conflict; ``None`` if that could not be settled."""
@@ -107,10 +117,10 @@ class Conflict:
         return False if outcome.has_point else None
 
     def shrink(self, suspects: Iterable[Side] = ()) -> None:
-        """Drop limits by halves, the suspects last: ``k`` of ``n`` take ``2 k log n`` solves."""
+        """Bisect, and try the suspects last. Finding ``k`` of ``n`` takes ``2 k log n`` solves."""
         suspects = set(suspects)
         blocks = [[side for side in self.sides if (side in suspects) == last] for last in (1, 0)]
-        while blocks:
+        while blocks and not self.settled:
             block = blocks.pop()
             dropped = self.narrow_to(set(self.sides).difference(block))
             if dropped is None and (len(block) == 1 or self.solves <= 0 or self.clock.expired()):

@@ -1,4 +1,4 @@
-"""Loosenings that make an infeasible model feasible, each checked as the user would apply it."""
+"""Find relaxations that make a model feasible, and check each as the user would apply it."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.common.constraints import BOUND, GOAL, HARD, Movable, Side, rounded
-from fuzzyopt.studies.common.elastic import Clock, Give
+from fuzzyopt.studies.common.elastic import Clock, Relaxation
 from fuzzyopt.studies.infeasibility.iis import Verdict, judge
 
-# The least loosening may leave a single point, which a nonlinear search easily misses.
-MARGINS = (0.0, 1e-6, 1e-4)  # of a limit's size
+# The smallest relaxation may leave a single point, which a nonlinear search easily misses.
+MARGINS = (0.0, 1e-6, 1e-4)  # as shares of a constraint's size
 FIELDS = {1: "upper limit", -1: "lower limit"}
 LEVEL = "min_satisfaction"
 
@@ -41,89 +41,88 @@ class Change:
 
 @dataclass(frozen=True)
 class Fix:
-    """Loosenings to make together, the sum of their shares, and whether that is proven least."""
+    """Changes to make together, their relative size, and whether that is proven smallest."""
 
     changes: tuple[Change, ...]
     share: float
     least: bool
-    give: Give | None = None
+    relaxation: Relaxation | None = None
 
 
 class RelaxationFinder:
-    """Turns the amounts by which limits must give into changes of the model's own numbers."""
+    """Turns the amounts by which constraints are violated into changes of the model's data."""
 
     def __init__(self, movable: Movable, settings: Settings, verdict: Verdict, clock: Clock):
         self.movable, self.settings, self.verdict, self.clock = movable, settings, verdict, clock
-        self.not_needed = False  # a point turned up that meets every limit as it is
+        self.not_needed = False  # a point turned up that meets every constraint as it is
         self.scopes = [list(verdict.limits)]
         self.paired = set() if settings.min_satisfaction else {c.name for c in verdict.program.soft}
         self.hopeless: set[frozenset[Side]] = set()
-        canonical = verdict.elastic.canonical
-        linear = canonical.is_linear and OPERATORS[settings.operator].is_linear
-        exact = linear or all(variable.integer for variable in canonical.variables)
+        linear = verdict.elastic.is_linear and OPERATORS[settings.operator].is_linear
+        exact = linear or verdict.elastic.is_integer
         self.margins = MARGINS if exact else MARGINS[1:]
 
     def together(self, suspects: list[Side]) -> Fix | None:
-        """The least loosening of all, sought first among some limits that are known to conflict."""
+        """The smallest fix. It is sought first among constraints that are known to conflict."""
         everything = list(self.verdict.limits)
         self.scopes = [suspects] * (len(suspects) < len(everything)) + [everything]
         for links in (False, True):
             for scope in self.scopes:
-                giving = [s for s in self._giving(scope) if links or not self._is_link(s)]
-                again = links and not any(map(self._is_link, giving))
-                if giving and not again and (mend := self._mend(giving, scope)):
-                    return mend
+                relaxable = [s for s in self._relaxable(scope) if links or not self._is_link(s)]
+                again = links and not any(map(self._is_link, relaxable))
+                if relaxable and not again and (fix := self._fix(relaxable, scope)):
+                    return fix
         return None
 
     def alternatives(self, joint: Fix | None, conflict: list[Side], most: int) -> list[Fix]:
-        """That mend, and those that ease one limit of a conflict; the least first."""
-        mends, changed = [joint, self._lower_level()], _eased(joint)
-        terms, giving = self.verdict.elastic.terms, self._giving(conflict)
-        giving.sort(key=lambda s: (s not in changed, self._is_link(s), -len(terms(s))))
-        for side in giving[:most]:
-            tries = (self._mend([side], scope) for scope in self.scopes if changed != {side})
-            mends.append(next(filter(None, tries), None))
+        """That fix, and those that relax one constraint of a conflict; the smallest first."""
+        fixes, changed = [joint, self._lower_level()], _relaxed(joint)
+        width, relaxable = self.verdict.elastic.width, self._relaxable(conflict)
+        relaxable.sort(key=lambda s: (s not in changed, self._is_link(s), -width(s)))
+        for side in relaxable[:most]:
+            tries = (self._fix([side], scope) for scope in self.scopes if changed != {side})
+            fixes.append(next(filter(None, tries), None))
 
-        def rank(mend: Fix) -> tuple[bool, float]:
-            return any(map(self._is_link, _eased(mend))), round(mend.share, 6)
+        def rank(fix: Fix) -> tuple[bool, float]:
+            return any(map(self._is_link, _relaxed(fix))), round(fix.share, 6)
 
         found: dict[frozenset[tuple[str, str]], Fix] = {}
-        for mend in sorted(filter(None, mends), key=rank):
-            fields = frozenset((change.name, change.field) for change in mend.changes)
-            if not any(earlier <= fields for earlier in found):  # or it only adds to a lesser one
-                found[fields] = mend
+        for fix in sorted(filter(None, fixes), key=rank):
+            fields = frozenset((change.name, change.field) for change in fix.changes)
+            if not any(earlier <= fields for earlier in found):  # or it only adds to a smaller one
+                found[fields] = fix
         return list(found.values())
 
-    def _giving(self, sides: list[Side]) -> list[Side]:
-        """The limits that may be loosened: a bound of zero says what a variable is."""
+    def _relaxable(self, sides: list[Side]) -> list[Side]:
+        """The constraints that may be relaxed. A bound of zero counts as a domain."""
         limits = self.verdict.limits
         return [side for side in sides if limits[side].kind != BOUND or limits[side].limit]
 
     def _is_link(self, side: Side) -> bool:
-        """Whether a hard limit ties variables together, and so is seldom the user's to change."""
+        """Whether a constraint ties variables together, and so is seldom the user's to change."""
         limit, other = self.verdict.limits[side], self.verdict.limits.get((side[0], -side[1]))
         equality = other is not None and other.limit == limit.limit
-        return limit.kind == HARD and (equality or not self.verdict.elastic.parts[side][0].room)
+        return limit.kind == HARD and (equality or not self.verdict.elastic.has_constant(side))
 
-    def _mend(self, giving: Collection[Side], kept: Collection[Side]) -> Fix | None:
-        """The least loosening of ``giving`` under ``kept``, if it mends the whole model."""
-        elastic, key = self.verdict.elastic, frozenset(giving)
+    def _fix(self, relaxable: Collection[Side], kept: Collection[Side]) -> Fix | None:
+        """Relax ``relaxable`` least, subject to ``kept``, if that fixes the whole model."""
+        elastic, key = self.verdict.elastic, frozenset(relaxable)
         if key in self.hopeless or self.clock.expired():
             return None
-        give = elastic.least(giving, kept, self.clock.ration(), paired=self.paired)
-        outcome, amounts = give.outcome, give.amounts
+        relaxation = elastic.least(relaxable, kept, self.clock.ration(), paired=self.paired)
+        outcome, amounts = relaxation.outcome, relaxation.amounts
         if outcome.status == Status.INFEASIBLE:
-            self.hopeless.add(key)  # and so it is under more limits
+            self.hopeless.add(key)  # more constraints cannot make it feasible
         if outcome.has_point and not amounts and not self.verdict.outcome.proven:
             self.not_needed = len(kept) == len(self.verdict.limits)
         for margin in self.margins if amounts else ():
             if changes := self._checked(self._changes(self.verdict, amounts, margin), margin):
                 share = sum(amount / elastic.sizes[side] for side, amount in amounts.items())
-                return Fix(changes, share, outcome.status == Status.OPTIMAL, give)
+                return Fix(changes, share, outcome.status == Status.OPTIMAL, relaxation)
         return None
 
     def _lower_level(self) -> Fix | None:
-        """Ask for no more satisfaction than can be had."""
+        """Lower ``min_satisfaction`` to the best satisfaction that is possible."""
         old, controls = self.settings.min_satisfaction, self.clock.ration()
         if not old:
             return None
@@ -171,6 +170,10 @@ class RelaxationFinder:
 
     def _checked(self, changes: list[Change], margin: float) -> tuple[Change, ...]:
         """The changes if they work, with any that goals then need because their targets moved."""
+        if not self.movable.program.all_goals:
+            limits = {(c.name, 1 if c.field == FIELDS[1] else -1): c.new for c in changes}
+            if (works := self.verdict.elastic.holds_with(limits, self.clock.ration())) is not None:
+                return tuple(changes) if works else ()
         for _ in range(2):
             if self.clock.expired():
                 break
@@ -203,8 +206,8 @@ class RelaxationFinder:
         return True
 
 
-def _eased(mend: Fix | None) -> set[Side]:
-    return set(mend.give.amounts) if mend and mend.give else set()
+def _relaxed(fix: Fix | None) -> set[Side]:
+    return set(fix.relaxation.amounts) if fix and fix.relaxation else set()
 
 
 def _pinned(goal: FuzzyGoal, sign: int, amount: float) -> list[Change]:

@@ -1,8 +1,8 @@
-"""The rates behind ``sensitivity``: duals where they are unique, and further solves where not.
+"""Shadow prices from duals, with further solves where the duals are not unique.
 
-At a kink the duals are not unique, and the rate for *more* of a limit is the least of them. Two
-probes, with every binding limit moved a little one way and then the other, show whether there
-is one: the duals then jump. Only in that case is a limit loosened by itself.
+At a kink (a degenerate optimum), the gain from relaxing a constraint is the least of its duals.
+To detect a kink, every binding constraint is moved a little one way and then the other. Only if the
+duals then jump is each constraint relaxed by itself.
 """
 
 from __future__ import annotations
@@ -28,15 +28,15 @@ from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.studies.common.constraints import Movable, Side, relaxed, sides
 from fuzzyopt.studies.common.elastic import owners
 
-STEP = 1e-4  # "a little", as a share of a tolerance or of a hard limit's size
-ALIKE = 1e-2  # rates that differ by less than this share are one rate, seen through curvature
+STEP = 1e-4  # of those moves, as a share of a tolerance or of a hard constraint's size
+ALIKE = 1e-2  # rates that differ by less than this share differ only through curvature
 NOISE = 1e-8  # of the objective, for a whole tolerance or size
 DUAL, KINK, DIFFERENCE, AT_MOST = "dual", "kink", "difference", "at most"
 
 
 @dataclass(frozen=True)
 class Rate:
-    """The gain for each unit of a limit, and of its tolerance; and how that is known."""
+    """The gain for each unit of a bound, and of its tolerance; and how that is known."""
 
     limit: float = 0.0
     tolerance: float = 0.0
@@ -83,7 +83,7 @@ class DualPrices:
         return None
 
     def rates(self, base: Priced, binding: Collection[Side], solves: int) -> dict[Side, Rate]:
-        """The rate for more of each limit that has one, within a number of further solves."""
+        """The gain from relaxing each constraint, within a number of further solves."""
         if not base.rates:
             return {}
         # A hundredth of a per cent is no small step in a reliability of 0.99995.
@@ -119,7 +119,7 @@ class DualPrices:
         return any(max(column) - min(column) > allowed for column in columns)
 
     def _probe(self, moving: list[Side], way: int) -> Program:
-        """Move limits and tolerances by amounts that no tie survives."""
+        """Move bounds and tolerances by random amounts, which breaks every tie."""
         draw = random.Random(0)
 
         def amount(side: Side) -> float:
@@ -135,7 +135,7 @@ class DualPrices:
         return relaxed(self.program, amounts, widths)
 
     def _alone(self, side: Side) -> Rate | None:
-        """The rates just beyond a kink, where the dual of this limit is unique."""
+        """The rates just beyond a kink, where the dual of this constraint is unique."""
         name, step = side[0], STEP * self.sizes[side]
         beyond = self.solve(relaxed(self.program, {side: step}))
         if not beyond:
@@ -156,7 +156,7 @@ class DualPrices:
         return search.geometric_formulation() if self.geometric else search.direct_formulation()
 
     def solve(self, program: Program) -> Priced | None:
-        """The optimum of a program near ours, and the rates that its duals give."""
+        """The optimum of a slightly changed program, and the rates that its duals give."""
         if self.controls.expired():
             return None
         program = self.movable.ready(program, priced=True)

@@ -1,4 +1,4 @@
-"""What a limit is worth where duals cannot tell: whole solves of the loosened model."""
+"""Shadow prices by solving again, for integer or degenerate models."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ WIDE_STEP = 1e-3  # a difference divides the solves' rounding by its step
 
 
 class FiniteDifferences:
-    """Compares the optimum of a loosened program with the known ``value``."""
+    """Compares the optimum of a relaxed program with the known ``value``."""
 
     def __init__(
         self, movable: Movable, program: Program, value: float, settings: Settings, clock: Clock
@@ -53,7 +53,7 @@ class FiniteDifferences:
         return self.sense * (self.value - outcome.objective)
 
     def rate(self, side: Side, size: float, *, graded: bool) -> Rate | None:
-        """Forward differences in a limit and, if it has one, in its tolerance."""
+        """Forward differences in a bound and, if it has one, in its tolerance."""
         step = WIDE_STEP * size
         gains = [self.gain({side: step}, {}), self.gain({}, {side[0]: step}) if graded else 0.0]
         noise = self.least_gain / 1e3
@@ -75,11 +75,11 @@ class FiniteDifferences:
         return Elastic(self.movable, self.program, rows)
 
     def step(self, side: Side, limit: float) -> tuple[float | None, float | None]:
-        """The least loosening that lets a better plan in, and its gain: 0 if none does."""
+        """The least relaxation that allows a better solution, and its gain; 0 if none does."""
         controls = self.clock.ration()
         controls = replace(controls, gap=min(controls.gap, 1e-6))
-        give = self._better.least([side], self._better.parts, controls)
-        outcome, amounts = give.outcome, give.amounts
+        relaxation = self._better.least([side], self._better.parts, controls)
+        outcome, amounts = relaxation.outcome, relaxation.amounts
         if outcome.status == Status.INFEASIBLE and outcome.proven:
             return None, 0.0
         if outcome.status not in CONVERGED or not amounts:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
@@ -216,7 +217,7 @@ def test_no_time_means_no_verdict():
     assert (diagnosis.status, diagnosis.feasible) == ("limit", None)
 
 
-def test_time_that_ends_after_the_verdict_leaves_a_true_but_larger_conflict(monkeypatch):
+def test_time_that_ends_after_the_verdict_leaves_a_conflict_not_proven_minimal(monkeypatch):
     from fuzzyopt.studies.infeasibility import diagnose
 
     def judge_and_run_out(*arguments):
@@ -228,7 +229,7 @@ def test_time_that_ends_after_the_verdict_leaves_a_true_but_larger_conflict(monk
     monkeypatch.setattr(diagnose, "judge", judge_and_run_out)
     diagnosis = fo.diagnose(linear([(-1, -1, -9), (1, 0, 50)], (3, 2)), time_limit=100)
     assert (diagnosis.feasible, diagnosis.minimal, diagnosis.mends) == (False, False, ())
-    assert len(diagnosis.conflict) == 4
+    assert names(diagnosis) >= {"c[0]", "x[0]", "x[1]"}
     assert "time limit" in str(diagnosis)
 
 
@@ -258,3 +259,64 @@ def test_a_definition_is_neither_listed_nor_loosened():
     diagnosis = fo.diagnose(replace(case, cost_target=100, cost_tolerance=10))
     assert names(diagnosis) == {"cost"}
     assert changes(diagnosis) == [{("cost", "tolerance"): pytest.approx(2723.34, abs=0.01)}]
+
+
+def random_lp(seed, scaled):
+    """Ranges, equalities, bounds and domains. ``sides`` has each as ``a @ x <= b``, by name."""
+    draw, width = np.random.default_rng(seed), 12
+    units = 10.0 ** draw.integers(-3, 4, width) if scaled else np.ones(width)
+    m, sides = pyo.ConcreteModel(), {}
+    m.x = pyo.Var(range(width), domain=lambda _, j: pyo.Reals if j % 2 else pyo.NonNegativeReals)
+    m.c = pyo.ConstraintList()
+    for j, x in m.x.items():
+        x.setub(float(draw.integers(1, 9) * units[j]))
+        sides[x.name, "<="] = np.eye(width)[j], x.ub / units[j]
+    for _ in range(20):
+        row = draw.integers(-3, 4, width) * (draw.random(width) < 0.3)
+        row[draw.integers(width)], low = 2, float(draw.integers(-9, 9))
+        body = sum(float(a / units[j]) * m.x[j] for j, a in enumerate(row) if a)
+        high = low + float(draw.choice([0, 9, 30, 30]))
+        name = m.c.add((low + 1, body + 1, high + 1)).name
+        sides |= {(name, "<="): (row, high), (name, ">="): (-row, -low)}
+    return m, sides
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=10)
+@given(st.integers(0, 10**6), st.booleans())
+def test_an_iis_is_minimal_given_the_domains_and_each_fix_works(seed, scaled):
+    m, sides = random_lp(seed, scaled)
+
+    def feasible(kept):
+        matrix, limits = zip(*(sides[side] for side in kept), strict=True)
+        return linprog(np.zeros(12), matrix, limits, bounds=[(0, None), (None, None)] * 6).success
+
+    diagnosis = fo.diagnose(m)
+    assert diagnosis.feasible == feasible(sides)
+    if not diagnosis.feasible:
+        found = {(side.name, side.relation) for side in diagnosis.conflict}
+        assert (diagnosis.minimal, diagnosis.proven, feasible(found)) == (True, True, False)
+        assert len(found) == 1 or all(feasible(found - {side}) for side in found)
+        assert "proven minimal" in str(diagnosis)
+        assert diagnosis.mends
+    for fix in diagnosis.mends:
+        fixed = m.clone()
+        for change in fix:
+            item, is_upper = fixed.find_component(change.name), change.field == "upper limit"
+            if change.kind == "bound":
+                item.setub(change.new)
+            else:
+                ends = (item.lb, change.new) if is_upper else (change.new, item.ub)
+                item.set_value((ends[0], item.body, ends[1]))
+        assert fo.solve(fixed).status == "optimal"
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_a_long_chain_among_many_constraints_is_found_whole(domain):
+    m, length = pyo.ConcreteModel(), 300 if domain is pyo.Reals else 4
+    m.x = pyo.Var(range(600), domain=domain)
+    m.step = pyo.Constraint(range(599), rule=lambda m, i: m.x[i + 1] >= m.x[i] + 1)
+    m.span = pyo.Constraint(expr=m.x[length] - m.x[0] <= length - 1)
+    diagnosis = fo.diagnose(m)
+    assert names(diagnosis) == {"span", *(f"step[{i}]" for i in range(length))}
+    assert diagnosis.minimal
+    assert {("span", "upper limit"): length} in changes(diagnosis)
