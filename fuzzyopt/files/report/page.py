@@ -76,7 +76,7 @@ def _explanation(model: Any, settings: dict[str, Any], run: Run, solution: Solut
         if run.bridge:  # a study needs every constraint translated, and the solve did not
             study: Callable[..., Any] = sensitivity if solved else diagnose
             return study(model, **settings | {"time_limit": left})
-        return sensitivity_of(run, solution) if solved else diagnosis_of(run)
+        return sensitivity_of(run, solution, brief=True) if solved else diagnosis_of(run)
     except (SolveError, InputError) as error:  # the solution itself stands
         return f"This could not be worked out: {error}"
 

@@ -59,7 +59,7 @@ class ShadowPrice(ConstraintSide):
     step, gain
         With integer variables: the least relaxation that allows a better solution, and what that
         gains. A gain of 0 means that relaxing this constraint alone never helps, and ``None``
-        that it is not known.
+        that it is not known, or that it grows from zero beyond the step.
     """
 
     value: float

@@ -74,9 +74,11 @@ class FiniteDifferences:
             rows = search.at_least(min(wanted, 1.0), Formulation(0.0, [])).rows
         return Elastic(self.movable, self.program, rows)
 
-    def step(self, side: Side, limit: float) -> tuple[float | None, float | None]:
+    def step(
+        self, side: Side, limit: float, seconds: float | None
+    ) -> tuple[float | None, float | None]:
         """The least relaxation that allows a better solution, and its gain; 0 if none does."""
-        controls = self.clock.ration()
+        controls = self.clock.ration() if seconds is None else self.clock.ration().at_most(seconds)
         controls = replace(controls, gap=min(controls.gap, 1e-6))
         relaxation = self._better.least([side], self._better.parts, controls)
         outcome, amounts = relaxation.outcome, relaxation.amounts
@@ -86,4 +88,7 @@ class FiniteDifferences:
             return None, None
         step = rounded(amounts[side], 1, abs(limit))
         gain = self.gain({side: step}, {})
-        return (step, gain) if gain and gain > 0 else (None, None)
+        if not gain or gain < 0:
+            return None, None
+        # Where the optimum does not jump, the gain is only the least that the search asked for.
+        return step, gain if gain > 2 * self.least_gain else None

@@ -14,7 +14,8 @@ from fuzzyopt.studies.sensitivity.binding import Activity, ShadowPrice
 from fuzzyopt.studies.sensitivity.duals import AT_MOST, DIFFERENCE, KINK, DualPrices, Rate
 from fuzzyopt.studies.sensitivity.finite_differences import FiniteDifferences
 
-STEP_SECONDS = 10.0  # no search for a step begins later, unless the caller set a limit
+STEP_SECONDS = 10.0  # for all the searches for steps, unless the caller set a limit
+BRIEF_SECONDS, BRIEF_SOLVES = 0.5, 3  # in a report: this long, or the time of this many solves
 BASES = {
     KINK: "kink: the rate changes at or very near this bound; the rate for relaxing it is shown",
     DIFFERENCE: "difference: from solving again with the constraint relaxed by 0.1%",
@@ -25,7 +26,9 @@ BASES = {
 class ShadowPrices:
     """Adds the shadow prices to the constraints of one solution, on a copy of its program."""
 
-    def __init__(self, activity: Activity, controls: Controls, solves: int | None) -> None:
+    def __init__(
+        self, activity: Activity, controls: Controls, solves: int | None, *, brief: bool
+    ) -> None:
         self.activity, self.controls, self.solution = activity, controls, activity.solution
         self.movable = movable = Movable(activity.program)
         self.program = program = movable.program
@@ -37,7 +40,9 @@ class ShadowPrices:
         self.solves = affordable(edges.canonical.size) if solves is None else solves
         steps = min(max(2000 // max(edges.canonical.size, 1), 4), 16)  # each is two integer solves
         self.steps = steps if solves is None else solves
-        self.unasked = solves is None and controls.time_limit is None
+        self.seconds = STEP_SECONDS if solves is None and controls.time_limit is None else None
+        if brief:
+            self.seconds = max(BRIEF_SECONDS, BRIEF_SOLVES * self.solution.timings["total"])
         self.differences = FiniteDifferences(
             movable, program, activity.value, self.solution.settings, Clock(controls)
         )
@@ -75,7 +80,7 @@ class ShadowPrices:
         return rates
 
     def _add_steps(self, found: dict[Side, ShadowPrice]) -> None:
-        """Slack proves nothing here: what is left of a budget may not buy a whole unit."""
+        """Constraints with slack are tried too, since the slack may not buy a whole unit."""
         slack = self.activity.slack
         flat = [s for s in self.sizes if found[s].per_limit == 0 and found[s].kind != GOAL]
         flat = [s for s in flat if found[s].kind != BOUND or found[s].binds]
@@ -83,13 +88,13 @@ class ShadowPrices:
         flat = [s for s in flat if found[s].kind != HARD or not self.activity.is_equality(s)]
         # First what the most variables compete for, if it is nearly used up.
         flat.sort(key=lambda s: (slack(s) > 0.5, -self.widths[s], slack(s)))
-        clock = self.controls.within(STEP_SECONDS) if self.unasked else self.controls
+        clock = self.controls if self.seconds is None else self.controls.at_most(self.seconds)
         for side in flat[: self.steps] if self.solution.status != Status.FEASIBLE else ():
             if not clock.expired():
-                step, gain = self.differences.step(side, found[side].limit)
-                binds = found[side].binds or bool(gain)
+                step, gain = self.differences.step(side, found[side].limit, clock.remaining())
+                binds = found[side].binds or bool(step)
                 found[side] = replace(found[side], step=step, gain=gain, binds=binds)
-        self.unsearched = sum(found[side].gain is None for side in flat)
+        self.unsearched = sum(found[side].gain is found[side].step is None for side in flat)
 
     def notes(self, rows: Sequence[ShadowPrice]) -> Iterator[str]:
         """What qualifies these figures."""
@@ -106,8 +111,10 @@ class ShadowPrices:
             yield "an earlier priority may gain at a later one's cost, so a gain can be negative"
         elif self.integers:
             yield "the rates hold the integer variables at their values"
-        if any(row.gain is not None for row in rows):
+        if any(row.gain is not None or row.step for row in rows):
             yield "a step is the least relaxation of one constraint that allows a better plan"
+        if any(row.step and row.gain is None for row in rows):
+            yield "where a step has no gain, the gain starts from zero there and grows beyond it"
         yield from (text for basis, text in BASES.items() if any(r.basis == basis for r in rows))
         late = self.controls.expired()
         fix = "the time limit was reached" if late else "a larger max_solves may find them"

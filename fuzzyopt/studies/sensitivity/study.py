@@ -130,10 +130,15 @@ def sensitivity(model: Any, *, max_solves: int | None = None, **settings: Any) -
     return sensitivity_of(run, run.fuzzy(), max_solves=max_solves)
 
 
-def sensitivity_of(run: Run, solution: Solution, *, max_solves: int | None = None) -> Sensitivity:
-    """The sensitivity at a solution of ``run.fuzzy()``, in the time that the run has left."""
+def sensitivity_of(
+    run: Run, solution: Solution, *, max_solves: int | None = None, brief: bool = False
+) -> Sensitivity:
+    """The sensitivity at a solution of ``run.fuzzy()``, in the time that the run has left.
+
+    With ``brief``, the search for integer steps gets only about the time of a few solves.
+    """
     activity = Activity(run, solution)
-    prices = ShadowPrices(activity, run.controls, max_solves)
+    prices = ShadowPrices(activity, run.controls, max_solves, brief=brief)
     rows = prices.rows()
     return Sensitivity(
         status=solution.status,

@@ -237,3 +237,14 @@ def test_only_steps_that_were_asked_for_may_take_long(monkeypatch):
     assert all(worth.gain is None for worth in unasked.limits)
     assert "a larger max_solves may find them" in unasked.notes[-1]
     assert any(worth.gain is not None for worth in fo.sensitivity(case, max_solves=1).limits)
+
+
+def test_a_step_after_which_the_gain_grows_from_zero_shows_no_gain():
+    m = pyo.ConcreteModel()
+    m.on, m.x = pyo.Var(domain=pyo.Binary), pyo.Var(domain=pyo.NonNegativeReals)
+    m.open = pyo.Constraint(expr=m.x <= 100 * m.on)
+    m.room = pyo.Constraint(expr=m.x <= 6)
+    m.profit = pyo.Objective(expr=50 + m.x - 10 * m.on, sense=pyo.maximize)
+    result = fo.sensitivity(m)  # opening pays from x = 10
+    assert (result["room"].step, result["room"].gain) == (pytest.approx(4, abs=0.01), None)
+    assert "starts from zero" in str(result)
