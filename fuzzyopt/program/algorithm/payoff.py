@@ -14,17 +14,20 @@ from fuzzyopt.program.algorithm.dominant_terms import (
     without_dominant_terms,
 )
 from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
-from fuzzyopt.program.algorithm.payoff_table import NO_RANGE, PayoffRow, PayoffTable, no_worst_value
+from fuzzyopt.program.algorithm.payoff_table import (
+    NO_RANGE,
+    PayoffRow,
+    PayoffTable,
+    is_at_pole,
+    no_worst_value,
+)
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators.max_min import MaxMin
 from fuzzyopt.solvers.outcome import Controls, Outcome, Status
-from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
-from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.solvers.verify.status import capped, infeasible_by, weakest
 from fuzzyopt.text import rounded
 
-NUDGE = 1e-7  # the share of the way from a goal's worst point to its best that tests for a pole
 CRISP = " (crisp)"  # ends the name of a row in which the soft constraints are hard
 TIGHTEST = " (tightest)"  # or in which they are as tight as possible, if they cannot be hard
 
@@ -177,22 +180,14 @@ def _completed(goal: FuzzyGoal, rows: dict[str, PayoffRow]) -> FuzzyGoal:
     if not math.isfinite(width):
         raise no_worst_value(goal, own.optimum)
     if width > rounding:
-        if goal.worst is None and _is_at_pole(goal, width, rows):
+        row = max(rows.values(), key=lambda row: sign * row.values[name])
+        if goal.worst is None and is_at_pole(goal, row.values[name], row.points[name], own):
             raise no_worst_value(goal, own.optimum)
         return replace(goal, tolerance=width)
     if goal.worst is not None and width < -rounding - 4 * math.ulp(target):
         note = f"the best value of {name!r}, {sign * target + goal.offset:g}, is beyond its worst"
         raise NoPointError(infeasible_by(own.optimum, note))
     return replace(goal.aimed_at(sign * (target + max(width, 0.0))), tolerance=0.0)
-
-
-def _is_at_pole(goal: FuzzyGoal, width: float, rows: dict[str, PayoffRow]) -> bool:
-    """Whether a goal's worst value is finite only by rounding, as ``1 / x`` is at ``x = 1e-12``."""
-    worst = max(rows.values(), key=lambda row: goal.sense * row.values[goal.name])
-    here, there = worst.points[goal.name], rows[goal.name].points[goal.name]
-    nudged = ComponentMap((v, here[v] + NUDGE * (there[v] - here[v])) for v in goal.variables)
-    with loaded(nudged):
-        return bool(abs(evaluate(goal.expression) - worst.values[goal.name]) > width / 10)
 
 
 def _needed_gap(goal: FuzzyGoal, optimum: Outcome, gap: float) -> float:

@@ -3,7 +3,8 @@
 Each row optimises one goal, and then the other goals at no loss to it. If those other goals still
 conflict, the order in which they are optimised would decide their values. Each of them is then
 optimised last in turn, after the sum of the rest. Every entry is thus a value at a nondominated
-point, and depends on neither the order nor the names of the goals.
+point, and depends on neither the order nor the names of the goals. The exception is a goal that
+is infinite when it comes last: it keeps the value that the declared order gives it.
 """
 
 from __future__ import annotations
@@ -18,13 +19,16 @@ from fuzzyopt.program.algorithm.second_phase import sum_of_goals
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators.formulations import Formulation, optimising
 from fuzzyopt.solvers.outcome import CONVERGED, Controls, Outcome, Status
+from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
 from fuzzyopt.solvers.verify.evidence import Check, Evidence
+from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.solvers.verify.status import grant, rejected, weakest
 
 # A held goal may lose NEGLIGIBLE of its size at each of several solves. A range that is narrower
 # than this share of the size is therefore rounding error.
 NO_RANGE = 20 * NEGLIGIBLE
+NUDGE = 1e-7  # the share of the way from a goal's worst point to its best that tests for a pole
 LESS_SLACK = 1e-5  # the factor that takes the slack of a held goal down to rounding error
 
 
@@ -74,10 +78,31 @@ class PayoffTable:
         for row, solves, others in conflicts:
             for goal in others:
                 rest = [units[other.name] for other in others if other is not goal]
-                last = self._in_turn(solves, [*self._combined(rest, solves, row), goal])
-                row.values[goal.name] = last.goal_values()[goal.name]
-                row.points[goal.name] = last.point
+                order = [*self._combined(rest, solves, row), goal]
+                if last := self._finite_at_last(solves, order, rows[goal.name]):
+                    row.values[goal.name] = last.goal_values()[goal.name]
+                    row.points[goal.name] = last.point
         return rows
+
+    def _finite_at_last(
+        self, solves: Lexicographic, order: list[FuzzyGoal], own: PayoffRow
+    ) -> Lexicographic | None:
+        """Optimise in this order, unless that leaves the last goal with no finite value."""
+        status, goal = self.status, order[-1]
+        try:
+            last = self._in_turn(solves, order)
+            if not is_at_pole(goal, last.goal_values()[goal.name], last.point, own):
+                return last
+        except NoPointError as stop:
+            if stop.outcome.status != Status.ERROR:
+                raise
+        self.status = status
+        note = (
+            f"{goal.name!r} has no finite worst value, so its tolerance comes from optimising the "
+            "goals in the order of their declaration; state its tolerance to decide it yourself"
+        )
+        self.notes += [note] * (note not in self.notes)
+        return None
 
     def optimise(self, solves: Lexicographic, goal: FuzzyGoal) -> Outcome:
         """Optimise a goal at no loss to those before it, and hold it at the value reached."""
@@ -156,6 +181,19 @@ class PayoffTable:
                 variables = [variable for goal in goals for variable in goal.variables]
                 return [FuzzyGoal(name, formulation.objective, None, None, 1, 1, variables, 1)]
         return sorted(goals, key=lambda goal: (row.best[goal.name], goal.tolerance, goal.target))
+
+
+def is_at_pole(goal: FuzzyGoal, value: float, point: ComponentMap, own: PayoffRow) -> bool:
+    """Whether a goal's value is finite only by rounding, as ``1 / x`` is at ``x = 1e-12``.
+
+    ``own`` is the row in which the goal is at its best.
+    """
+    best, width = own.points[goal.name], abs(value - own.values[goal.name])
+    if width <= NO_RANGE * own.optimum.size:
+        return False
+    nudged = ComponentMap((v, point[v] + NUDGE * (best[v] - point[v])) for v in goal.variables)
+    with loaded(nudged):
+        return not math.isfinite(value) or abs(evaluate(goal.expression) - value) > width / 10
 
 
 def no_worst_value(goal: FuzzyGoal, outcome: Outcome) -> NoPointError:

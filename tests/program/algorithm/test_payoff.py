@@ -175,3 +175,16 @@ def test_a_goal_has_a_range_when_the_soft_constraints_cannot_all_be_met():
     assert found.grades["cost"].tolerance == pytest.approx(3)
     assert (found.status, found.satisfaction) == ("optimal", pytest.approx(3 / 7))
     assert "0.75" in found.notes[0]
+
+
+def test_a_goal_that_is_infinite_only_when_it_comes_last_takes_the_declared_order():
+    # Alone, the goals want 1, 4 and 4 of the 7.5 units, so the large two leave the other nothing.
+    wanted = {"small": 1, "first": 4, "second": 4}
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(list(wanted), domain=pyo.PositiveReals)
+    m.shared = pyo.Constraint(expr=sum(m.x.values()) <= 7.5)
+    m.cost = fo.Goal(list(wanted), rule=lambda m, i: wanted[i] ** 2 / m.x[i] + m.x[i])
+    found = fo.solve(m)
+    assert found.status == "optimal"
+    assert found.grades["cost[first]"].tolerance == pytest.approx(16 / 2.5 + 2.5 - 8, rel=1e-3)
+    assert any("'cost[small]' has no finite worst value" in note for note in found.notes)
