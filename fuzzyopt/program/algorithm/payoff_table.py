@@ -79,9 +79,9 @@ class PayoffTable:
             for goal in others:
                 rest = [units[other.name] for other in others if other is not goal]
                 order = [*self._combined(rest, solves, row), goal]
-                if last := self._finite_at_last(solves, order, rows[goal.name]):
-                    row.values[goal.name] = last.goal_values()[goal.name]
-                    row.points[goal.name] = last.point
+                if worst := self._finite_at_last(solves, order, rows[goal.name]):
+                    row.values[goal.name] = worst.goal_values()[goal.name]
+                    row.points[goal.name] = worst.point
         return rows
 
     def _finite_at_last(
