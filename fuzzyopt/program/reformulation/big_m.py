@@ -14,7 +14,6 @@ from functools import cached_property, partial
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
 from pyomo.common.errors import PyomoException
 from pyomo.contrib.fbbt.fbbt import fbbt
 from pyomo.core.base.constraint import ConstraintData
@@ -86,39 +85,50 @@ class _BigM:
     def _size(self, entry: Entry, sign: int, body: Any, end: Any) -> float:
         """M, from the variables' bounds; or a ``BigM`` suffix; or bounds that others imply."""
         excess = sign * (body - end)
-        ranges = supports(excess)
+        when_off = self.draft.values_when_off.get(id(entry.condition), {})
+        ranges = supports(excess) | when_off
         if math.isinf(most := value_range(excess, ranges)[1]):
             if (stated := _stated_size(entry.origin, sign)) is not None:
                 return stated
-            ranges |= self._implied_bounds
+            ranges |= self._implied_bounds | when_off
             most = value_range(excess, ranges)[1]
         if math.isfinite(most):
             return HEADROOM * abs(most)
-        variables = free_variables(excess)
-        unbounded = [v for v in variables if not all(map(math.isfinite, value_range(v, ranges)))]
-        own = [v for v in unbounded if v not in self.draft.origin.helpers] or variables
-        names = ", ".join(repr(variable.name) for variable in own[:3])
+        unbounded = [
+            repr(v.name)
+            for v in free_variables(excess)
+            if v not in self.draft.origin.helpers and math.inf in map(abs, value_range(v, ranges))
+        ]
+        fix = f"give {', '.join(unbounded[:3])} finite bounds"
+        if not unbounded:
+            fix = "bound its variables, and keep the argument of a logarithm or a divisor from 0"
         raise UnsupportedModelError(
-            f"{entry.name.removesuffix(' (definition)')!r} has a disjunction or an Expr_if, which "
-            f"needs expressions with finite bounds; give {names} finite bounds"
+            f"{entry.name.removesuffix(' (definition)')!r} is in a disjunct or has an Expr_if, so "
+            f"its expressions need finite bounds; {fix}"
         )
 
     @cached_property
     def _implied_bounds(self) -> dict[int, tuple[float, float]]:
         """The bounds that follow from the constraints that always hold, by variable ``id``."""
-        model, copies = pyo.ConcreteModel(), ComponentMap()
+        model = pyo.ConcreteModel()
+        copies: dict[int, Any] = {}
         model.variables, model.constraints = pyo.VarList(), pyo.ConstraintList()
         for entry in self.draft.entries:
             hard = entry.kind in ("constraint", "definition") and entry.condition is None
-            if hard and not fuzzy_parameters(entry.expr) and (used := free_variables(entry.expr)):
-                for variable in (variable for variable in used if variable not in copies):
-                    copies[variable] = model.variables.add()
-                    copies[variable].bounds = variable.bounds
-                by_id = {id(variable): copies[variable] for variable in used}
+            if not hard or not (used := free_variables(entry.expr)):
+                continue
+            for variable in (variable for variable in used if id(variable) not in copies):
+                copies[id(variable)] = model.variables.add()
+                copies[id(variable)].bounds = variable.bounds
+            by_id = {id(variable): copies[id(variable)] for variable in used}
+            for key, support in supports(entry.expr).items():  # each constraint has its own value
+                by_id[key] = model.variables.add()
+                by_id[key].bounds = support
+            if not (isinstance(entry.expr, RangedExpression) and len(by_id) > len(used)):
                 model.constraints.add(replace_expressions(entry.expr, by_id))
         with suppress(PyomoException, ArithmeticError, ValueError):  # what it found still holds
             fbbt(model)
-        return {id(variable): value_range(copy, {}) for variable, copy in copies.items()}
+        return {key: value_range(copy, {}) for key, copy in copies.items()}
 
 
 def _stated_size(constraint: Any, sign: int) -> float | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,18 +15,19 @@ from pyomo.repn import generate_standard_repn
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.program.components.expressions import free_variables, fuzzy_parameters
 from fuzzyopt.program.defuzzify.monotonicity import value_range
+from fuzzyopt.program.reformulation.domains import may_be_undefined, with_helper
 from fuzzyopt.program.reformulation.draft import Draft, Entry
 from fuzzyopt.program.reformulation.logic import binary_of
 from fuzzyopt.program.solution import Solution
 from fuzzyopt.solvers.outcome import Status
-from fuzzyopt.solvers.tolerances import SIGNIFICANT
+from fuzzyopt.solvers.tolerances import CLEAR, SIGNIFICANT
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
 _SKIPPED = (float, int, nodes.LinearExpression, nodes.MonomialTermExpression)
 
 
-def find_conditionals(expressions: Iterable[Any]) -> list[Any]:
-    """The ``Expr_if`` nodes whose condition has a free variable. Linear sums are not searched."""
+def _outermost(expressions: Iterable[Any], wanted: Callable[[Any], bool]) -> list[Any]:
+    """The wanted nodes that are not inside another one. Linear sums are not searched."""
     found, seen, waiting = [], set(), list(expressions)
     while waiting:
         node = waiting.pop()
@@ -34,57 +35,87 @@ def find_conditionals(expressions: Iterable[Any]) -> list[Any]:
             continue
         if id(node) not in seen:
             seen.add(id(node))
-            waiting += node.args
-            if isinstance(node, nodes.Expr_ifExpression) and free_variables(node.arg(0)):
+            if wanted(node):
                 found.append(node)
+            else:
+                waiting += node.args
     return found
+
+
+def _is_conditional(node: Any) -> bool:
+    return isinstance(node, nodes.Expr_ifExpression) and bool(free_variables(node.arg(0)))
+
+
+def find_conditionals(expressions: Iterable[Any]) -> list[Any]:
+    """The outermost ``Expr_if`` nodes whose condition has a free variable."""
+    return _outermost(expressions, _is_conditional)
 
 
 def replace_conditionals(draft: Draft) -> None:
     """Replace each such ``Expr_if`` by a variable that equals the chosen branch."""
-    if find_conditionals(entry.expr for entry in draft.entries):
-        branches = _Branches(draft)
-        for entry in list(draft.entries):
-            entry.expr = branches.rewritten(entry.name, entry.expr)
+    branches = _Branches(draft)
+    for entry in list(draft.entries):
+        entry.expr = branches.rewritten(entry, entry.expr, entry.condition)
 
 
 class _Branches:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.done: dict[int, Any] = {}
+        self.done: dict[tuple[int, int], Any] = {}
 
-    def rewritten(self, name: str, expression: Any) -> Any:
-        found = find_conditionals([expression])
-        for node in found:
-            if id(node) not in self.done:
-                self.draft.origin.kept.append(node)  # so that no other object gets its id
-                self.done[id(node)] = self._chosen(name, node)
-        if not found:
-            return expression
-        return nodes.replace_expressions(expression, {id(n): self.done[id(n)] for n in found})
+    def rewritten(self, entry: Entry, expression: Any, condition: Any) -> Any:
+        """``condition`` is a binary variable that is 0 where the expression does not count."""
+        if condition is None or not _outermost([expression], may_be_undefined):
+            condition, found = None, find_conditionals([expression])
+        else:
+            found = _outermost([expression], lambda n: _is_conditional(n) or may_be_undefined(n))
+        new = {id(node): self._replacement(entry, node, condition) for node in found}
+        return nodes.replace_expressions(expression, new) if new else expression
 
-    def _chosen(self, name: str, node: Any) -> Any:
-        test, *branches = (self.rewritten(name, part) for part in node.args)
+    def _replacement(self, entry: Entry, node: Any, condition: Any) -> Any:
+        if (key := (id(node), id(condition))) not in self.done:
+            self.draft.origin.kept.append(node)  # so that no other object gets its id
+            if _is_conditional(node):
+                self.done[key] = self._chosen(entry, node, condition)
+            else:
+                arguments = [self.rewritten(entry, part, condition) for part in node.args]
+                self.done[key] = with_helper(self.draft, entry.name, node, arguments, condition)
+        return self.done[key]
+
+    def _chosen(self, entry: Entry, node: Any, condition: Any) -> Any:
+        name, test = entry.name, self.rewritten(entry, node.arg(0), condition)
         if fuzzy_parameters(test):
             raise UnsupportedModelError(
                 f"{name!r} has a fuzzy parameter in the condition of an Expr_if; state the two "
                 "cases as a Disjunction"
             )
-        true = self._truth(name, test)
+        true, false = self._truth(name, test), self.draft.variable(name, pyo.Binary)
+        _start(false, 1 - true)
+        self.draft.define(name, true + false == 1)
+        branches = [
+            self.rewritten(entry, branch, self._both(name, taken, condition))
+            for branch, taken in zip(node.args[1:], (true, false), strict=True)
+        ]
         if any(map(fuzzy_parameters, branches)) or not any(map(free_variables, branches)):
             # Here the parameters stay in the expression, where the attitude applies to them.
             chosen = true * branches[0] + (1 - true) * branches[1]
         else:
-            chosen, false = self.draft.variable(name), self.draft.variable(name, pyo.Binary)
+            chosen = self.draft.variable(name)
             ends = [end for branch in branches for end in value_range(branch, {})]
             chosen.bounds = min(ends), max(ends)
             _start(chosen, node)
-            _start(false, 1 - true)
-            self.draft.define(name, true + false == 1)
             self.draft.define(name, chosen == branches[0], true)
             self.draft.define(name, chosen == branches[1], false)
-        self.draft.origin.steps.append(partial(_checked, name, node, chosen))
+        self.draft.origin.steps.append(partial(_checked, name, node, chosen, condition))
         return chosen
+
+    def _both(self, name: str, first: Any, second: Any) -> Any:
+        """A binary variable that is 1 where two others are. The second may be ``None``."""
+        if second is None:
+            return first
+        both = self.draft.variable(name, pyo.Binary)
+        self.draft.define(name, both >= first + second - 1)
+        return both
 
     def _truth(self, name: str, test: Any) -> Any:
         """A binary variable that is 1 exactly where a condition holds."""
@@ -151,15 +182,27 @@ def _margin(excess: Any) -> float:
     whole = all(float(number).is_integer() for number in (form.constant, *form.linear_coefs))
     if whole and form.is_linear() and all(v.is_integer() for v in form.linear_vars):
         return 1.0
-    sizes = [abs(end) for end in value_range(excess, {}) if math.isfinite(end)]
-    return SIGNIFICANT * (max([abs(form.constant), *sizes]) or 1.0)
+    # The margin excludes points, so generous bounds must not widen it.
+    unit = max(map(abs, form.linear_coefs), default=1.0)
+    reach = max(map(abs, value_range(excess, {})))
+    return CLEAR * min(unit, reach or unit) + SIGNIFICANT * abs(form.constant)
 
 
-def _checked(name: str, node: Any, chosen: Any, solution: Solution) -> Solution:
+def _taken(expression: Any, solution: Solution) -> Any:
+    """An expression with only the branches that are taken, since the others may be undefined."""
+    new = {}
+    for node in find_conditionals([expression]):
+        holds = solution.value(_taken(node.arg(0), solution))
+        new[id(node)] = _taken(node.arg(1 if holds else 2), solution)
+    return nodes.replace_expressions(expression, new) if new else expression
+
+
+def _checked(name: str, node: Any, chosen: Any, condition: Any, solution: Solution) -> Solution:
     """Rounding can leave a point just across the jump of an ``Expr_if``; say so if it has."""
-    stated, used = solution.value(node), solution.value(chosen)
-    size = max(abs(solution.value(branch + 0.0 * chosen)) for branch in node.args[1:])
-    if not abs(stated - used) > 10 * SIGNIFICANT * max(size, 1.0):
+    if condition is not None and not solution.value(condition):
+        return solution
+    stated, used = solution.value(_taken(node, solution) + 0.0 * chosen), solution.value(chosen)
+    if not abs(stated - used) > CLEAR * max(abs(stated), 1.0):
         return solution
     note = (
         f"the point is within rounding of the jump of an Expr_if in {name!r}: the solver took the "

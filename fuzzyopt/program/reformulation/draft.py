@@ -65,6 +65,8 @@ class Draft:
         The logical constraints, which are not yet algebraic.
     replaced
         What ``substitute`` has replaced so far, by ``id``.
+    values_when_off
+        For each condition, by ``id``: values that its helper variables can take where it is 0.
     """
 
     def __init__(self, model: Any) -> None:
@@ -78,6 +80,7 @@ class Draft:
         self.flat.ordered_sets = []
         self.notes: list[str] = block_notes(model)
         self.replaced: dict[int, Any] = {}
+        self.values_when_off: dict[int, dict[int, tuple[float, float]]] = {}
         self._visited = ComponentSet()
         self.collect(model)
 

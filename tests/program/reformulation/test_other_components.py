@@ -130,3 +130,58 @@ def test_a_model_with_no_objective_asks_for_any_feasible_point():
     assert (solution.status, solution.objectives) == ("optimal", {})
     assert 6 <= m.power.value <= 10
     assert "any feasible point" in str(solution)
+
+
+def square(bound=10):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, bound)), pyo.Var(bounds=(0, bound))
+    return m
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("bound", [10, 1e6, 1e9])
+def test_a_generous_bound_excludes_no_point_near_a_jump(bound, solver):
+    m = square(bound)
+    m.need = pyo.Constraint(expr=m.x + m.y >= 7)
+    m.cost = pyo.Objective(expr=pyo.Expr_if(m.x <= 0, 0, 50 + m.x) + 10 * m.y)
+    assert fo.solve(m, solver=solver).objectives["cost"] == pytest.approx(57)
+
+
+UNDEFINED_AT_0 = {
+    "root": (lambda m: pyo.sqrt(m.x - 2) >= 2, 5),
+    "logarithm": (lambda m: pyo.log(m.x) >= 2, 5),
+    "chosen logarithm": (lambda m: pyo.log(m.x) >= 0, 1),
+    "quotient": (lambda m: m.y >= 9 / m.x, 5),
+    "chosen quotient": (lambda m: m.y >= 4 / m.x, 4),
+    "power": (lambda m: (m.x - 6) ** 1.5 >= 1, 5),
+}
+
+
+@pytest.mark.parametrize(("relation", "cost"), UNDEFINED_AT_0.values(), ids=UNDEFINED_AT_0)
+def test_a_disjunct_that_is_not_chosen_may_be_undefined(relation, cost):
+    m = square()
+    m.choice = Disjunction(expr=[[relation(m)], [m.x == 0, m.y >= 5]])
+    m.cost = pyo.Objective(expr=m.x + m.y)
+    assert fo.solve(m, solver="scip").objectives["cost"] == pytest.approx(cost, rel=1e-5)
+
+
+@pytest.mark.parametrize("root_inside", [False, True])
+def test_a_branch_that_is_not_taken_may_be_undefined(root_inside):
+    m = square()
+    root = pyo.sqrt(m.x - 2) + 1
+    if root_inside:
+        cost = pyo.Expr_if(m.y <= 1, pyo.Expr_if(m.x >= 3, root, m.x), 5)
+    else:
+        cost = pyo.Expr_if(m.x >= 3, pyo.Expr_if(m.y <= 1, root, 5), m.x)
+    m.cost = pyo.Objective(expr=cost + m.y + 1)
+    solution = fo.solve(m, solver="scip")
+    assert (solution.status, solution.objectives["cost"]) == ("optimal", pytest.approx(1, abs=1e-5))
+
+
+def test_a_varied_constraint_still_bounds_the_variables_of_a_disjunct():
+    m = square(None)
+    m.room = pyo.Constraint(expr=m.x + m.y <= 4)
+    m.choice = Disjunction(expr=[[m.x <= 0], [m.y <= 0]])
+    m.output = pyo.Objective(expr=m.x + m.y, sense=pyo.maximize)
+    solution = fo.solve(fo.fuzzify(m).vary(m.room, (-1, 20)), alpha=0, attitude="optimistic")
+    assert solution.objectives["output"] == pytest.approx(24)
