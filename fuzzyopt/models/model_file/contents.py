@@ -50,13 +50,17 @@ class Column:
 
 @dataclass(slots=True)
 class Row:
-    """A constraint or an objective: ``lower <= terms + products + constant <= upper``."""
+    """A constraint or an objective: ``lower <= terms + products + constant <= upper``.
+
+    An indicator constraint holds only where the variable in ``indicator`` has the value with it.
+    """
 
     terms: dict[str, float] = field(default_factory=dict)
     products: list[tuple[float, str, str]] = field(default_factory=list)
     constant: float = 0.0
     lower: float = -math.inf
     upper: float = math.inf
+    indicator: tuple[str, float] | None = None
 
 
 @dataclass

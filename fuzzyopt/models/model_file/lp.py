@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 from fuzzyopt.errors import InputError
@@ -22,7 +23,7 @@ _SENSE = re.compile(r"\s*(max|min)(?:imi[sz]e|imum)?(?![^\s+-])", re.IGNORECASE)
 _SECTION = re.compile(
     r"""\s*(?:
         (?P<unsupported>general\s+constraints|user\s+cuts|pwlobj|scenario)
-      | (?P<rows>subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints)
+      | (?P<rows>subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints(?:\s+[1-3]\s*$)?)
       | (?P<bounds>bounds?) | (?P<integer>generals?|gen|integers?) | (?P<binary>binary|binaries|bin)
       | (?P<semicontinuous>semi-continuous|semis?) | (?P<sets>sos) | (?P<end>end)
     )(?!\S)(?!\s*(?:[:<>=]|free\b))""",
@@ -36,6 +37,7 @@ _TOKEN = re.compile(
     rf"|(?P<name>(?![/,.;()]){_LETTER}(?:{_LETTER}|\[[^\s\]]*\])*)"
     r"|(?P<symbol>->|::|\S)"
 )
+_GLPK_CONSTANT = re.compile(rf"^\\\* constant term = (-?{NUMBER}) \*\\\s*$", re.MULTILINE)
 _COMMENT = re.compile(r"\\\*.*?\*\\|\\.*")
 
 
@@ -47,7 +49,7 @@ class _Token(NamedTuple):
 
 def parse_lp(text: str) -> Contents:
     """Read the text of an LP file."""
-    parser = _Parser(text)
+    parser = _Parser(_GLPK_CONSTANT.sub(r"+ \1", text))  # GLPK states it only in a comment
     try:
         return parser.parse()
     except LineError:
@@ -93,6 +95,8 @@ class _Parser:
         found.maximise = self._take("sense", "Minimize or Maximize") == "max"
         name = self._label() or "objective"
         found.objectives[name] = self._sum()
+        if found.objectives[name].terms.keys() == {"multi", "objectives"}:
+            raise InputError("multi-objectives cannot be read; write the model with one objective")
         if self.next.kind not in _SECTION.groupindex:
             self._fail("+ or -, or the section Subject To")
         while self.next.kind != "end" or self.after.kind is not None:
@@ -110,6 +114,7 @@ class _Parser:
                 )
         rows = (*found.rows.values(), *found.objectives.values())
         used = {name for row in rows for name in row.terms}
+        used |= {row.indicator[0] for row in rows if row.indicator}
         used |= {name for row in rows for _, *names in row.products for name in names}
         unused = [name for name in found.columns if name not in used]
         found.note(unused, "some variables are in no constraint or objective, and may be misspelt")
@@ -143,8 +148,6 @@ class _Parser:
 
     def _fail(self, wanted: str) -> NoReturn:
         kind, text, line = self.next
-        if text == "->":
-            raise LineError(line, "indicator constraints cannot be read; write them with a big M")
         if kind is None:
             raise LineError(line, f"expected {wanted}, but the file ends; it may be cut short")
         fix = "; write numbers with a decimal point and no separators" * (text == ",")
@@ -232,6 +235,20 @@ class _Parser:
             while self.next.line == self.line and self.next.kind is not None:
                 self._ordered_set()
             return
+        row = self._row()
+        if self._skip("->"):
+            if list(row.terms.values()) != [1] or row.products or row.lower != row.upper:
+                raise InputError("an indicator constraint must begin as in z = 1 ->")
+            indicator = next(iter(row.terms)), row.upper
+            row = replace(self._row(), indicator=indicator)
+        if self.next.line == self.line and self.next.kind is not None and self.after.text != ":":
+            self._fail("the end of the constraint, with only a number on the right")
+        if name is None:
+            self.unnamed.append(row)
+        else:
+            self.found.rows[name] = row
+
+    def _row(self) -> Row:
         is_empty, row = self.next.kind == "relation", self._sum(in_objective=False)
         relation = self._relation()
         if row.terms or row.products or is_empty:
@@ -240,16 +257,11 @@ class _Parser:
             ends = _ends(relation, row.constant, reverse=True)
             row = self._sum(in_objective=False)
             ends |= self._second_end(relation)
-        if self.next.line == self.line and self.next.kind is not None and self.after.text != ":":
-            self._fail("the end of the constraint, with only a number on the right")
         if not math.isfinite(row.constant):
             raise InputError("a constant term cannot be infinite")
         row.lower = ends.get("lower", -math.inf) - row.constant
         row.upper, row.constant = ends.get("upper", math.inf) - row.constant, 0.0
-        if name is None:
-            self.unnamed.append(row)
-        else:
-            self.found.rows[name] = row
+        return row
 
     def _second_end(self, first: str) -> dict[str, float]:
         if self.next.kind != "relation":

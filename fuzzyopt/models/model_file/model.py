@@ -13,6 +13,7 @@ from fuzzyopt.models.model_file.reading import read_model
 from fuzzyopt.program.builtin.model import BuiltInModel, Results
 from fuzzyopt.program.builtin.records import Crisp, CrispPositive, Record
 from fuzzyopt.program.components.chance import read_requirement
+from fuzzyopt.program.components.memberships import read_curve
 from fuzzyopt.program.plans.amounts import read_spread, read_tolerance
 from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
 
@@ -39,14 +40,26 @@ class Call(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Soften(Call):
+class Membership(Call):
+    """The arguments that ``Plan.soften`` and ``Plan.goal`` share."""
+
+    weight: CrispPositive | None = None
+    priority: Crisp | None = None
+    shape: str | None = None
+    steepness: Crisp | None = None
+
+    def _check(self) -> None:
+        read_curve((), self.shape or "linear", self.steepness)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Soften(Membership):
     """The arguments of ``Plan.soften``."""
 
     tolerance: Any
-    weight: CrispPositive | None = None
-    priority: Crisp | None = None
 
     def _check(self) -> None:
+        super()._check()
         read_tolerance(self.tolerance)
 
 
@@ -62,13 +75,11 @@ class Vary(Call):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Goal(Call):
+class Goal(Membership):
     """The arguments of ``Plan.goal``."""
 
     target: Crisp | None = None
     tolerance: CrispPositive | None = None
-    weight: CrispPositive | None = None
-    priority: Crisp | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,6 +65,7 @@ class _Parser:
             **dict.fromkeys(self.vectors, self._vector),
             "BOUNDS": self._bound,
             "SOS": self._ordered_set,
+            "INDICATORS": self._indicator,
             **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), self._product),
         }
 
@@ -74,6 +75,8 @@ class _Parser:
             for number, line in enumerate(text.rstrip().split("\n"), 1):  # noqa: B007
                 if sense := _PULP_SENSE.match(line):  # PuLP states the sense only in a comment
                     self._sense([sense[1]])
+                elif self.section == "ENDATA" and line.strip() == "IMPORTANCES":
+                    break  # some files of MIPLIB end with priorities for branching
                 elif line.strip() and line[0] != "*":
                     self._line(line, split(line))
             if self.section != "ENDATA":
@@ -195,6 +198,14 @@ class _Parser:
             return
         self._expect(fields, (2, 3), "a column and its weight")
         self.found.add_to_set(self._known_column(fields[-2]), read_finite(fields[-1]))
+
+    def _indicator(self, fields: list[str]) -> None:
+        self._expect(fields, (4,), "IF, a row, a column, and 0 or 1")
+        choice("indicator type", fields[0].upper(), ("IF",))
+        row = self._known_row(fields[1])
+        if row.indicator or self.kinds[fields[1]] == "N":
+            raise InputError(f"the row {fields[1]!r} is an objective or already has an indicator")
+        row.indicator = self._known_column(fields[2]), read_finite(fields[3])
 
     def _product(self, fields: list[str]) -> None:
         self._expect(fields, (3,), "two columns and a coefficient")

@@ -17,6 +17,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.gdp import Disjunct
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.model_file.contents import Column, Contents, LineError, Row
@@ -88,7 +89,8 @@ def _model(contents: Contents, name: str) -> Any:
             bounds = f"{row.lower:g} and {row.upper:g}"
             raise InputError(f"the constraint {name!r} can never hold; check its bounds, {bounds}")
         if math.isfinite(row.lower) or math.isfinite(row.upper):
-            model.constraints.append(name, _relation(row, _expression(row, variables)), name)
+            home = _indicated(model, *row.indicator) if row.indicator else model
+            home.constraints.append(name, _relation(row, _expression(row, variables)), name)
     for position, (name, row) in enumerate(contents.objectives.items()):
         label = f"{name} (objective)" if name in contents.rows else name
         objective = model.objectives.append(label, _expression(row, variables), name)
@@ -119,6 +121,21 @@ def _variable(model: Any, name: str, column: Column) -> Any:
         lower, upper = min(lower, 0), max(upper, 0)
     variable.bounds = tuple(end if math.isfinite(end) else None for end in (lower, upper))
     return variable
+
+
+def _indicated(model: Any, name: str, value: float) -> Any:
+    """The disjunct for the constraints that hold where a binary variable has a value."""
+    variable, label = model.variables[name], f"{name} = {value:g}"
+    low, high = variable.bounds
+    if value not in (0, 1) or not variable.is_integer() or not {low, high} <= {0, 1}:
+        raise InputError(f"in the indicator {label}, the variable must be binary, and 0 or 1")
+    if model.component("indicators") is None:
+        model.indicators = Disjunct(pyo.Any)
+    if label not in model.indicators:
+        disjunct, holds = model.indicators[label], variable if value else 1 - variable
+        disjunct.constraints = labelled.Constraints()
+        model.definitions.append(f"{label} (indicator)", disjunct.binary_indicator_var == holds)
+    return model.indicators[label]
 
 
 def _expression(row: Row, variables: dict[str, Any]) -> Any:

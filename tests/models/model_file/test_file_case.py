@@ -123,3 +123,21 @@ def test_varying_without_an_alpha_gets_a_note():
     assert not fo.solve(plan, alpha=1).notes
     with pytest.raises(fo.InputError, match="coefficients="):
         plan.vary("PROFIT", "5%")
+
+
+def test_a_case_states_the_shape_of_a_membership(tmp_path):
+    (tmp_path / "a.lp").write_text("Maximize\n output: x\nSubject To\n cap: x <= 10\nEnd")
+    text = """model = "file"
+path = "a.lp"
+soften = [{ names = "cap", tolerance = 2, shape = "exponential", steepness = 2 }]
+goal = [{ names = "output", target = 12, tolerance = 2, shape = "exponential", steepness = 2 }]
+"""
+    (tmp_path / "a.toml").write_text(text)
+    solution = fo.solve(fo.load_case(tmp_path / "a.toml"))
+    halfway = (np.exp(-1) - np.exp(-2)) / (1 - np.exp(-2))
+    assert (solution.decision["x"], solution.satisfaction) == approx((11, halfway), rel=1e-5)
+    fo.save(solution, tmp_path / "a.json")
+    assert str(fo.load_result(tmp_path / "a.json")) == str(solution)
+    (tmp_path / "a.toml").write_text(text.replace("exponential", "hyperbolic"))
+    with pytest.raises(fo.InputError, match="steepness is only for"):
+        fo.load_case(tmp_path / "a.toml")

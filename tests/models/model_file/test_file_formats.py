@@ -121,7 +121,7 @@ REFUSED = [
     ("is not in COLUMNS", "mps", "TABLES            40.0", "TABLES"),
     ("two different upper bounds", "mps", "ENDATA", " UP BND TABLES 3\nENDATA"),
     ("did you mean 'RANGES'", "mps", "RANGES", "RANGE"),
-    ("unknown section 'INDICATORS'", "mps", "ENDATA", "INDICATORS\n IF MIX TABLES 1\nENDATA"),
+    ("must be binary", "mps", "ENDATA", "INDICATORS\n IF MIX TABLES 1\nENDATA"),
     ("unknown OBJSENSE", "mps", "MAX", "MOST"),
     ("no 'INTEND'", "mps", "    MARKER    'MARKER'                 'INTEND'\n", ""),
     ("after ENDATA", "mps", "RANGES", "ENDATA\nRANGES"),
@@ -137,7 +137,7 @@ REFUSED = [
     ("two constraints are named", "lp", "CAP2", "CAP1"),
     ("<= twice", "lp", "BOARDS <= 5", "BOARDS >= 5"),
     ("negative upper bound", "lp", "<= 40", "<= -40"),
-    ("indicator", "lp", "TABLES >= 10", "b = 1 -> TABLES >= 10"),
+    ("must be binary", "lp", "TABLES >= 10", "b = 1 -> TABLES >= 10"),
     ("lp_solve", "lp", "Maximize", "max: "),
     ("cannot be read", "lp", "End", "General Constraints\n g: y = ABS ( x )\nEnd"),
     ("rename the variable", "lp", "8.5 BOARDS", "8.5 bin", "General\n", "General\n bin\n"),
@@ -249,3 +249,34 @@ def test_a_semicontinuous_variable_is_zero_or_within_its_bounds(tmp_path, need, 
     for name, text in (("a.lp", lp), ("a.mps", mps)):
         (tmp_path / name).write_text(text)
         assert fo.solve(fo.fuzzify(tmp_path / name)).objectives == {"c": approx(cost)}
+
+
+INDICATORS = {
+    "a.lp": "Maximize\n obj: x - {cost} z\nSubject To\n cap: z = 0 -> x <= 2\n"
+    "Bounds\n x <= 5\nBinary\n z\nEnd",
+    "a.mps": "NAME\nOBJSENSE MAX\nROWS\n N obj\n L cap\nCOLUMNS\n x obj 1 cap 1\n z obj -{cost}\n"
+    "RHS\n R cap 2\nBOUNDS\n UP B x 5\n BV B z\nINDICATORS\n IF cap z 0\nENDATA",
+}
+
+
+@pytest.mark.parametrize("name", INDICATORS)
+@pytest.mark.parametrize(("cost", "best", "pessimistic"), [(1, 4, 4), (3.5, 2, 1.5)])
+def test_an_indicator_constraint(tmp_path, name, cost, best, pessimistic):
+    (tmp_path / name).write_text(INDICATORS[name].format(cost=cost))
+    plan = fo.fuzzify(tmp_path / name)
+    assert fo.solve(plan).objectives["obj"] == approx(best)
+    assert fo.solve(plan.vary("cap", 1), alpha=0).objectives["obj"] == approx(pessimistic)
+
+
+DIALECTS = {
+    "glpk.lp": "Minimize\n obj: + x\n\\* constant term = -5 *\\\n\nSubject To\n c: x >= 8\nEnd",
+    "gurobi.lp": "Maximize\n obj: x\nSubject To\n c: x <= 4\nLazy Constraints 2\n d: x <= 3\nEnd",
+    "miplib.mps": "NAME\nROWS\n N obj\n G c\nCOLUMNS\n x obj 1 c 1\nRHS\n R c 3\nENDATA\n"
+    "IMPORTANCES\nx 2",
+}
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+def test_what_one_program_adds_to_the_format(tmp_path, name):
+    (tmp_path / name).write_text(DIALECTS[name])
+    assert fo.solve(fo.fuzzify(tmp_path / name)).objectives == approx({"obj": 3})
