@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Any
 
 import pyomo.environ as pyo
@@ -11,12 +12,14 @@ from pyomo.core.expr.numvalue import as_numeric
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Arc
 
+from fuzzyopt.errors import InputError
 from fuzzyopt.program.components.chance import ChanceConstraint
 from fuzzyopt.program.components.expressions import free_variables, fuzzy_parameters
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
 from fuzzyopt.program.components.marker import Marker
 from fuzzyopt.program.reformulation.flat_model import BLOCKS, FlatModel
 from fuzzyopt.program.run import Run
+from fuzzyopt.program.unpack import users_model
 from fuzzyopt.solvers.problem import active
 
 REPLACED = (
@@ -30,9 +33,22 @@ REPLACED = (
 )
 
 
-def make_plain(model: Any, settings: dict[str, Any]) -> None:
+def plain_copy(source: Any, settings: dict[str, Any]) -> Any:
+    """Apply ``make_plain`` to a copy of a Pyomo model or of its plan, and return the new model."""
+    if not hasattr(model := users_model(source), "component_objects"):
+        raise InputError(
+            f"fuzzyopt.crisp takes a Pyomo model or a plan on one, not a {type(model).__name__}; "
+            "for a built-in model, pass model.to_pyomo(), and for CVXPY, use to_cvxpy"
+        )
+    memo: dict[Any, Any] = {}
+    clone = model.clone(memo)
+    make_plain(copy.deepcopy(source, memo), settings)  # with this memo, a plan refers to the clone
+    return clone
+
+
+def make_plain(source: Any, settings: dict[str, Any]) -> None:
     """Add a block ``crisp`` with the first phase, and deactivate what it replaces."""
-    run = Run(model, **settings)
+    run, model = Run(source, **settings), users_model(source)
     problem = run.first_phase(geometric=False)  # whatever can fail does so before any change
     stated = [*active(run.model, pyo.Constraint), *active(run.model, pyo.SOSConstraint)]
     kept = ComponentSet(c for c in stated if c.model() is model.model() and _is_crisp(c))

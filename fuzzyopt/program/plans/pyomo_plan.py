@@ -17,7 +17,7 @@ from fuzzyopt.program.components.goals import Goal, SoftConstraint
 from fuzzyopt.program.components.memberships import FIELDS
 from fuzzyopt.program.plans.amounts import read_spread, read_tolerance, spread_around, tolerance_of
 from fuzzyopt.program.plans.plan import Plan
-from fuzzyopt.program.plans.selection import CONSTRAINTS, OBJECTIVES, for_each, select
+from fuzzyopt.program.plans.selection import CONSTRAINTS, OBJECTIVES, for_each, keys_of, select
 from fuzzyopt.program.plans.sides import constant_sides, linear_coefficients
 from fuzzyopt.program.plans.variations import Variations, check_used, constant_numbers, present
 from fuzzyopt.program.reformulation import steps
@@ -103,7 +103,7 @@ class PyomoPlan(Plan):
                 'as in coefficients="*"'
             )
         members = select(self.model, what, (pyo.Param, *CONSTRAINTS), "parameter or constraint")
-        members = _active(members, "constraint")
+        members = _active(members)
         pairs = [(member, read_spread(given)) for member, given in for_each(members, by, "by")]
         parameters = [(m, spread) for m, spread in pairs if m.ctype is pyo.Param]
         constants = [(m, spread) for m, spread in pairs if m.ctype is not pyo.Param]
@@ -130,7 +130,7 @@ class PyomoPlan(Plan):
         )
         found = ComponentMap()
         for member in members:
-            if member.active or member.ctype in OBJECTIVES:
+            if _is_active(member) or member.ctype in OBJECTIVES:
                 pairs = linear_coefficients(member.expr, spreads)[0]
                 found.update([(member, [(v, spreads[v]) for v, _ in pairs])] if pairs else [])
         if not found:
@@ -144,7 +144,7 @@ class PyomoPlan(Plan):
         return self
 
     def _constraints(self, given: Any) -> list[Any]:
-        return _active(select(self.model, given, CONSTRAINTS, "constraint"), "constraint")
+        return _active(select(self.model, given, CONSTRAINTS, "constraint"))
 
     def _counts(self) -> Mapping[str, int]:
         return {
@@ -207,11 +207,21 @@ class PyomoPlan(Plan):
                 entry.kind = "chance"
                 entry.numbers = read_requirement(entry.name, *self._chance[entry.origin])
         self._set_goals(draft, keep_objective=settings.min_satisfaction is not None)
+        self._note_unused(draft)
         is_default = not settings.cut_stated and settings.ranking is None
         if is_default and not self._chance and self._varied.has_only_triangles():
             draft.notes.append(AT_PEAKS)
         self._varied.apply(draft)
         return steps.complete(draft)
+
+    def _note_unused(self, draft: Draft) -> None:
+        present = {id(entry.origin) for entry in draft.entries}
+        stated = (*self._soft, *self._chance, *self._varied.constants, *self._varied.coefficients)
+        if unused := [member for member in stated if id(member) not in present]:
+            draft.notes.append(
+                f"what the plan says of {unused[0].name!r}{' and others' * (len(unused) > 1)} has "
+                "no effect, since that part of the model is not active"
+            )
 
     def _set_goals(self, draft: Draft, keep_objective: bool) -> None:
         goals = [_goal_entry(name, *stated) for name, stated in self._goals.items()]
@@ -232,10 +242,19 @@ def _is_parameter(given: Any) -> bool:
     return hasattr(given, "is_expression_type")
 
 
-def _active(members: list[Any], noun: str) -> list[Any]:
-    if found := [member for member in members if getattr(member, "active", True)]:
+def _is_active(member: Any) -> bool:
+    """Pyomo leaves a constraint marked as active when its block is deactivated."""
+    while member is not None and getattr(member, "active", True):
+        member = member.parent_block()
+    return member is None
+
+
+def _active(members: list[Any]) -> list[Any]:
+    if found := [member for member in members if member.ctype is pyo.Param or _is_active(member)]:
         return found
-    raise InputError(f"the {noun} {members[0].name!r} is deactivated; activate it first")
+    raise InputError(
+        f"the constraint {members[0].name!r}, or its block, is deactivated; activate it first"
+    )
 
 
 def _refuse_no_width(numbers: list[FuzzyNumber], name: str) -> None:
@@ -257,7 +276,7 @@ def _arguments_for(members: list[Any], arguments: Arguments) -> list[Arguments]:
     for member in members if indexed else ():
         found.append(dict(arguments))
         for field, given in indexed.items():
-            keys = [key for key in (member.index(), member.name) if key in given]
+            keys = keys_of(member, given)
             if not keys:
                 raise InputError(f"{field} of {member.name!r} is missing; give one for every index")
             found[-1][field] = given[keys[0]]

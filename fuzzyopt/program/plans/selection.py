@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
+from pyomo.core.base.component_namer import index_repr
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 
 from fuzzyopt.errors import InputError
@@ -51,6 +52,8 @@ def _items(given: Any) -> Iterable[Any]:
 
 
 def _members(item: Any) -> list[Any]:
+    if item.is_reference():
+        return [member for each in item.values() for member in _members(each)]
     if item.ctype is pyo.Param and not item.parent_component().mutable:
         raise InputError(
             f"{item.name!r} is an immutable Param, so Pyomo has built its values into the "
@@ -67,13 +70,16 @@ def _named(model: Any, pattern: str, kinds: tuple[type, ...], noun: str) -> list
         return _members(components[pattern])
     named = {name: c for name, c in components.items() if not hasattr(c, "labels")}
     for name, component in components.items():
-        if component.ctype is pyo.Param and not component.mutable:
+        if component.is_reference():
+            named |= {f"{name}{index_repr(key)}": member for key, member in component.items()}
+        elif component.ctype is pyo.Param and not component.mutable:
             named |= {pattern: component} if pattern.startswith(f"{name}[") else {}
         elif component.is_indexed():
             named |= {member.name: member for member in component.values()}
     found = [named[name] for name in matching(pattern, named, noun)]
     # A pattern such as "demand*" often matches a parameter and the constraints that use it.
-    mutable = [p for p in found if p.ctype is pyo.Param and p.parent_component().mutable]
+    parameters = (item for item in found if item.ctype is pyo.Param)
+    mutable = [p for p in parameters if p.is_reference() or p.parent_component().mutable]
     found = mutable or [item for item in found if item.ctype is not pyo.Param] or found
     return [member for item in found for member in _members(item)]
 
@@ -87,13 +93,19 @@ def _not_a_component(item: Any, noun: str) -> InputError:
     return InputError(f"expected a {noun} of the model or its name, not {item!s:.60}")
 
 
+def keys_of(member: Any, given: Any) -> list[Any]:
+    """A member's keys in a dictionary: its index, or for a scalar its block's; and its name."""
+    index = member.parent_block().index() if member.index() is None else member.index()
+    return [key for key in (index, member.name) if key in given]
+
+
 def for_each(members: list[Any], given: Any, field: str) -> list[tuple[Any, Any]]:
     """Pair members with a value. A dictionary by index or by name selects those that it lists."""
     if hasattr(given, "to_dict"):  # a pandas series
         given = given.to_dict()
     if not isinstance(given, Mapping) or hasattr(given, "is_expression_type"):
         return [(member, given) for member in members]
-    keys = [(m, key) for m in members for key in (m.index(), m.name) if key in given]
+    keys = [(m, key) for m in members for key in keys_of(m, given)]
     if unknown := given.keys() - {key for _, key in keys}:
         key = next(key for key in given if key in unknown)
         raise InputError(f"{field} has the key {key!r}, which is not among the selected members")

@@ -12,7 +12,7 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber
-from fuzzyopt.program.components.expressions import leaves
+from fuzzyopt.program.components.expressions import fuzzy_parameters, leaves
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.plans.amounts import Spread, spread_around
 from fuzzyopt.program.plans.sides import constant_sides, linear_coefficients
@@ -37,17 +37,34 @@ class Variations:
     def apply(self, draft: Draft) -> None:
         """Put fuzzy parameters in the draft, around the values that the model has now."""
         check_used(draft, self.parameters)
-        for entry in draft.entries if self.constants or self.coefficients else ():
-            if entry.origin is not None and entry.origin in self.constants:
-                _vary_constant(draft, entry, self.constants[entry.origin])
-            if entry.origin is not None and entry.origin in self.coefficients:
-                _vary_coefficients(draft, entry, self.coefficients[entry.origin])
+        overridden: dict[str, str] = {}
+        for entry in draft.entries:
+            if entry.origin in self.constants or entry.origin in self.coefficients:
+                overridden |= dict.fromkeys(self._vary_entry(draft, entry), entry.name)
+        for parameter, name in list(overridden.items())[:1]:
+            draft.notes.append(
+                f"the spread of {parameter!r} does not count in {name!r}, where the constant side "
+                "or coefficient that contains it is varied itself"
+                + "; so it is with other parameters"
+                * (len(overridden) > 1)
+            )
         replacements: dict[int, Any] = {}
         for members in _by_component(self.parameters):
             numbers = {m.index(): spread_around(self.parameters[m], present(m)) for m in members}
             terms = draft.fuzzy_parameter(members[0].parent_component().name, numbers)
             replacements |= {id(m): t for m, t in zip(members, terms, strict=True)}
         draft.substitute(replacements)
+
+    def _vary_entry(self, draft: Draft, entry: Entry) -> list[str]:
+        """Vary its constant side and coefficients, and name the fuzzy parameters they replace."""
+        before = [leaf for leaf in leaves(entry.expr) if leaf in self.parameters]
+        before += fuzzy_parameters(entry.expr)
+        if entry.origin in self.constants:
+            _vary_constant(draft, entry, self.constants[entry.origin])
+        if entry.origin in self.coefficients:
+            _vary_coefficients(draft, entry, self.coefficients[entry.origin])
+        after = set(map(id, leaves(entry.expr))) if before else ()
+        return [parameter.name for parameter in before if id(parameter) not in after]
 
 
 def present(parameter: Any) -> float:

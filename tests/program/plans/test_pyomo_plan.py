@@ -1,6 +1,7 @@
 """A plan gives the same program as the components, and leaves the model as it was."""
 
 import io
+import math
 
 import pyomo.environ as pyo
 import pytest
@@ -227,3 +228,59 @@ def test_every_study_takes_a_plan(tmp_path):
     m.order = pyo.Constraint(expr=m.make["b"] >= 3)
     conflict = fo.diagnose(plan, alpha=0).conflict
     assert {limit.name for limit in conflict} == {"order", "market[b]"}
+
+
+def two_sites():
+    m = pyo.ConcreteModel()
+    m.x, m.site = pyo.Var(bounds=(0, 100)), pyo.Block([1, 2])
+    for n, site in m.site.items():
+        site.room = pyo.Param(initialize=10 * n, mutable=True)
+        site.limit = pyo.Constraint(expr=m.x <= site.room)
+    m.rooms = pyo.Reference(m.site[:].room)
+    m.output = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    return m
+
+
+@pytest.mark.parametrize(
+    "chosen", [lambda m: m.rooms, lambda m: m.site[:].room, lambda _: "rooms", lambda _: "rooms[?]"]
+)
+def test_a_reference_or_a_slice_is_varied_by_the_index_of_the_block(chosen):
+    m = two_sites()
+    plan = fo.fuzzify(m).vary(chosen(m), {1: 3, 2: 15})
+    assert fo.solve(plan, alpha=0).objectives["output"] == pytest.approx(5)
+
+
+def test_a_deactivated_block_is_never_passed_over_in_silence():
+    m = two_sites()
+    plan = fo.fuzzify(m).soften(m.site[1].limit, 1)
+    m.site[1].deactivate()
+    assert "'site[1].limit' has no effect" in " ".join(fo.solve(plan).notes)
+    with pytest.raises(fo.InputError, match="or its block, is deactivated"):
+        fo.fuzzify(m).soften(m.site[1].limit, 1)
+
+
+def test_a_parameter_inside_a_varied_constant_side_gets_a_note():
+    m = two_sites()
+    solution = fo.solve(fo.fuzzify(m).vary(m.site[1].limit, 2).vary(m.rooms, 1), alpha=0)
+    assert solution.objectives["output"] == pytest.approx(8)
+    assert "'site[1].room' does not count in 'site[1].limit'" in " ".join(solution.notes)
+
+
+def test_a_plan_states_the_shape_of_a_membership():
+    m, shape = two_sites(), {"shape": "exponential", "steepness": 2}
+    plan = fo.fuzzify(m).soften(m.site[1].limit, 2, **shape)
+    solution = fo.solve(plan.goal(m.output, target=12, tolerance=2, **shape))
+    halfway = (math.exp(-1) - math.exp(-2)) / (1 - math.exp(-2))
+    assert (m.x.value, solution.satisfaction) == pytest.approx((11, halfway), rel=1e-5)
+
+
+def test_a_plan_becomes_a_plain_copy_of_its_model():
+    (m, plan), crisp = planned(), pyo.TransformationFactory("fuzzyopt.crisp")
+    before, plain = declared(m), crisp.create_using(plan, alpha=0.5)
+    with pytest.raises(fo.InputError, match="create_using"):
+        crisp.apply_to(plan)
+    results = pyo.SolverFactory("appsi_highs").solve(plain)
+    assert pyo.check_optimal_termination(results)
+    assert (declared(m), m.make["a"].value) == (before, None)
+    expected = fo.solve(by_components(), alpha=0.5)
+    assert plain.make["a"].value == pytest.approx(expected.decision["make[a]"], rel=1e-5)
