@@ -111,6 +111,7 @@ def optimal_value(model: Any, alphas: Any = ALPHAS, **settings: Any) -> OptimalV
     UnsupportedModelError
         If the model has a soft constraint, a chance constraint, or several goals.
     """
+    from fuzzyopt.program.plans.pyomo_plan import AT_PEAKS
     from fuzzyopt.program.run import OpenModel  # loads SciPy
     from fuzzyopt.studies.optimal_value.parametric import Parametric
     from fuzzyopt.studies.optimal_value.search import Search
@@ -141,13 +142,14 @@ def optimal_value(model: Any, alphas: Any = ALPHAS, **settings: Any) -> OptimalV
         for alpha, low, high in pairs
     }
     proven = {alpha: (low.proven, high.proven) for alpha, low, high in pairs}
+    of_data = (note for note in opened.data_notes if note != AT_PEAKS)  # every alpha is used here
     return OptimalValue(
         name=problem.aim.name,
         most_likely=sense * likely.value + 0 if math.isfinite(likely.value) else None,
         cuts=cuts,
         proven=proven,
         scenarios={alpha: (scenario(low), scenario(high)) for alpha, low, high in pairs},
-        notes=(*opened.data_notes, *_notes(names, cuts, proven, search.failures)),
+        notes=(*of_data, *_notes(names, cuts, proven, search.failures)),
     )
 
 

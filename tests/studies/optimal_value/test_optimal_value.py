@@ -77,7 +77,7 @@ def test_a_cvxpy_plan_gives_the_same_cuts():
     result = fo.optimal_value(plan, [0, 1])
     assert result.cuts == approx({0: INEQUALITY[0], 1: INEQUALITY[1]})
     assert all_proven(result)
-    assert x.value is None
+    assert (x.value, result.notes) == (None, ())
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=8)
