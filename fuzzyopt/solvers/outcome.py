@@ -34,6 +34,7 @@ class Status(StrEnum):
 
 CONVERGED = (Status.OPTIMAL, Status.LOCALLY_OPTIMAL)
 WITH_POINT = (*CONVERGED, Status.FEASIBLE)
+NEWTON = "newton"  # reported as the solver when fuzzyopt's own Newton steps needed no other
 PATIENCE = 10.0  # seconds that one call spends on proofs that may never come, with no time limit
 
 
@@ -155,6 +156,7 @@ class Answer:
     note: str = ""
     proven: bool = False  # infeasible or unbounded by evidence other than the solver's word
     local: bool = False  # a solver that usually proves its claims cannot prove this one
+    solver: str = ""  # the method that ran, if it was not the adapter's solver
 
     @property
     def stopped(self) -> bool:

@@ -183,8 +183,9 @@ class Job:
         else:
             proof = Proof.CONVEXITY
         bound = None if answer.bound is None else sense * answer.bound
+        solver = answer.solver or adapter.name
         evidence = Evidence(
-            answer.status, adapter.name, answer.message, proof, bound=bound, notes=[answer.note]
+            answer.status, solver, answer.message, proof, bound=bound, notes=[answer.note]
         )
         if answer.point is None or answer.status == Status.INFEASIBLE:
             return evidence

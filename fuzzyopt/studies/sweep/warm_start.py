@@ -25,7 +25,7 @@ from fuzzyopt.solvers.adapters import BUNDLED, PREFERRED
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.log_form import LogProgram
-from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Status
+from fuzzyopt.solvers.outcome import NEWTON, Answer, Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.routes.geometric.duality import Certificate, certify, polish
 from fuzzyopt.solvers.routes.geometric.route import GeometricRoute
@@ -35,7 +35,6 @@ from fuzzyopt.solvers.tolerances import DAMPING, NEGLIGIBLE, ROUNDING, SOLVER_OP
 from fuzzyopt.solvers.verify.status import grant
 from fuzzyopt.studies.sweep.parametric import Parametric, parametric_program
 
-NEWTON = "newton"  # reported as the solver of a level that needed no other
 MOST_KEPT = 1_000_000  # terms in all the programs that are remembered
 STEPS = 40
 MEMORY = 8  # the number of earlier steps that Anderson mixing uses

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from fuzzyopt.solvers.adapters import BUNDLED
+from fuzzyopt.solvers.adapters import BUNDLED, PREFERRED
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, times
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.posynomials import GeometricProgram, Posynomial
-from fuzzyopt.solvers.outcome import Answer, Controls, Duality, Status
+from fuzzyopt.solvers.outcome import NEWTON, Answer, Controls, Duality, Status
 from fuzzyopt.solvers.routes.geometric.duality import Certificate, polish, unique_columns
+from fuzzyopt.solvers.routes.geometric.interior_point import interior_point
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SOLVER_OPTIMALITY
+
+LARGE = 1000  # terms, from which "auto" tries our own interior-point method before a solver
+POLISHING_STEPS = 40
 
 
 class GeometricRoute:
@@ -59,16 +64,19 @@ class GeometricRoute:
             if variable.warm and variable.start and j in self.column
         }
         origin = self.form.balance(known)
+        first = controls.solver == "auto" and adapter.name == PREFERRED["GP"][0]
+        if first and len(self.form.owner) >= LARGE and (own := self._own_steps(origin, controls)):
+            return own
         claim, proof = _run(self.form, origin, adapter, controls)
         if proof and proof.proves(controls.gap):
             finished = "" if claim.status == Status.OPTIMAL else "; Newton steps finished the proof"
             return self.answer(Status.OPTIMAL, claim.message + finished, proof)
         feasible = proof if proof and proof.violation <= NEGLIGIBLE else None
-        own = controls.for_side_run()
+        quiet = controls.for_side_run()
         for checker in (BUNDLED["ipopt"], BUNDLED["clarabel"]):
             if feasible or controls.expired() or (claim.stopped and controls.options):
                 break
-            _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], checker, own)
+            _, least = _run(self.form.feasibility(), np.r_[origin[:-1], 0.0], checker, quiet)
             if least and least.bound > NEGLIGIBLE:
                 note = "the dual proves that no point with positive variables is feasible"
                 return Answer(Status.INFEASIBLE, claim.message, note=note, proven=True)
@@ -84,6 +92,19 @@ class GeometricRoute:
             return Answer(Status.LIMIT if stopped else Status.ERROR, claim.message)
         note = "the solver stopped short of a proof that this point is the best"
         return Answer(Status.FEASIBLE, claim.message, self._point(feasible), note=note)
+
+    def _own_steps(self, origin: np.ndarray, controls: Controls) -> Answer | None:
+        """The answer of our own interior-point method, if it reaches a proven optimum."""
+        with controls.timing("solve"):
+            found = interior_point(self.form.centred(origin), controls)
+        if not found:
+            return None
+        with controls.timing("verify"), np.errstate(all="ignore"):
+            proof = polish(self.form, origin + found[0], found[1], steps=POLISHING_STEPS)
+        if not proof.proves(min(controls.gap, SOLVER_OPTIMALITY)):
+            return None
+        answer = self.answer(Status.OPTIMAL, "fuzzyopt's interior-point method converged", proof)
+        return replace(answer, solver=NEWTON)
 
     def _point(self, proof: Certificate) -> list[float]:
         values = np.exp(np.clip(proof.y, -700, 700))
@@ -136,7 +157,7 @@ def _run(
         multipliers = None if claim.duals is None else np.nan_to_num(claim.duals)
         with controls.timing("verify"), np.errstate(all="ignore"):
             # A solver that was stopped on purpose is not overruled by further steps.
-            proof = polish(form, origin, multipliers, steps=0 if claim.stopped else 40)
+            proof = polish(form, origin, multipliers, steps=0 if claim.stopped else POLISHING_STEPS)
         best = proof if best is None or proof.error < best.error else best
         if best.proves(min(controls.gap, SOLVER_OPTIMALITY)) or claim.stopped or controls.expired():
             break
