@@ -36,10 +36,10 @@ def frame(label: str, keys: Sequence[Any], solutions: Sequence[Solution]) -> pan
 
 
 def summary(label: str, keys: Sequence[Any], solutions: Sequence[Solution]) -> Table:
-    """The status of each solution, and its decision and objectives where they are few."""
+    """The status of each solution, and its objectives and decision where they are few."""
     figures = [quantities(solution) for solution in solutions]
     every, shown = dict.fromkeys(key for found in figures for key in found), []
-    for kind in ("decision", "objective"):
+    for kind in ("objective", "decision"):  # a table that is too wide loses its last columns
         of_kind = [key for key in every if key[0] == kind]
         shown += of_kind if len(of_kind) <= MOST_COLUMNS else []
     case = next((solution.case for solution in solutions if solution.case), None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +15,8 @@ from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_TERMS, SIGNIFICANT
 from fuzzyopt.studies.common.frames import MOST_COLUMNS
 from fuzzyopt.text import Table, figure
+
+INDEX = re.compile(r"\[[^\[\]]*\]")
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def range_tables(
     title, found = "Ranges of the same decision", ranges(values, solutions, ())
     whole, parts = _discrete_parts(solutions), max(len(r.decision) for r in found)
     if not lasting(found) and 0 < len(whole) < parts:
-        title, found = "Ranges of the same counts and choices", ranges(values, solutions, whole)
+        title, found = "Ranges of the same whole values", ranges(values, solutions, whole)
     if not lasting(found) and not len(whole) == parts > MOST_COLUMNS:
         if parts > MOST_COLUMNS:
             yield f"The decision has {parts} parts; the data frame and a saved table list them."
@@ -92,13 +95,15 @@ def _described(decision: Mapping[str, Any], before: Mapping[str, Any]) -> str:
 
 
 def _discrete_parts(solutions: Sequence[Solution]) -> list[str]:
-    """The parts of the decision that are counts or choices, going by their values."""
-    parts: dict[str, bool] = {}
-    for solution in solutions:
-        for name, value in flat(solution.decision).items():
-            whole = not isinstance(value, float) or value.is_integer()
-            parts[name] = parts.get(name, True) and whole
-    return [name for name, whole in parts.items() if whole]
+    """The parts of the decision that are choices or whole numbers.
+
+    A saved solution has no domains, so the values decide. One fraction rules out all the members
+    of an indexed variable, since a continuous variable often has some members at 0 or at a bound.
+    """
+    pairs = [pair for solution in solutions for pair in flat(solution.decision).items()]
+    fractions = (name for name, x in pairs if isinstance(x, float) and not x.is_integer())
+    continuous = {INDEX.sub("", name) for name in set(fractions)}
+    return [name for name in dict(pairs) if INDEX.sub("", name) not in continuous]
 
 
 def _size(value: Any) -> float:

@@ -93,3 +93,14 @@ def test_tied_optima_depend_on_neither_the_order_nor_the_workers():
     backward = fo.sweep(model, "min_satisfaction", LEVELS[::-1], workers=1).solutions
     assert [s.decision for s in forward] == [s.decision for s in reversed(backward)]
     assert forward[0].value(model.make[3, 3]) == backward[-1].value(model.make[3, 3])
+
+
+def test_a_continuous_variable_is_not_shown_as_whole_where_some_members_are():
+    model = pyo.ConcreteModel()
+    model.share, model.on = pyo.Var([1, 2], bounds=(0, 1)), pyo.Var(domain=pyo.Binary)
+    model.most = pyo.Param(initialize=1, mutable=True)
+    model.limit = pyo.Constraint(expr=model.share[1] <= model.most * model.on)
+    model.gain = pyo.Objective(expr=sum(model.share.values()), sense=pyo.maximize)
+    lines = str(fo.sweep(model, model.most, [0.25, 0.5])).splitlines()
+    assert lines[0].split() == ["most", "status", "gain", "share[1]", "share[2]", "on"]
+    assert lines[-1].split() == ["0.25", "to", "0.5", "on", "1"]
