@@ -35,6 +35,8 @@ SCRIPTS = {
     "setups": ["plant_timings.py", "setups"],
     "component_maintenance": ["component_maintenance.py"],
     "evaluate": ["decisions.py", "evaluate"],
+    "infeasibility": ["infeasibility.py"],
+    "report": ["report_time.py"],
 }
 
 

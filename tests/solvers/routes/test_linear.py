@@ -245,3 +245,14 @@ def test_a_short_search_that_does_not_finish_is_followed_by_a_full_one(monkeypat
     slow, fast = by_general_route(model), fo.solve(model)
     assert (fast.status, fast.satisfaction) == ("optimal", approx(slow.satisfaction, abs=2e-6))
     assert len(fast.attempts) == 1
+
+
+def test_a_point_with_rounding_errors_is_computed_again_from_its_basis(answers, monkeypatch):
+    def inexact(controls, arrays, start, run=route.run_highs):
+        answer = run(controls, arrays, start)
+        return replace(answer, point=answer.point + 1e-4) if start is None else answer
+
+    monkeypatch.setattr(route, "run_highs", inexact)
+    found = outcome(production_plan.crisp(production_plan.plant(4, 5)))
+    assert (found.status, found.violation) == ("optimal", approx(0, abs=1e-9))
+    assert [answer.iterations for answer in answers[1:]] == [0]

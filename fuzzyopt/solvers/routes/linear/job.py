@@ -131,6 +131,12 @@ class LinearJob(Job):
         else:
             answer = self._search(basis, self._incumbent(point))
         outcome = self._granted(answer)
+        found = answer.basis if isinstance(answer, LinearAnswer) else None
+        if self.kind == Kind.LP and outcome.status != Status.OPTIMAL and found is not None:
+            # Factorising the final basis anew removes the rounding error of the iterations.
+            answer = run_highs(self.controls, arrays, found)
+            again = self._granted(answer)
+            outcome = again if again.status == Status.OPTIMAL else outcome
         if outcome.status == Status.OPTIMAL and isinstance(answer, LinearAnswer):
             self.history.add(Solved(self.labels, self.scaled, answer))
         return outcome
