@@ -228,8 +228,8 @@ def _restarted(
         if controls.expired():
             break
     note = (
-        f"{adapter.name} let the variables grow without limit, but the objective was not shown "
-        "to be unbounded; bound the variables"
+        f"the values grew too large for {adapter.name}, but the objective was not shown to be "
+        "unbounded; give the variables tighter bounds"
     )
     return Answer(Status.FEASIBLE, answer.message, point, note=note)
 
@@ -246,7 +246,8 @@ def _any_point(
     if is_usable(answer.point) and problem.is_near(answer.point):
         return answer
     bare = ScaledProblem(replace(canonical, objective={}), problem.kind)
-    for solver in (BUNDLED["highs"] if canonical.is_linear else adapter, BUNDLED["scip"]):
+    first = BUNDLED["clarabel"] if problem.kind == Kind.CONVEX else adapter
+    for solver in (BUNDLED["highs"] if canonical.is_linear else first, BUNDLED["scip"]):
         found = bare.solve(solver, controls.at_most(SEARCH))
         if found.status == Status.INFEASIBLE and solver.certifies:
             return Answer(Status.INFEASIBLE, answer.message, proven=solver is not adapter)

@@ -28,6 +28,7 @@ from fuzzyopt.solvers.tolerances import (
     CLEAR,
     EPSILON,
     FRACTIONAL,
+    HUGE,
     NEGLIGIBLE,
     ROUNDING,
     SIGNIFICANT,
@@ -39,6 +40,7 @@ from fuzzyopt.solvers.verify.optimality import is_stationary
 
 FAR = 1e3  # an answer this many times off its scale was held to the wrong tolerances
 PASSES = 4
+CEILING = HUGE / FAR  # a scaled objective this large may have been cut off at a solver's infinity
 # We ask for tighter tolerances than these. A solver that then fails is run again with its own.
 DEFAULT_TOLERANCES = {
     "scip": {"numerics/feastol": SOLVER_DEFAULT},
@@ -72,16 +74,19 @@ class ScaledProblem:
     def solve(self, adapter: Adapter, controls: Controls) -> Answer:
         """Solve, and repeat at the answer's own scale until that answer passes its checks."""
         canonical, scaled = self.canonical, self.scaled
-        earlier, begun = None, time.perf_counter()
+        earlier, feasible, begun = None, None, time.perf_counter()
         shrunk: dict[int, float] = {}
         for _ in range(PASSES):
             answer = self.run(adapter, controls, scaled)
             if answer.status != Status.OPTIMAL:
-                return self._unconfirmed(earlier, answer) if earlier else answer
+                return self._unconfirmed(feasible, answer) if feasible else answer
             x, value = np.abs(answer.point), self.value(answer.point)
             fading = never_zero(canonical, canonical.objective)
             least = self.scaled.objective / FAR ** (20 if fading else 2)
             size = max(self._largest_cost(answer.point), least)
+            too_large = size > CEILING * scaled.objective
+            if too_large and canonical.has_integers:  # integers cannot be measured in other units
+                return replace(answer, status=Status.UNBOUNDED, bound=None)
             outgrown = (x > FAR * scaled.variables) & [not v.integer for v in canonical.variables]
             too_small = any(canonical.objective) and size < scaled.objective / FAR
             too_small = too_small and (fading or not self.is_at_floor(answer.point))
@@ -91,10 +96,10 @@ class ScaledProblem:
             sound = sound and not overlooked
             if earlier and abs(value - self.value(earlier.point)) <= NEGLIGIBLE * size:
                 outgrown[:] = False  # a variable that costs nothing has merely drifted
-            if sound and not (outgrown.any() or too_small):
+            if sound and not (outgrown.any() or too_small or too_large):
                 beaten = earlier and self.is_better(earlier.point, answer.point, controls.gap)
                 return self._unconfirmed(earlier, answer) if earlier and beaten else answer
-            earlier = answer
+            earlier, feasible = answer, answer if self.holds(answer.point) else feasible
             if controls.time_limit is None:  # a second run must not cost a point already found
                 controls = controls.within(PATIENCE + 10 * (time.perf_counter() - begun))
             sizes = np.where(x > self.sizes / FAR**2, x, self.sizes)
@@ -103,6 +108,8 @@ class ScaledProblem:
                 sizes[j] = max(x[j], most)
             exponentials = self._exponentials(answer.point)
             scaled = scale(started_at(canonical, answer.point), sizes, exponentials, size)
+        if feasible and feasible is not answer and not outgrown.any():
+            return self._unconfirmed(feasible, answer)
         if outgrown.any():
             name = canonical.variables[int(np.argmax(outgrown))].name
             note = f"{canonical.name!r} keeps improving as {name!r} grows"
@@ -132,6 +139,8 @@ class ScaledProblem:
             looser = replace(controls, options={**defaults, **controls.options})
             again = adapter.solve(scaled.canonical, self.kind, looser)
             answer = answer if again.status == Status.ERROR else again
+        if answer.bound is not None and abs(answer.bound) > CEILING:
+            answer.bound = None
         return self._in_domains(scaled.map_back(answer), adapter)
 
     def _in_domains(self, answer: Answer, adapter: Adapter) -> Answer:
@@ -221,7 +230,8 @@ class ScaledProblem:
                 if (largest := max(parts, default=0.0)) > FAR**2 * floor:
                     level, unknown = at.value(row.terms), 2 * EPSILON * largest
                     error = max(level + unknown - row.upper, row.lower - level + unknown)
-                    if error > SIGNIFICANT * max(floor, min(parts)):
+                    smallest = min(*parts, _smaller_bound(row) or math.inf)
+                    if error > SIGNIFICANT * max(floor, smallest):
                         return False
             level = max(abs(at.value(self.canonical.objective)), self.scaled.objective)
             return bool(EPSILON * at.largest(self.canonical.objective) <= SIGNIFICANT * level)
@@ -265,7 +275,7 @@ class ScaledProblem:
 
     def _unconfirmed(self, earlier: Answer, answer: Answer) -> Answer:
         """The second run disagreed with the first, so the first is not called optimal."""
-        if answer.status == Status.UNBOUNDED or not self.holds(earlier.point):
+        if answer.status == Status.UNBOUNDED:
             return answer
         note = f"a rescaled run did not confirm this point ({answer.message})"
         return replace(earlier, status=Status.FEASIBLE, bound=None, note=note)
