@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from fuzzyopt.solvers.canonical.bounds import ExpressionBounds
+from fuzzyopt.solvers.canonical.bounds import ExpressionBounds, implied_bounds
 from fuzzyopt.solvers.canonical.form import (
     CanonicalForm,
     Compound,
@@ -137,7 +137,7 @@ def _exponent_spans(canonical: CanonicalForm) -> dict[int, np.ndarray]:
     found = {j: c.argument for j, c in enumerate(canonical.compounds) if c.function == "exp"}
     if not found:
         return {}
-    ranges = ExpressionBounds(canonical)
+    ranges = ExpressionBounds(canonical, implied_bounds(canonical))
     return {j: np.clip(ranges(argument), -REACH, REACH) for j, argument in found.items()}
 
 

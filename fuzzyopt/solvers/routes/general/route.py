@@ -72,8 +72,9 @@ def _rechecked(problem: ScaledProblem, adapter: Adapter, controls: Controls) -> 
     """Solve, and look elsewhere for a point if the solver finds none."""
     begun = time.perf_counter()
     answer = _examined(problem, adapter, controls)
-    doubted = problem.kind in adapter.proves and not (answer.proven or controls.expired())
-    if answer.status == Status.INFEASIBLE and doubted:
+    doubted = problem.kind in adapter.proves and not answer.proven
+    doubted = doubted or second_opinions.has_exponentials(problem.canonical)
+    if answer.status == Status.INFEASIBLE and doubted and not controls.expired():
         seconds, own = max(RECHECK, time.perf_counter() - begun), controls.for_side_run()
         if point := second_opinions.feasible_point(problem, adapter, own, seconds):
             answer = _examined(problem.started_at(point), adapter, controls)

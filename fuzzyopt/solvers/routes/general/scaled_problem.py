@@ -74,7 +74,8 @@ class ScaledProblem:
     def solve(self, adapter: Adapter, controls: Controls) -> Answer:
         """Solve, and repeat at the answer's own scale until that answer passes its checks."""
         canonical, scaled = self.canonical, self.scaled
-        earlier, feasible, begun = None, None, time.perf_counter()
+        earlier: Answer | None = None
+        feasible, begun = earlier, time.perf_counter()
         shrunk: dict[int, float] = {}
         for _ in range(PASSES):
             answer = self.run(adapter, controls, scaled)

@@ -40,6 +40,11 @@ def is_affordable(canonical: CanonicalForm, adapter: Adapter, controls: Controls
     return (cheap or not is_bundled(adapter)) and not controls.expired()
 
 
+def has_exponentials(canonical: CanonicalForm) -> bool:
+    """Whether modest data can put all feasible points beyond the tolerance of a certificate."""
+    return any(compound.function in ("exp", "log", "log10") for compound in canonical.compounds)
+
+
 def feasible_point(
     problem: ScaledProblem, adapter: Adapter, controls: Controls, seconds: float
 ) -> list[float] | None:
@@ -48,12 +53,15 @@ def feasible_point(
     if canonical.is_linear:
         referee = "scip" if adapter.name == "highs" else "highs"
     else:
-        referee = "scip" if canonical.has_integers else "ipopt"
+        far_out = has_exponentials(canonical) and adapter.name != "scip"
+        referee = "scip" if canonical.has_integers or far_out else "ipopt"
     bare = ScaledProblem(replace(canonical, objective={}), problem.kind)
-    point = bare.solve(BUNDLED[referee], controls.at_most(seconds)).point
+    answer = bare.solve(BUNDLED[referee], controls.at_most(seconds))
+    point, converged = answer.point, answer.status == Status.OPTIMAL
     if point is None and referee == adapter.name and is_affordable(canonical, adapter, controls):
         point = better_point(bare, None, adapter, controls)
-    return point if problem.holds_strictly(point) and problem.is_near(point or ()) else None
+    strict = point and problem.holds_strictly(point)
+    return point if strict and (converged or problem.is_near(point or ())) else None
 
 
 def better_point(
