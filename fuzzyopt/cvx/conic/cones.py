@@ -29,6 +29,7 @@ from fuzzyopt.solvers.adapters.base import SMALL
 from fuzzyopt.solvers.dispatch import job_for
 from fuzzyopt.solvers.outcome import Answer, Attempt, Controls, Proof, Status
 from fuzzyopt.solvers.problem import Problem, Row
+from fuzzyopt.solvers.routes.general.scaled_problem import FAR
 
 _QUIET = ContextVar("quiet", default=False)
 
@@ -129,6 +130,11 @@ class Compiled:
 
     def solve(self, controls: Controls) -> Claim:
         return self._solve_conic(self.solver, controls) if self.solver else self._solve(controls)
+
+    def has_huge_points(self) -> bool:
+        """Whether feasible points may lie so far out that a certificate's tolerance hides them."""
+        dims = self.data["dims"]
+        return bool(dims.exp or dims.p3d or abs(self.data["b"]).max() > FAR)
 
     def load(self, claim: Claim) -> float | None:
         """Put a point and its duals into the problem; return the bound in the problem's units."""

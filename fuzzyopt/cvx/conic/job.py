@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -18,14 +19,17 @@ from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers.auto import try_solvers
 from fuzzyopt.solvers.canonical.form import is_linear
 from fuzzyopt.solvers.canonical.structure import Kind
-from fuzzyopt.solvers.outcome import Controls, Outcome, Proof, Status
+from fuzzyopt.solvers.outcome import PATIENCE, Controls, Outcome, Proof, Status
 from fuzzyopt.solvers.problem import Problem, loaded
+from fuzzyopt.solvers.routes.general.route import RECHECK
+from fuzzyopt.solvers.routes.general.scaled_problem import FAR
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 from fuzzyopt.solvers.verify.evidence import Check, Evidence
 from fuzzyopt.solvers.verify.feasibility import allowance, check
 from fuzzyopt.solvers.verify.status import grant
 
 FAR_SMALLER = 1e-2  # an optimum below this share of its guessed size was solved too coarsely
+FEW_VARIABLES = 100  # in a problem that a second solver can take in a moment
 
 
 class ConicJobs:
@@ -137,16 +141,26 @@ class ConicJob:
                     f"solver {controls.solver!r} cannot take integer variables. Use scip."
                 )
         elif controls.solver == "auto" and (self.jobs.geometric or not written.is_lp()):
-            chosen = list(TARGETS)
+            chosen = [*TARGETS, None]
 
-        def attempt(solver: str | None, _earlier: list[Outcome]) -> Outcome:
+        def attempt(solver: str | None, earlier: list[Outcome]) -> Outcome | None:
+            if solver is None and earlier:
+                return self._second_opinion(written, "auto", PATIENCE)
             with restored(self.jobs.variables):
-                return self._attempt(written, solver)
+                return self._attempt(written, solver, controls)
 
         return try_solvers(chosen, attempt, controls, maximize=self.problem.maximize)
 
-    def _attempt(self, written: cp.Problem, solver: str | None) -> Outcome:
-        controls = self.controls
+    def _second_opinion(self, written: cp.Problem, solver: str, seconds: float) -> Outcome | None:
+        """Solve a small problem with fuzzyopt's own solver layer, which scales its variables."""
+        if sum(variable.size for variable in written.variables()) > FEW_VARIABLES:
+            return None
+        controls = replace(self.controls.for_side_run().at_most(seconds), solver=solver)
+        with suppress(UnsupportedModelError), restored(self.jobs.variables):  # semidefinite cones
+            return self._attempt(written, None, controls)
+        return None
+
+    def _attempt(self, written: cp.Problem, solver: str | None, controls: Controls) -> Outcome:
         if controls.expired():
             name = solver or str(controls.solver)
             return grant(Evidence(Status.LIMIT, name, "the time limit was reached"))
@@ -157,12 +171,19 @@ class ConicJob:
         with controls.timing("translate"):
             compiled = Compiled(written, solver, geometric=self.jobs.geometric)
         claim = compiled.solve(controls)
+        if solver and claim.status == Status.INFEASIBLE and compiled.has_huge_points():
+            second = self._second_opinion(self._write(cp.Minimize(1.0)), "scip", RECHECK)
+            if second and second.has_point:
+                note = f"{solver} called the problem infeasible, but scip found a feasible point"
+                claim = replace(claim, status=Status.ERROR, notes=[note])
         if claim.status == Status.UNBOUNDED and claim.proof == Proof.CERTIFICATE:
             if self.jobs.geometric and isinstance(written.objective, cp.Minimize):
                 note = "the objective keeps falling towards a limit that no positive point reaches"
                 claim = replace(claim, status=Status.ERROR, notes=[note])
-            elif not (start := self._attempt(self._write(cp.Minimize(1.0)), solver)).has_point:
-                return start
+            else:
+                start = self._attempt(self._write(cp.Minimize(1.0)), solver, controls)
+                if not start.has_point:
+                    return start
         with controls.timing("verify"):
             evidence = self._evidence(compiled, claim)
         outcome = grant(evidence, controls.gap, maximize=self.problem.maximize)
@@ -217,9 +238,11 @@ class ConicJob:
         fault, worst = result.fault, result.violation
         for name, constraint in self.jobs.constraints:
             excess = float(np.max(constraint.residual, initial=0.0))
-            size = max(np.abs(dense(side)).max(initial=0.0) for side in constraint.args)
+            sides = [(np.abs(dense(a)).max(initial=0.0), a.is_constant()) for a in constraint.args]
+            # A tiny bound is meant, so it must not be lost in the tolerance for a bound of 0.
+            least = min([1.0, *(10 * FAR * size for size, constant in sides if constant and size)])
             worst = max(worst, excess)
-            if not excess <= allowance(size, 1.0):
+            if not excess <= allowance(max(sides)[0], least):
                 fault = fault or f"{name!r} is broken by {excess:.3g}"
         return replace(result, violation=worst, fault=fault)
 

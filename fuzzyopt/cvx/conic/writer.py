@@ -171,7 +171,10 @@ class Writer:
     def _factors(self, factors: list[int]) -> Any:
         if factors[0] >= 0:
             places = [self._places[id(self.components[factor])] for factor in factors]
-            return self._vector(places[0][0])[[position for _, position in places]]
+            vector, where = self._vector(places[0][0]), [position for _, position in places]
+            # CVXPY keeps a quadratic objective under a slice, but makes it a cone under a list.
+            run = range(where[0], where[0] + len(where))
+            return vector[run.start : run.stop] if where == list(run) else vector[where]
         compounds = [self.canonical.compounds[~factor] for factor in factors]
         if (function := compounds[0].function) not in FUNCTIONS:
             raise UnsupportedModelError(f"CVXPY has no convex form of the function {function!r}")

@@ -92,7 +92,7 @@ def may_hide_small_terms(goal: FuzzyGoal, point: ComponentMap, program: Program)
     if len(goal.variables) != 1 or goal.removed is not None or goal.variables[0].is_integer():
         return False
     variable = goal.variables[0]
-    if program.jobs and variable.parent_block() is None:  # it stands for a CVXPY expression
+    if program.jobs and variable.parent_block() is not variable.model():  # a CVXPY expression
         return abs(point[variable]) * FEASIBILITY_OF_BOUND > 1
     return any(
         own.magnitude(point) >= DOMINANT * max(term.magnitude(point) for term in others)

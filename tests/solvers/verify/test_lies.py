@@ -1,4 +1,4 @@
-"""A solver lies, and the status must not. Cone programs and large LPs have their own such tests."""
+"""On every route, a solver makes a false claim, and the status must still be true."""
 
 from dataclasses import replace
 
@@ -10,9 +10,11 @@ from solvers import problems
 from solvers.problems import INTEGER, solved
 
 import fuzzyopt as fo
+from fuzzyopt.cvx.conic import cones
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Status
+from fuzzyopt.solvers.routes.linear import job as linear
 from fuzzyopt.solvers.routes.log_concave.job import Route
 from fuzzyopt.solvers.verify.evaluation import Evaluation
 
@@ -145,13 +147,73 @@ def test_the_log_concave_route(solver, lie, monkeypatch):
 
 
 @pytest.mark.parametrize("lie", LIES)
-def test_a_cvxpy_model_with_integers(lie, monkeypatch):
+@pytest.mark.parametrize("kind", [Kind.LP, Kind.MILP])
+def test_the_linear_route(kind, lie, monkeypatch):
+    known, honest, told = problems.feasible(kind), linear.run_highs, []
+
+    def run(controls, arrays, start):
+        answer = honest(controls, arrays, start)
+        if answer.status == Status.OPTIMAL:
+            told.append(lie)
+            answer = LIES[lie](answer, arrays.integer)
+        if isinstance(answer.bound, str):
+            answer.bound = arrays.cost @ answer.point + arrays.offset
+        return answer
+
+    monkeypatch.setattr(linear, "FEWEST_TERMS", 0)
+    monkeypatch.setattr(linear, "run_highs", run)
+    solution = fo.solve(known.model)
+    assert told
+    assert solution.status == "optimal"
+    assert_true(solution, known.objective)
+    assert kind == Kind.LP or known.model.x.value % 1 == 0
+
+
+@pytest.mark.parametrize("lie", LIES)
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_cvxpy_model_with_integers(solver, lie, monkeypatch):
+    """HiGHS gets the translation to Pyomo, and SCIP a cone program whose cone never binds."""
     n, y, told = cp.Variable(integer=True), cp.Variable(), []
     rows = [n + y <= 4, 2 * n + y <= 6.25, n >= 0, y >= 0]
-    lie_in(monkeypatch, type(BUNDLED["highs"]), lie, told)
-    solution = solved(fo.cvx.Model(cost=cp.Minimize(-3 * n - 2 * y), rows=rows), "highs")
+    rows += [cp.norm(cp.hstack([n, y])) <= 9] * (solver == "scip")
+    lie_in(monkeypatch, type(BUNDLED[solver]), lie, told)
+    solution = solved(fo.cvx.Model(cost=cp.Minimize(-3 * n - 2 * y), rows=rows), solver)
     assert told
     assert_true(solution, -10)
+    assert not solution.objectives or n.value % 1 == 0
+
+
+CONIC_LIES = {
+    "infeasible point": lambda a: replace(a, point=a.point + 1),
+    "poor point": lambda a: replace(a, point=a.point - 0.2),
+    "false bound": lambda a: replace(a, point=a.point - 0.2, duals=0.7 * a.duals),
+    "false infeasible": lambda a: replace(a, status=Status.INFEASIBLE),
+    "false unbounded": lambda a: replace(a, status=Status.UNBOUNDED),
+}
+
+
+@pytest.mark.parametrize("lie", CONIC_LIES)
+@pytest.mark.parametrize("solver", ["clarabel", "scs", "auto"])
+@pytest.mark.parametrize("cone", ["second-order", "exponential", "geometric", "semidefinite"])
+def test_the_conic_route(cone, solver, lie, monkeypatch):
+    x, honest, told = cp.Variable(2, pos=cone == "geometric"), cones.run_solver, []
+    cost, row, least = {
+        "second-order": (-cp.sum(x), cp.norm(x) <= 2, -(8**0.5)),
+        "exponential": (-cp.sum(x), cp.log_sum_exp(x) <= 2, 2 * np.log(2) - 4),
+        "geometric": (1 / x[0] / x[1], cp.pf_eigenvalue(cp.outer(x, x)) <= 4, 0.5),
+        "semidefinite": (-cp.sum(x), cp.lambda_max(cp.diag(x) + 1) <= 4, -4),
+    }[cone]
+
+    def run(*arguments):
+        told.append(lie)
+        return CONIC_LIES[lie](honest(*arguments))
+
+    monkeypatch.setattr(cones, "run_solver", run)
+    solution = solved(fo.cvx.Model(cost=cp.Minimize(cost), row=row), solver)
+    assert told
+    assert_true(solution, least)
+    if solver == "auto" and cone != "semidefinite":  # only the two that lie can take that cone
+        assert solution.status == "optimal"
 
 
 def test_these_checks_would_notice_a_lie_that_was_believed():
