@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -76,6 +77,10 @@ def _names_and_amount(text: str) -> tuple[str, Any]:
     if not names.strip() or not stated.strip():
         raise argparse.ArgumentTypeError(
             f"write it as 'NAMES=AMOUNT', like 'CAP*=10%', not {text!r}"
+        )
+    if re.match(r"\s*0,\d", stated):  # 0,5 may mean a half
+        raise argparse.ArgumentTypeError(
+            f"write {stated!r} with a decimal point, or give a pair with its signs, like -5%,+20%"
         )
     amounts: list[Any] = []
     for part in stated.split(","):

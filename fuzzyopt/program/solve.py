@@ -32,8 +32,8 @@ def solve(
     Parameters
     ----------
     model
-        A Pyomo model with goals and soft constraints, or with one objective; a built-in model;
-        or a ``cvx.Model``.
+        A Pyomo model with goals and soft constraints, or with one objective; a plan from
+        ``fuzzify``; a built-in model; or a ``cvx.Model``.
     operator
         ``"max-min"`` (default), ``"arithmetic-mean"``, ``"geometric-mean"`` or
         ``"torabi-hassini"``.

@@ -93,15 +93,9 @@ class Contents:
         weights[name] = weight
 
 
-def is_number(text: str) -> bool:
-    """Whether text is a decimal number or an infinity."""
-    return bool(_SIGNED.fullmatch(text))
-
-
 def read_bound(text: str) -> float:
     """Read a number that may be infinite. Fortran writes its exponent with ``D``."""
-    plain = text if is_number(text) else text.replace("D", "e").replace("d", "e")
-    if not is_number(plain):
+    if not _SIGNED.fullmatch(plain := text.replace("D", "e").replace("d", "e")):
         fix = "; write it with a decimal point and no separators" * ("," in text)
         raise InputError(f"expected a number, not {text[:40]!r}{fix}")
     value = float(plain)

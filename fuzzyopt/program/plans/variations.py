@@ -12,7 +12,7 @@ from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber
-from fuzzyopt.program.components.expressions import fuzzy_parameters, leaves
+from fuzzyopt.program.components.expressions import leaves
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.plans.amounts import Spread, spread_around
 from fuzzyopt.program.plans.sides import constant_sides, linear_coefficients
@@ -45,7 +45,7 @@ class Variations:
             draft.notes.append(
                 f"the spread of {parameter!r} does not count in {name!r}, where the constant side "
                 "or coefficient that contains it is varied itself"
-                + "; so it is with other parameters"
+                + "; the same holds for other parameters"
                 * (len(overridden) > 1)
             )
         replacements: dict[int, Any] = {}
@@ -57,8 +57,12 @@ class Variations:
 
     def _vary_entry(self, draft: Draft, entry: Entry) -> list[str]:
         """Vary its constant side and coefficients, and name the fuzzy parameters they replace."""
-        before = [leaf for leaf in leaves(entry.expr) if leaf in self.parameters]
-        before += fuzzy_parameters(entry.expr)
+        before = [
+            leaf
+            for leaf in leaves(entry.expr)
+            if leaf.is_parameter_type()
+            and (leaf in self.parameters or isinstance(leaf.parent_component(), FuzzyParam))
+        ]
         if entry.origin in self.constants:
             _vary_constant(draft, entry, self.constants[entry.origin])
         if entry.origin in self.coefficients:

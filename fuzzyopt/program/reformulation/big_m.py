@@ -101,7 +101,7 @@ class _BigM:
         ]
         fix = f"give {', '.join(unbounded[:3])} finite bounds"
         if not unbounded:
-            fix = "bound its variables, and keep the argument of a logarithm or a divisor from 0"
+            fix = "bound its variables, so that no logarithm's argument and no divisor can be 0"
         raise UnsupportedModelError(
             f"{entry.name.removesuffix(' (definition)')!r} is in a disjunct or has an Expr_if, so "
             f"its expressions need finite bounds; {fix}"

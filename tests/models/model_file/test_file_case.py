@@ -111,6 +111,12 @@ def test_bad_flags_are_refused(folder, capsys, message, arguments):
     assert message in capsys.readouterr().err
 
 
+def test_a_decimal_comma_is_not_read_as_a_pair(folder, capsys):
+    with pytest.raises(SystemExit):
+        main(["solve", "cases/plant.mps", "--vary", "DEM*=0,5"])
+    assert "decimal point" in capsys.readouterr().err
+
+
 def test_a_plan_for_a_file_goes_to_workers(satisfaction):
     plan = fo.fuzzify(HERE / "plant.mps").soften("CAP*", 1).vary("DEM?", ("-5%", "+80%"))
     swept = fo.sweep(plan, "CAP*.tolerance", ["5%", "10%"], alpha=0.4, workers=2)
