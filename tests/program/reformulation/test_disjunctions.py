@@ -169,3 +169,29 @@ def test_diagnose_names_the_users_constraints():
     m.need = pyo.Constraint(expr=m.x >= 7)
     names = {limit.name for limit in fo.diagnose(m).conflict}
     assert names == {"need", "choice", "large.limit", "small.limit"}
+
+
+@pytest.mark.parametrize(
+    ("solver", "seed"), [("highs", 16), ("highs", 20), ("scip", 12), ("scip", 14), ("scip", 23)]
+)
+def test_bounds_of_a_billion_do_not_hide_the_data(solver, seed):
+    """With these seeds, the solver's own claim of an optimum is wrong."""
+    random = np.random.default_rng(seed)
+    costs, needs = random.integers(1, 10, 4), random.integers(-3, 13, (3, 2, 2))
+    rows = random.choice([-3, -1, 1, 2, 4], (3, 2, 2, 4))
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(4), bounds=(0, 1e9))
+    x = np.array(list(m.x.values()), dtype=object)
+    sides = (rows @ x).tolist()
+    relations = {
+        k: [[sides[k][d][n] >= int(needs[k, d, n]) for n in range(2)] for d in range(2)]
+        for k in range(3)
+    }
+    m.choice = Disjunction(range(3), rule=lambda _, k, stated=relations: stated[k])
+    m.cost = pyo.Objective(expr=costs @ x)
+    results = [
+        linprog(costs, -rows[range(3), chosen].reshape(6, 4), -needs[range(3), chosen].ravel())
+        for chosen in itertools.product(range(2), repeat=3)
+    ]
+    best = min(result.fun for result in results if result.success)
+    assert fo.solve(m, solver=solver).objectives["cost"] == pytest.approx(best, abs=1e-5)

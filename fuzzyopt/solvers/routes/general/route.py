@@ -39,12 +39,16 @@ def solve_general(problem: ScaledProblem, adapter: Adapter, controls: Controls) 
     if spatial and (poles := list(islice(obstacles.reachable_poles(problem, own), POLES))):
         return _near_poles(problem, poles, adapter, controls)
     answer = _rechecked(problem, adapter, controls)
+    doubted = is_global and answer.status in (Status.OPTIMAL, Status.ERROR)
+    near = second_opinions.with_small_big_m(problem, answer.point or []) if doubted else None
+    if near:
+        answer = _beside_big_m(near, answer, adapter, controls)
     claimed = answer.status in (Status.OPTIMAL, Status.INFEASIBLE) and not answer.proven
     if claimed and (row := leaky_row(problem.scaled.canonical, adapter.integer_tolerance)):
         note = f"{row!r} has a big-M constant too large for a proof; bound its variables"
         return _unproven(answer, note, converged=False)
     if is_global and (spatial or problem.canonical.has_integers) and not answer.proven:
-        return _challenged(problem, answer, adapter, own)
+        return _challenged(near or problem, answer, adapter, own)
     return answer
 
 
@@ -83,6 +87,20 @@ def _rechecked(problem: ScaledProblem, adapter: Adapter, controls: Controls) -> 
     if answer.stopped and not problem.holds(answer.point) and (point := _feasible_start(problem)):
         answer = replace(answer, point=point, note="the solver did not improve on its start")
     return answer
+
+
+def _beside_big_m(
+    near: ScaledProblem, answer: Answer, adapter: Adapter, controls: Controls
+) -> Answer:
+    """Solve again with smaller constants, since beside a huge one the data look like rounding."""
+    rival = _examined(near, adapter, controls).point
+    sound = answer.status == Status.OPTIMAL and near.holds(answer.point)
+    if sound and not near.is_better(rival, answer.point, controls.gap):
+        return answer
+    note = "a big-M constant is too large for a proof; give its variables tighter bounds"
+    if near.holds(rival):
+        return Answer(Status.FEASIBLE, answer.message, rival, note=note)
+    return Answer(Status.ERROR, answer.message, note=answer.note or note)
 
 
 def _feasible_start(problem: ScaledProblem) -> list[float] | None:

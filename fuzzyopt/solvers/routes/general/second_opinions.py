@@ -14,9 +14,10 @@ from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
+from fuzzyopt.solvers.presolve.big_m import BigM
 from fuzzyopt.solvers.presolve.scaling import scale
 from fuzzyopt.solvers.routes.general.polish import polished
-from fuzzyopt.solvers.routes.general.scaled_problem import ScaledProblem, is_bundled
+from fuzzyopt.solvers.routes.general.scaled_problem import FAR, ScaledProblem, is_bundled
 from fuzzyopt.solvers.tolerances import CLEAR, ROUNDING, SIGNIFICANT
 from fuzzyopt.solvers.verify.evaluation import UNDEFINED, Evaluation
 
@@ -78,6 +79,21 @@ def better_point_as_stated(
     stated = scale(problem.canonical, np.ones(len(point)), {})
     rival = problem.run(BUNDLED["scip"], _brief(controls, "scip"), stated)
     return _best_rival(problem, point, iter([rival]), adapter, controls)
+
+
+def with_small_big_m(problem: ScaledProblem, point: list[float]) -> ScaledProblem | None:
+    """The problem within bounds of a point's own size, if a huge big-M constant then shrinks."""
+    canonical, binaries = problem.canonical, problem.canonical.binaries
+    reach = FAR * max([1.0, *map(abs, point)])
+    constants = (c for row in canonical.relations for m, c in row.terms.items() if m in binaries)
+    if not binaries or max(map(abs, constants), default=0.0) < FAR * reach:
+        return None
+    near = [
+        replace(v, lower=max(v.lower, -reach), upper=min(v.upper, reach))
+        for v in canonical.variables
+    ]
+    shrunk = BigM().apply(replace(canonical, variables=near))
+    return None if shrunk.relations == canonical.relations else ScaledProblem(shrunk, problem.kind)
 
 
 def _best_rival(
