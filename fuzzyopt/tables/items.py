@@ -25,8 +25,15 @@ from fuzzyopt.tables.grids.grid import Row, Unusable, cell_at
 from fuzzyopt.tables.layout.columns import header_unit, match_columns, unit_columns
 from fuzzyopt.tables.layout.layout import Layout, key
 from fuzzyopt.tables.layout.titles import CORNERS, Column, Titles, unit_in
-from fuzzyopt.tables.layout.totals import figures, formula, matches, skip_total_rows
-from fuzzyopt.tables.layout.unused import refuse_misspelt, skip_notes, unused, warn_of_unused
+from fuzzyopt.tables.layout.totals import MOST_COMPARED, figures, formula, matches, skip_total_rows
+from fuzzyopt.tables.layout.unused import (
+    OPT_OUT,
+    name_in,
+    refuse_misspelt,
+    skip_notes,
+    unused,
+    warn_of_unused,
+)
 from fuzzyopt.tables.layout.years import order_years
 from fuzzyopt.tables.sources import Source, usual_hours
 from fuzzyopt.tables.validation import FAILED, build, rows_named, shown
@@ -35,6 +42,8 @@ from fuzzyopt.tables.values.quantities import QuantityReader, style_of
 from fuzzyopt.tables.values.typed import DASHES, is_numeric, listed
 
 SHAPES = (("mode",), ("low", "mode", "high"), ("low", "core_low", "core_high", "high"))
+WORKING = ("working", "ok", "up", "good", "running", "operating", "operational", "in_service")
+NOT_WORKING = ("failed", "down", "broken", "faulty", "defective", "not_working", "out_of_service")
 PERSON_HOURS = re.compile(r"(?:man|person)[ _-]?h", re.IGNORECASE)
 OUTLOOK = re.compile(
     "optimistic|best", re.IGNORECASE
@@ -73,10 +82,12 @@ class ItemReader:
             order_years(layout, required, mark)
         skip_notes(layout, {column.position for column in columns} - self.readers.keys())
         absent = [name for name, c in titles.columns.items() if c.path not in self.columns]
-        refuse_misspelt(layout, absent, no_numbers=not self.readers and len(absent) > 1)
+        amounts = [r for r in self.readers.values() if r.field.name not in ("count", "crew")]
+        refuse_misspelt(layout, absent, no_numbers=not amounts and len(absent) > 1)
         for field in titles.fields:
             if field.required and not any(path[0] == field.name for path in self.columns):
                 fault = f"the column {field.name} is missing; add it"
+                fault += f', or give its header, as in columns = {{ {field.name} = "..." }}'
                 self.faults.add(layout.place(layout.header_row), fault)
         self.sound = len(self.faults.lines) == before
         self.filled = {column.path for column in columns if layout.filled(column.position)}
@@ -90,9 +101,10 @@ class ItemReader:
             return FAILED
         costs = None
         if hasattr(record, "total_cost"):
-            self._warn_of_double_counting(mark)
+            self._warn_of_double_counting(items, mark)
             self._warn_of_blank_rows()
             costs = [most_likely(item).total_cost for item in items] if unused(layout) else None
+        self._warn_of_words(columns)
         warn_of_unused(layout, list(self.readers), mark, costs)
         layout.warn_of_appearance(column.position for column in columns)
         if marked := [row for key, row in self.names.items() if re.match(r"#\s*[^\d\s]", key[0])]:
@@ -118,12 +130,24 @@ class ItemReader:
         skip_total_rows(layout, [*numeric, *others], style.marks[0] or ".")
         return style.marks[0] or "."
 
-    def _warn_of_double_counting(self, mark: str) -> None:
+    def _warn_of_double_counting(self, items: list[Any], mark: str) -> None:
         """A record adds its cost to its other amounts, so that column must not be their total.
 
-        Likewise, it multiplies the duration by the crew.
+        Likewise, it multiplies the duration by the crew, and each amount by the count.
         """
         layout = self.layout
+        for position, reader in self.readers.items():
+            if reader.field.unit.also != "money/year":
+                continue
+            if reader.header.below and any(item.count != 1 for item in items):
+                layout.warn(
+                    f"{layout.column(position)} is the amount for a period, but was multiplied "
+                    "by the count; leave the count out if the amount includes it"
+                )
+            if any(column == position for _, column in layout.grid.appearance.merged):
+                layout.warn(
+                    f"a merged cell in {layout.column(position)} counts in each of its rows"
+                )
         for position in (column.position for column in self.columns.get(("duration",), ())):
             if ("crew",) in self.filled and PERSON_HOURS.search(layout.titles[position]):
                 layout.warn(
@@ -134,12 +158,34 @@ class ItemReader:
             others = (n for n in (*self.readers, *unused(layout)) if n != position)
             terms = {n: figures(layout, n, mark) for n in others}
             found = formula(figures(layout, position, mark), terms)
+            jobs = [most_likely(item) for item in items[:MOST_COMPARED] if item.cost != 0]
+            rest = np.array([job.total_cost - job.count * job.cost for job in jobs])
+            costs, counts = np.array([(job.cost, job.count) for job in jobs]).reshape(-1, 2).T
             if found and any(n in self.readers and np.nansum(terms[n]) for n in found[1]):
-                names = ", ".join(layout.titles[n] for n in found[1])
-                layout.warn(
-                    f"{layout.column(position)} equals the {found[0]} of {names}, but was counted "
-                    "as well as those; if it is their total, call it Total"
-                )
+                what = f"the {found[0]} of {', '.join(layout.titles[n] for n in found[1])}"
+            elif rest.any() and any(
+                matches(c[rest > 0], rest[rest > 0]) for c in (costs, costs * counts)
+            ):
+                what = "the labour, tools and spares together"
+            else:
+                continue
+            layout.warn(
+                f"{layout.column(position)} equals {what}, but was counted as well as those; if "
+                "it is their total, call it Total"
+            )
+
+    def _warn_of_words(self, columns: list[Column]) -> None:
+        """Warn of a blank state, and of a group that is spelt in two ways."""
+        layout = self.layout
+        for column in columns:
+            cells, where = layout.cells(column.position), layout.column(column.position)
+            blank = [n for n, row in layout.body if not _is_given(row, column.position)]
+            if column.field.name == "working" and blank:
+                layout.warn(f"{rows_named(blank)}: {where} is blank, which counts as working")
+            spellings: dict[str, Any] = {}
+            for cell in cells if column.field.name in ("subsystem", "group") else ():
+                if (first := spellings.setdefault(key(cell).replace("_", ""), cell)) != cell:
+                    layout.warn(f"{shown(first)} and {shown(cell)} in {where} count as different")
 
     def _warn_of_blank_rows(self) -> None:
         """A blank amount counts as 0, but a row with no amount at all was probably left open."""
@@ -248,11 +294,22 @@ class ItemReader:
             return [read(item) for item in (items if isinstance(items, Sequence) else [items])]
         if field.kind == "other" and is_numeric(cell):
             return QuantityReader(field, self.units)(cell)
+        if field.name == "working" and field.kind == "flag":
+            return _is_working(cell, self.layout.titles[column.position])
         if field.kind == "flag":
             return flag(cell)
         if field.kind == "choice" and isinstance(cell, str):
             return next((word for word in field.choices if key(word) == key(cell)), cell)
         return text_of(cell)
+
+
+def _is_working(cell: Any, title: str) -> Any:
+    """Read a state in words, or a yes or no, which under ``Failed`` means the opposite."""
+    if key(cell) in WORKING + NOT_WORKING:
+        return key(cell) in WORKING
+    if not isinstance(yes := flag(cell), bool):
+        raise InputError(f"{shown(cell)} is not a known state; write working or failed ({OPT_OUT})")
+    return yes != (name_in(title) in NOT_WORKING)
 
 
 def _with_unit_cost(layout: Layout, columns: list[Column], mark: str) -> list[Column]:

@@ -1,4 +1,4 @@
-"""The files in workbooks/ were written by xlwt, odfpy and XlsxWriter."""
+"""The files in workbooks/ were written by LibreOffice, xlwt, odfpy and XlsxWriter."""
 
 from pathlib import Path
 
@@ -52,3 +52,19 @@ def test_a_workbook_that_was_cut_short_is_refused(suffix, tmp_path):
     path.write_bytes((FOLDER / f"activities.{suffix}").read_bytes()[:900])
     with pytest.raises(fo.InputError, match="not a readable"):
         fo.read_rows(path, Activity)
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods", "xlsx"])
+def test_a_cell_that_shows_thousands_under_such_a_header_is_not_multiplied_again(suffix):
+    rows = fo.read_rows(FOLDER / f"thousands.{suffix}", Activity)  # 2.6 and 1.2 under "Cost (k€)"
+    assert [row.cost for row in rows] == [2600, 1200]
+
+
+def test_formats_of_durations():
+    rows = fo.read_rows(FOLDER / "durations.xls", Activity)  # h:mm, [h]:mm, 0 "min", [mm], mm:ss
+    assert [row.duration for row in rows] == pytest.approx([1.5, 30, 1.5, 1.5, 0.025])
+
+
+def test_a_merged_cost_is_named():
+    rows = fo.read_rows(FOLDER / "merged.ods", Activity)
+    assert "counts in each of its rows" in origin_of(rows).notes[0]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers.curves import Array
 from fuzzyopt.program.builtin.records import MOST_UNITS, TIME, CrispAmount, Record, Rule
+from fuzzyopt.tables.rows import read_rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +112,10 @@ def lives_from_arrays(**given: Any) -> list[UnitLife]:
                 f"{name} has {len(values):,} values and time has {len(columns['time']):,}; "
                 "give one for each unit"
             )
+    if any(isinstance(values[0], str | timedelta | np.timedelta64) for values in columns.values()):
+        import pandas as pd
+
+        return read_rows(pd.DataFrame(columns), UnitLife)  # it converts units and event codes
     lives = []
     for index, cells in enumerate(zip(*columns.values(), strict=True)):
         row = dict(zip(columns, cells, strict=True))
@@ -127,6 +133,8 @@ def _column(name: str, values: Any) -> list[Any]:
     array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
     if array.ndim != 1 or not len(array):
         raise InputError(f"{name} must be a list or an array, with one number for each unit")
-    if array.dtype.kind in "mM":  # tolist() would turn these into nanoseconds
-        raise InputError(f"{name} must be numbers; put dates or durations in a data frame")
-    return list(array.tolist())
+    if array.dtype.kind == "M":
+        raise InputError(
+            f"{name} must be ages; put dates in a data frame, beside those of installation"
+        )
+    return list(array if array.dtype.kind == "m" else array.tolist())  # never nanoseconds

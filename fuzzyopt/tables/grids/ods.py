@@ -11,10 +11,12 @@ import zipfile
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import chain
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
-from fuzzyopt.tables.grids.grid import Appearance, Formatted, Row, Sheet, Unusable
+from fuzzyopt.tables.grids.formats import with_label
+from fuzzyopt.tables.grids.grid import Appearance, Row, Sheet, Unusable
 from fuzzyopt.tables.grids.xlsx import NOT_CALCULATED
 from fuzzyopt.tables.limits import MOST_COLUMNS
 
@@ -23,6 +25,7 @@ OFFICE, TABLE, TEXT, STYLE, NUMBER = (
     for name in ("office", "table", "text", "style", "datastyle")
 )
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+PLAIN = "", 1.0  # a number format with no text and no divisor
 DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -47,13 +50,13 @@ class _Styles:
     def __init__(self, roots: list[Element]) -> None:
         self.hidden: set[str] = set()
         self.struck: set[str] = set()
-        self.units: dict[str | None, str] = {}
+        self.units: dict[str | None, tuple[str, float]] = {}
         labels = {}
         for root in roots:
-            for style in root.iter(f"{NUMBER}number-style"):
-                scaled = style.find(f"*[@{NUMBER}display-factor]") is not None
+            for style in chain(*(root.iter(f"{NUMBER}{k}-style") for k in ("number", "currency"))):
+                divisors = (float(part.get(f"{NUMBER}display-factor", 1)) for part in style)
                 text = "".join(style.itertext()).strip(" -()").replace("%", "percent")
-                labels[style.get(f"{STYLE}name")] = "" if scaled else text
+                labels[style.get(f"{STYLE}name")] = text, max((1.0, *divisors))
         for style in (style for root in roots for style in root.iter(f"{STYLE}style")):
             name = style.get(f"{STYLE}name", "")
             properties = {key: value for part in style for key, value in part.items()}
@@ -61,7 +64,7 @@ class _Styles:
                 self.hidden.add(name)
             if properties.get(f"{STYLE}text-line-through-style", "none") != "none":
                 self.struck.add(name)
-            self.units[name] = labels.get(style.get(f"{STYLE}data-style-name"), "")
+            self.units[name] = labels.get(style.get(f"{STYLE}data-style-name"), PLAIN)
 
 
 def _rows(table: Element, styles: _Styles, seen: Appearance) -> Iterator[Row]:
@@ -80,7 +83,7 @@ def _rows(table: Element, styles: _Styles, seen: Appearance) -> Iterator[Row]:
                 seen.merged[first, len(cells)] = first + rows - 1
             for _ in range(min(_repeats(cell, "columns"), max(MOST_COLUMNS - len(cells), 1))):
                 style = cell.get(f"{TABLE}style-name", defaults.get(len(cells)))
-                value = _value(cell, styles.units.get(style, ""))
+                value = _value(cell, *styles.units.get(style, PLAIN))
                 struck |= value is not None and style in styles.struck
                 if f"{TABLE}formula" in cell.attrib:
                     seen.formulas.append((first, len(cells), value))
@@ -99,7 +102,7 @@ def _repeats(element: Element, what: str) -> int:
     return int(element.get(f"{TABLE}number-{what}-repeated", 1))
 
 
-def _value(cell: Element, unit: str) -> Any:
+def _value(cell: Element, unit: str, divisor: float) -> Any:
     kind = cell.get(f"{OFFICE}value-type")
     if cell.get(f"{CALC}value-type") == "error":
         return Unusable(f"the cell shows the error {_text(cell)}; correct it")
@@ -111,7 +114,7 @@ def _value(cell: Element, unit: str) -> Any:
             unit = "%"
         elif re.fullmatch(r"0\d+", shown := _text(cell)) and int(shown) == value:
             return shown
-        return Formatted(value, unit) if unit else value
+        return with_label(value, unit, divisor)
     if kind == "date":
         return datetime.fromisoformat(cell.attrib[f"{OFFICE}date-value"])
     if kind == "time" and (found := DURATION.fullmatch(cell.attrib[f"{OFFICE}time-value"])):

@@ -12,6 +12,8 @@ from typing import Any
 from fuzzyopt.tables.grids.formats import with_format
 from fuzzyopt.tables.grids.grid import Appearance, Row, Sheet, Unusable
 
+ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)  # xlrd takes these for plain numbers
+
 
 def xls_sheets(data: bytes) -> dict[str, Sheet]:
     """Return the sheets by name."""
@@ -45,7 +47,7 @@ def _value(book: Any, cell: Any) -> Any:
     if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return cell.value
     code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
-    if cell.ctype == xlrd.XL_CELL_NUMBER:
+    if cell.ctype == xlrd.XL_CELL_NUMBER and not ELAPSED.search(code):
         return with_format(cell.value, code)
     if re.search("[dy]", re.sub(r'"[^"]*"|\[\$[^\]]*\]', "", code), re.IGNORECASE):
         return xlrd.xldate_as_datetime(cell.value, book.datemode)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.records import Field
@@ -11,6 +12,7 @@ from fuzzyopt.tables.layout.layout import Layout, key
 from fuzzyopt.tables.layout.titles import Column, Titles
 from fuzzyopt.tables.validation import shown
 from fuzzyopt.tables.values.conversion import MisfitError, Units
+from fuzzyopt.tables.values.typed import is_numeric
 from fuzzyopt.tables.values.units import Stated, parse_unit
 
 CURRENCY_TITLES = ("currency", "curr", "ccy", "currency_code", "währung")
@@ -18,18 +20,22 @@ UNIT_TITLE = re.compile(r"(?:(.+)_)?(?:units?|uom|einheit)|unit_of_(?:measure|(.
 
 
 def match_columns(layout: Layout, titles: Titles, noun: str) -> list[Column]:
-    """Return the columns that hold fields. A column called ``noun`` may hold the names."""
+    """Return the columns that hold fields.
+
+    Without a column ``name``, the names are in the column called ``noun``, or else in the first
+    column before the numbers that has a different text in each row.
+    """
     found = [
         replace(column, position=position)
         for position, title in enumerate(layout.titles)
         if (column := titles.find(title))
     ]
     if "name" in titles.columns and all(column.path != ("name",) for column in found):
-        found += [
-            replace(titles.columns["name"], position=position)
-            for position, title in enumerate(layout.titles)
-            if noun and key(title) in (noun, f"{noun}_name")
-        ]
+        free = [n for n, title in enumerate(layout.titles) if title and not titles.find(title)]
+        named = [n for n in free if key(layout.titles[n]) in (noun, f"{noun}_name")]
+        end = min((c.position for c in found if c.field.kind == "number"), default=0)
+        named += [n for n in free if not named and n < end and _are_names(layout.filled(n))]
+        found += [replace(titles.columns["name"], position=position) for position in named[:1]]
     for title in titles.stated.keys() - {key(part) for t in layout.titles for part in _names(t)}:
         layout.faults.add(layout.place(layout.header_row), f"there is no column {shown(title)}")
     stated = {(column.path, column.corner) for column in titles.stated.values()}
@@ -39,16 +45,18 @@ def match_columns(layout: Layout, titles: Titles, noun: str) -> list[Column]:
         if (column.path, column.corner) not in stated
         or any(key(part) in titles.stated for part in _names(layout.titles[column.position]))
     ]
-    close = {(column.path, column.corner) for column in found if not column.loose}
     columns: dict[tuple[tuple[str, ...], str], Column] = {}
-    for column in sorted(found, key=lambda column: column.position):
-        if column.loose and (column.path, column.corner) in close:
-            continue
+    for column in sorted(found, key=lambda column: (column.loose, column.position)):
         first = columns.setdefault((column.path, column.corner), column)
-        if first is not column:
+        if first is not column and first.loose == column.loose:
             fault = f"it repeats {layout.column(first.position)}; keep one"
             layout.faults.add(layout.place(layout.header_row, column.position), fault)
-    return list(columns.values())
+    return sorted(columns.values(), key=lambda column: column.position)
+
+
+def _are_names(cells: list[Any]) -> bool:
+    words = [cell for cell in cells if isinstance(cell, str) and not is_numeric(cell)]
+    return len(set(words)) == len(cells) > 0
 
 
 def _names(title: str) -> tuple[str, str]:

@@ -97,7 +97,7 @@ class Layout:
         for position in sorted(seen.hidden_columns & used):
             self.warn(f"{self.column(position)} was read although hidden in the workbook")
         saved = [value for row, column, value in seen.formulas if row in rows and column in used]
-        if saved and not any(value for _, _, value in seen.formulas):
+        if 0 in saved and not any(value for _, _, value in seen.formulas):
             self.warn(
                 "every formula has the saved value 0, as if it was never calculated; "
                 "recalculate the workbook and save it"

@@ -169,3 +169,4 @@ def _heed_units(layout: Layout, row: Row, units: Units) -> None:
                 f"row {row[0]} says {shown(stated.text)}, which was not applied to any column; "
                 "put the unit in the header of each column that it covers"
             )
+            return

@@ -28,19 +28,31 @@ CORNER = re.compile(
 )
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 LONGEST_NAME = 6  # words
-# Other usual titles. They count only in a table that has no column of the field's own name.
+# Other usual titles. They count only in a table that has no column of the field's own name,
+# and the earlier of two counts.
 SYNONYMS = {
-    "labour_rate": "labor_rate",
+    "labour_rate": "labor_rate hourly_rate",
     "count": "quantity qty",
     "cost": "price unit_cost unit_price",
     "crew": "crew_size",
     "spare_cost": "spares_cost spare_parts_cost parts_cost",
     "tool_cost": "tools_cost",
     "purchase_cost": "purchase_price",
-    "running_cost": "running_costs operating_cost operating_costs",
-    "salvage_value": "salvage resale resale_value resale_price residual_value scrap_value",
-    "weibull_shape": "shape",
-    "weibull_scale": "scale characteristic_life",
+    "acquisition_cost": "purchase_cost purchase_price",
+    "running_cost": "running_costs total_running_cost operating_cost operating_costs o_m_cost "
+    "maintenance_cost",
+    "salvage_value": "salvage resale resale_value resale_price residual_value scrap_value "
+    "trade_in_value",
+    "weibull_shape": "shape beta",
+    "weibull_scale": "scale characteristic_life eta",
+    "preventive_cost": "pm_cost",
+    "corrective_cost": "cm_cost",
+    "replace_time": "replacement_time",
+    "replace_cost": "replacement_cost",
+    "life": "service_life useful_life lifetime",
+    "components": "installed",
+    "subsystem": "system",
+    "working": "failed broken down status state condition",
 }
 
 
@@ -48,7 +60,7 @@ SYNONYMS = {
 class Column:
     """A column that holds a field, or one corner of it. ``path`` leads through nested records.
 
-    A ``loose`` match gives way to a closer one. ``maybe_minutes`` marks a title that ends in
+    A match gives way to one that is less ``loose``. ``maybe_minutes`` marks a title that ends in
     ``min``, which is the low corner only if there is a high one.
     """
 
@@ -56,7 +68,7 @@ class Column:
     field: Field
     corner: str = ""
     unit: str = ""
-    loose: bool = False
+    loose: int = 0
     maybe_minutes: bool = False
     position: int = 0
 
@@ -72,8 +84,8 @@ class Titles:
         self._found: dict[str, Column | None] = {}
         with_corners = dict(self.columns)
         for name, column in self.columns.items():
-            for other in SYNONYMS.get(column.field.name, "").split():
-                self.allow("".join((*column.path[:-1], other)), replace(column, loose=True))
+            for rank, other in enumerate(SYNONYMS.get(column.field.name, "").split(), start=2):
+                self.allow("".join((*column.path[:-1], other)), replace(column, loose=rank))
             for word, corner in CORNER_OF.items() if _has_corners(column) else ():
                 with_corners[f"{name}_{word}"] = replace(column, corner=corner)
         self._with_corners = {name.replace("_", ""): c for name, c in with_corners.items()}
@@ -124,7 +136,7 @@ def unit_in(title: str) -> str:
 
 def _qualified(column: Column, before: str, after: str) -> Column | None:
     """Read the words around a field's name. Outside brackets they must be a corner or a unit."""
-    loose, before = column.loose or before.startswith("#"), before.lstrip("#")
+    loose, before = column.loose + before.startswith("#"), before.lstrip("#")
     if before.count("(") > before.count(")"):  # as in "Operation (flow)"
         before, after = before.replace("(", ""), after.replace(")", "", 1)
     elif after.startswith((")", "]")):
@@ -150,7 +162,7 @@ def _qualified(column: Column, before: str, after: str) -> Column | None:
         if stated.unknown or stated == Stated(outside):
             return None
     unit = f"{bracketed} {outside}".strip() if column.field.kind == "number" else ""
-    return replace(column, unit=unit, loose=loose or bool(re.search(r"\w", outside)))
+    return replace(column, unit=unit, loose=loose + bool(re.search(r"\w", outside)))
 
 
 def _has_corners(column: Column) -> bool:

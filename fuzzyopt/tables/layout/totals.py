@@ -15,8 +15,8 @@ from fuzzyopt.tables.layout.layout import Layout, key
 from fuzzyopt.tables.validation import shown
 from fuzzyopt.tables.values.typed import figure_in
 
-TOTAL = re.compile(r"(?:^|_)(?:(?:sub)?totals?|sum|summe|gesamt\w*|cumulative|extended)(?:_|$)")
-ONLY_TOTAL = re.compile(r"(?:grand_|sub_?)?totals?|sum|summe|gesamt|average|mean")
+TOTAL = re.compile(r"(?:^|_)(?:(?:sub)?tota+l[es]?|sum|summe|gesamt\w*|cumulative|extended)(?:_|$)")
+ONLY_TOTAL = re.compile(r"(?:grand_|sub_?)?tota+l[es]?|sum|summe|gesamt|average|mean|mt[bt][fr]")
 DISPLAYED = 1e-3  # the relative error of a total that was saved with few decimals
 MOST_TERMS, MOST_COMPARED = 10, 200  # the columns, and the rows, that are searched for a formula
 

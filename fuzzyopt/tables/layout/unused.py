@@ -17,6 +17,7 @@ from fuzzyopt.tables.layout.titles import BRACKETS
 from fuzzyopt.tables.layout.totals import TOTAL, figures, formula, matches
 from fuzzyopt.tables.validation import shown
 from fuzzyopt.tables.values.typed import is_numeric
+from fuzzyopt.tables.values.units import parse_unit
 
 NOTE = r"(?:note|comment|remark|description|source|reference|bemerkung)s?"
 DESCRIPTIVE = re.compile(  # columns of words that cannot bear on a number
@@ -25,6 +26,7 @@ DESCRIPTIVE = re.compile(  # columns of words that cannot bear on a number
 )
 COUNTERS = ("unnamed_0", "no", "nr", "number", "index", "row", "id", "item", "pos", "s_no", "sl_no")
 NEAR_IN_MEANING = {"importance": "weight", "priority": "weight"}
+UNIT_NOTE = re.compile(r"(?:in|per) \D{1,20}|\w+ly", re.IGNORECASE)
 OPT_OUT = "start its header with # if it is only a note"
 
 
@@ -55,6 +57,16 @@ def skip_notes(layout: Layout, words: Collection[int]) -> None:
             or (not numeric and DESCRIPTIVE.search(name))
         ):
             layout.meanings[position] = "skipped: notes", ""
+            if not title.startswith("#") and (unit := next(filter(_is_unit, cells), None)):
+                layout.warn(f"{layout.column(position)} says {shown(unit)}, which was not applied")
+
+
+def _is_unit(note: Any) -> bool:
+    """Whether a note is only a unit, such as "in thousands" or "per month"."""
+    if not isinstance(note, str) or not UNIT_NOTE.fullmatch(note):
+        return False
+    stated = parse_unit(note)
+    return not stated.unknown and bool(stated.multiple != 1 or stated.above or stated.below)
 
 
 def counts_rows(layout: Layout, position: int) -> bool:
@@ -81,9 +93,10 @@ def refuse_misspelt(layout: Layout, absent: Sequence[str], no_numbers: bool) -> 
     for position in unused(layout):
         title = layout.titles[position]
         name = name_in(title)
+        name = "" if TOTAL.search(name) else name  # a total is no misspelt field
         close = difflib.get_close_matches(NEAR_IN_MEANING.get(name, name), absent, n=1, cutoff=0.8)
         alone = no_numbers and any(map(is_numeric, layout.filled(position)))
-        if alone or (close and not TOTAL.search(name)):
+        if alone or close:
             layout.meanings[position] = "unknown", ""
             layout.faults.add(
                 f"{layout.place(layout.header_row)}, column {letter(position)}",

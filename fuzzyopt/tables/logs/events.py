@@ -11,6 +11,7 @@ from fuzzyopt.tables.layout.layout import Layout
 from fuzzyopt.tables.layout.unused import name_in, unused
 from fuzzyopt.tables.logs.options import END, FAILURE, IGNORE, PREVENTIVE, START, code_of
 from fuzzyopt.tables.validation import rows_named, shown
+from fuzzyopt.tables.values.numbers import NO, YES
 
 _WORK = r"(?:_(?:maintenance|maint|repair|work|replacement|order))?"
 WORDS = {
@@ -28,17 +29,25 @@ WORDS = {
         r"|overhaul|service|routine|lubrication|calibration|wartung"
     ),
     START: r"install(?:ed|ation)?|commission(?:ed|ing)|start(?:_of_service|_?up)?",
-    IGNORE: r"cancell?ed|rejected|duplicate|void",
+    IGNORE: r"cancell?ed|can|rejected|duplicate|void",
 }
 _WORDS = {event: re.compile(f"(?:{words}){_WORK}") for event, words in WORDS.items()}
-YES, NO = ("1", "true", "yes", "y", "x", "t"), ("0", "false", "no", "n")
-ORDER_STATES = re.compile(r"open|closed?|comp(?:leted?)?|done|finished|teco|approved|in_progress")
+ORDER_STATES = re.compile(
+    r"open|closed?|comp(?:leted?)?|done|finished|teco|w?appr(?:oved)?|in_progress|inprg"
+)
 NO_FAILURE = re.compile(
     r"\b(?:suspen(?:ded|sion$)|censored|still (?:running|working|in service)|no(?:t| ) ?fail"
-    r"|no fault|prevent(?:at)?ive|planned|scheduled|cancell?ed|^PM\b)",
+    r"|no fault|prevent(?:at)?ive|planned|scheduled|cancell?ed|PM service|routine|^PM\b"
+    r"|^(?:none|ok|running|inspection|n/a)$)",
     re.IGNORECASE,
 )
-CENSORED_TITLE = re.compile(r"(?:is_)?(?:(?:right_)?censored|suspended|suspension)(?:_flag)?")
+FAILURE_MODE = re.compile(
+    r"(?:failure|fault)_(?:mode|cause|code|type)|(?:mode|cause)(?:_of_failure)?"
+)
+CENSORED_TITLE = re.compile(
+    r"(?:is_|still_)?(?:(?:right_)?censored|suspended|suspension|running|working|in_service"
+    r"|survived|run_?out)(?:_flag)?"
+)
 
 
 def read_events(layout: Layout, positions: list[int], stated: Mapping[str, str]) -> list[str]:
@@ -71,29 +80,34 @@ def _event_of(code: str) -> str | None:
 
 
 def _known_by_content(layout: Layout, positions: list[int]) -> Iterator[int]:
-    """Columns under other titles that hold only the words for failures and for other events."""
+    """Columns under other titles that hold only words for events, or yes and no for a survivor."""
     for position in unused(layout):
         if position not in positions and not layout.titles[position].startswith("#"):
-            events = set(map(_event_of, set(map(code_of, layout.cells(position)))))
-            if None not in events and FAILURE in events and len(events) > 1:
+            codes = set(map(code_of, layout.cells(position)))
+            events = set(map(_event_of, codes))
+            if (None not in events and FAILURE in events and len(events) > 1) or (
+                codes <= {*YES, *NO, ""}
+                and CENSORED_TITLE.fullmatch(name_in(layout.titles[position]))
+            ):
                 yield position
 
 
 def _warn_of_remarks(layout: Layout, events: list[str]) -> None:
     """Free text is not interpreted, but it may say that a row is no failure."""
     for position in unused(layout):
+        mode = FAILURE_MODE.fullmatch(name_in(layout.titles[position])) and set(events) == {FAILURE}
         rows = [
             (number, cell)
             for (number, _), cell, event in zip(
                 layout.body, layout.cells(position), events, strict=True
             )
-            if event == FAILURE and isinstance(cell, str) and NO_FAILURE.search(cell)
+            if event == FAILURE and (NO_FAILURE.search(str(cell)) if code_of(cell) else mode)
         ]
         if rows and not layout.titles[position].startswith("#"):
             layout.warn(
                 f"{rows_named(number for number, _ in rows)} counted as failed, although "
-                f"{layout.column(position)} says {shown(rows[0][1])}; add a column Event to say "
-                "which rows are failures"
+                f"{layout.column(position)} says {shown(rows[0][1]) if rows[0][1] else 'nothing'}; "
+                "add a column Event to say which rows are failures"
             )
 
 
@@ -146,7 +160,10 @@ def _unknown(layout: Layout, position: int, codes: list[Any]) -> str:
     first = next(n for n, cell in enumerate(cells) if code_of(cell) == codes[0])
     at = f"row {layout.body[first][0]}, {layout.column(position)}"
     if not codes[0]:
-        return f"{at} is blank, so it is not known whether this is a failure; fill it in"
+        return (
+            f"{at} is blank, so it is not known whether this is a failure; fill it in, or state "
+            'events = { "" = "end" } if a blank means that the unit has not failed'
+        )
     return (
         f"{at}: it is not known whether {', '.join(map(shown, codes[:5]))} means a failure; state "
         f'it, as in events = {{ "{codes[0]}" = "failure" }}, or "end", "preventive" or "ignore"'

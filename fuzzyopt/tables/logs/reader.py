@@ -11,7 +11,7 @@ from typing import Any
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.records import Field, Rule, checked, schema
 from fuzzyopt.tables.layout.columns import unit_columns
-from fuzzyopt.tables.layout.layout import Layout, key, title_of
+from fuzzyopt.tables.layout.layout import Layout, title_of
 from fuzzyopt.tables.layout.totals import skip_total_rows
 from fuzzyopt.tables.layout.unused import skip_notes, warn_of_unused
 from fuzzyopt.tables.limits import MOST_ROWS_IN_ALL
@@ -75,7 +75,7 @@ class LogReader:
         """Prefer a column of times to dates. A column called "Start" may be either kind of date."""
         columns, layout = self.columns, self.layout
         if self.of_lives and not any(role in columns for role in (*TIMES, "date")):
-            columns["life"] = [n for n, t in enumerate(layout.titles) if key(t)[:8] == "duration"]
+            columns["life"] = columns.get("duration", [])
         order = ("life", "gap", "time", "meter") if self.of_lives else TIMES
         self.time_role = next((role for role in order if columns.get(role)), "")
         if "from" in columns:
@@ -107,8 +107,8 @@ class LogReader:
         if time is not None:
             units = unit_columns(layout, {time: self.time_field}).get(time, [])
             cells = layout.cells(time)
-            suspended = [isinstance(cell, str) and cell.endswith("+") for cell in cells]
-            cells = [c[:-1] if plus else c for c, plus in zip(cells, suspended, strict=True)]
+            suspended = [isinstance(c, str) and (c[-1:] == "+" or c[:1] == ">") for c in cells]
+            cells = [c.strip(">+ ") if s else c for c, s in zip(cells, suspended, strict=True)]
             values["time"] = clock.times(time, cells, units)
             label = {"gap": "time between failures", "meter": "time since new"}
             unit = layout.meanings.get(time, ("", ""))[1]

@@ -45,7 +45,7 @@ PATTERNS = [
     ("meter", rf"(?:(?:cumulative|cum|accumulated)_(?:\w+_)?{_SPAN}|{_SPAN}_since_new){_IN}"),
     ("meter", rf"(?:(?:hour_?)?meter(?:_reading)?|odometer|counter(?:_reading)?|smu){_IN}"),
     ("time", rf"(?:{_FAILED}_)?(?:{_SPAN}|age)(?:_(?:at|of)_{_FAILED}|_in_service|_run)?{_IN}"),
-    ("time", r"mileage|betriebsstunden|laufzeit|stop"),
+    ("time", r"mileage|betriebsstunden|laufzeit|stop|state_end_time"),
     (
         "life",
         rf"(?:{_SPAN}_to_(?:failure|event)|ttf|(?:service_)?life(?:_?time)?|survival_time){_IN}",
@@ -55,18 +55,22 @@ PATTERNS = [
         "date",
         rf"{_FAILED}_(?:{_DATE}|start)|{_DATE}_(?:of_)?{_FAILED}|removed|replaced|ausfalldatum",
     ),
-    ("date", rf"date|datetime|date_time|timestamp|datum|(?:reported|occurred)(?:_{_DATE})?"),
+    ("date", rf"date|datetime|date_time|timestamp|datum|(?:report(?:ed)?|occurred)(?:_?{_DATE})?"),
     (
         "date",
         rf"(?:created?|opened|notification|order|wo)_{_DATE}|date_(?:reported|created|opened)",
     ),
     ("from", rf"(?:actual_)?start(?:ed)?(?:_(?:{_DATE}|time|age))?"),
     ("date", rf"(?:actual_)?(?:end|finish(?:ed)?|completed|completion|closed)(?:_{_DATE})?"),
+    ("count", r"count|quantity|qty|freq(?:uency)?|number_(?:in_state|of_units)"),
     ("event", rf"(?:is_)?(?:{_FAILED}|observed|(?:right_)?cens\w*|suspen\w+)(?:_(?:flag|type))?"),
-    ("event", r"(?:\w+_)?(?:type|class)|f_(?:or_)?[sc]|(?:state_)?f_or_s|flag|indicator|kind|art"),
+    (
+        "event",
+        r"(?:\w+_|work)?(?:type|class)|(?:state_)?f_(?:or_)?[sc]|flag|indicator|kind|art",
+    ),
     ("event", r"(?:\w+_)?(?:status|state)|outcome|result|action|category|reason(?:_for_removal)?"),
     ("event", r"(?:is_)?(?:(?:un)?(?:planned|scheduled)|preventive|corrective|pm|cm)"),
-    ("count", r"count|quantity|qty|freq(?:uency)?|number_(?:in_state|of_units)"),
+    ("duration", rf"durations?{_IN}"),  # a life, unless the log has other times or dates
     ("daily", r"(?:(?:operating|running|run)_)?(?:hours|hrs|h)_(?:per_|a_)?day"),
     ("yearly", r"(?:(?:operating|running|run)_)?(?:hours|hrs|h)_(?:per_|a_)?year"),
 ]

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.currencies import candidates
-from fuzzyopt.program.builtin.records import NO_UNIT, Field
+from fuzzyopt.program.builtin.records import HOURS, NO_UNIT, Field
 from fuzzyopt.tables.validation import shown
 from fuzzyopt.tables.values.units import Stated, parse_unit, registry
 
@@ -87,6 +87,8 @@ class Units:
             self._converted.setdefault("money", stated.text)
         if found != 1 and "time" in field.unit.name:
             self._converted.setdefault("time", stated.text)
+        elif found != 1 and field.unit == HOURS:
+            self._converted.setdefault("hour", stated.text)
         elif found != 1 and not in_header:
             self._converted.setdefault(field.name, stated.text)
         if in_header and field.unit.name == "time":
@@ -101,7 +103,7 @@ class Units:
         """Record that a field had a number with no unit."""
         if field.unit.name:
             shared = [word for word in ("money", "time") if word in field.unit.name]
-            for group in (*shared, field.name):
+            for group in (*shared, "hour" if field.unit == HOURS else field.name):
                 self._bare.setdefault(group, {})[field.name] = None
 
     def described(self, field: Field) -> str:
@@ -128,6 +130,7 @@ class Units:
             taken, fix = {
                 "money": ("as full amounts", f'currency = "{self.currency or "EUR"}"'),
                 "time": (f"in {self.time_unit}s", f'time_unit = "{self.time_unit}"'),
+                "hour": ("in hours", ""),
             }.get(group, ("as they stand", ""))
             yield (
                 f"values in {shown(unit)} were converted, but those of {names} that have no unit "

@@ -22,7 +22,7 @@ DIGITS = {
 # Most cells match this, which is quick. Three decimals could be a group of thousands.
 SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.(?![0-9]{3}$)[0-9]{1,20})?")
 LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u066b\u066a", "--'.%", "\u200b\u200e\u200f\ufeff")
-BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+YES, NO = ("1", "true", "yes", "y", "x", "t"), ("0", "false", "no", "n")
 
 
 def tidy(text: str) -> str:
@@ -63,4 +63,5 @@ def text_of(cell: Any) -> Any:
 
 def flag(cell: Any) -> Any:
     """Return true or false for the words that spreadsheets use, and any other cell unchanged."""
-    return BOOLEANS.get(str(text_of(cell)).lower(), cell)
+    word = str(text_of(cell)).lower()
+    return word in YES if word in (*YES, *NO) else cell

@@ -77,7 +77,7 @@ COUNTED = re.compile(
 )
 FILLERS = re.compile(  # words that change nothing, and the symbols of Weibull parameters
     "in|of|s|operating|running|calendar|net|approx|ca|est|estimated?|person|people|men|fte"
-    "|fraction|ratio|beta|eta|[\u03b2\u03b7\u03b8]"
+    "|fraction|ratio|shape|scale|beta|eta|[\u03b2\u03b7\u03b8]"
 )
 PREFIXED = ("watt", "watt_hour", "joule", "meter", "liter", "gram", "pascal")
 

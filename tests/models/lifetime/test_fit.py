@@ -135,3 +135,11 @@ def test_a_fit_saves_and_loads(tmp_path):
     assert (str(loaded), loaded.sample) == (str(fit), fit.sample)
     assert loaded.fuzzy["scale"].cut(0.3) == fit.fuzzy["scale"].cut(0.3)
     assert list(pd.read_csv(tmp_path / "fit.csv")["parameter"]) == ["shape", "scale"]
+
+
+@pytest.mark.parametrize("kind", [np.asarray, pd.Series, list])
+def test_arrays_of_durations_and_event_codes(kind):
+    days = np.array([30, 45, 52, 70, 80])
+    fit = fit_lifetime(time=kind(days.astype("m8[D]").astype("m8[ns]")), event=list("FFSFS"))
+    plain = fit_lifetime(time=24 * days, event=[1, 1, 0, 1, 0])
+    assert (fit.parameters, fit.time_unit) == (pytest.approx(plain.parameters), "hour")
