@@ -53,7 +53,13 @@ def _paragraphs(paper: Paper) -> Iterator[str]:
         known = len(causes)
         rows = [(f.name, f.published, _ours(f), _verdict(f, causes)) for f in section.figures]
         yield _wrapped("", f"{section.title}. {section.note}")
-        yield str(WholeTable(["figure", "published", "ours", "verdict"], rows, labels=4))
+        text = str(WholeTable(["figure", "published", "ours", "verdict"], rows, labels=4))
+        if max(map(len, text.splitlines())) > WIDTH:  # put our values under the published ones
+            lines = [
+                x for n, p, o, v in rows for x in ((n, "published", p, ""), ("", "ours", o, v))
+            ]
+            text = str(WholeTable(["figure", "source", "values", "verdict"], lines, labels=4))
+        yield text
         if new := causes[known:]:
             yield "\n".join(_wrapped(f"[{n}] ", text) for n, text in enumerate(new, known + 1))
 

@@ -89,3 +89,8 @@ def test_one_failure_leaves_the_other_papers_and_the_json_whole(spoil, capsys):
     data = json.loads(capsys.readouterr().out)
     assert [data["passed"], *(p["passed"] for p in data["papers"].values())] == [False, False, True]
     assert "infeasible" in data["papers"]["containers"]["error"]
+
+
+def test_no_line_is_longer_than_100_columns(capfd):
+    assert main(["reproduce", "replacement", "life-cycle-cost"]) == 0
+    assert max(map(len, capfd.readouterr().out.splitlines())) <= 100
