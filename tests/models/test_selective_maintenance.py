@@ -120,7 +120,8 @@ def test_the_comparison_shows_what_optimism_costs(shared):
     ]
     assert likely["crisp"] == ()
     assert comparison.crisp["max-min"].satisfaction == near(0.7044533)
-    assert any("46 of 40" in note for note in comparison.fuzzy["max-min"].notes)
+    fuzzy = comparison.fuzzy["max-min"]
+    assert " ".join([fuzzy.summary, *fuzzy.notes]).count("46 of 40") == 1
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def read_results(
         "system_reliability": math.prod(reliabilities.values()),
         "system_reliability_range": dict(vars(system)),
     }
-    notes = [f"at the most likely values, {overrun}" for overrun in overruns]
+    notes = [f"at the most likely values, {overrun}" for overrun in overruns[1:]]
     ranges = {group: found for group, found in ranges.items() if found.low < found.high}
     summary = _summary(plan, system, overruns)
     return Results(plan, reliabilities, summary, tables, details, notes, ranges)
