@@ -224,7 +224,7 @@ class _Parser:
     def _finish(self) -> Contents:
         found = self.found
         if self.integer:
-            raise InputError("a marker 'INTORG' in COLUMNS has no 'INTEND'; add it")
+            found.notes.append("a marker 'INTORG' has no 'INTEND', so later columns are integer")
         if self.objective:
             if self.kinds.get(self.objective) != "N":
                 raise InputError(f"OBJNAME is {self.objective!r}, which is not a row of type N")
@@ -250,5 +250,7 @@ class _Parser:
         found.note(
             negative, "columns with only a negative upper bound are taken as unbounded below"
         )
+        both = [n for n, c in columns if c.integer and c.semicontinuous]
+        found.note(both, "semi-continuous integer columns are taken as 0 or a whole number")
         found.note(list(found.objectives)[1:], "further rows of type N count only if made goals")
         return found

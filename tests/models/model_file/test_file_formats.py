@@ -123,7 +123,6 @@ REFUSED = [
     ("did you mean 'RANGES'", "mps", "RANGES", "RANGE"),
     ("must be binary", "mps", "ENDATA", "INDICATORS\n IF MIX TABLES 1\nENDATA"),
     ("unknown OBJSENSE", "mps", "MAX", "MOST"),
-    ("no 'INTEND'", "mps", "    MARKER    'MARKER'                 'INTEND'\n", ""),
     ("after ENDATA", "mps", "RANGES", "ENDATA\nRANGES"),
     ("line 3: .* decimal point", "lp", "8.5", "8,5"),
     ("line 5: expected <=, >= or =, not 'BOARDS'", "lp", "4 TABLES +", "4 TABLES"),
@@ -280,3 +279,19 @@ DIALECTS = {
 def test_what_one_program_adds_to_the_format(tmp_path, name):
     (tmp_path / name).write_text(DIALECTS[name])
     assert fo.solve(fo.fuzzify(tmp_path / name)).objectives == approx({"obj": 3})
+
+
+@pytest.mark.parametrize(
+    ("bounds", "note", "least"),
+    [(" UP B x 9", "has no 'INTEND'", 1), (" SC B x 9\n LO B x 1.1", "0 or a whole number", 2)],
+)
+def test_a_column_that_solvers_read_differently_is_integer_with_a_note(
+    tmp_path, bounds, note, least
+):
+    (tmp_path / "a.mps").write_text(
+        "NAME\nROWS\n N obj\n G c\nCOLUMNS\n M 'MARKER' 'INTORG'\n x obj 1 c 1\nRHS\n R c 0.5\n"
+        f"BOUNDS\n{bounds}\nENDATA"
+    )
+    solution = fo.solve(fo.fuzzify(tmp_path / "a.mps"))
+    assert solution.objectives["obj"] == approx(least)
+    assert note in " ".join(solution.notes)
