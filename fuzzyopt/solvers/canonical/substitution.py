@@ -68,10 +68,12 @@ def with_integers_held(canonical: CanonicalForm, point: Sequence[float]) -> Cano
     return replace(canonical, compounds=compounds, objective=objective, relations=relations)
 
 
-def started_at(canonical: CanonicalForm, point: Sequence[float]) -> CanonicalForm:
-    """The same problem, with a start that is known to be near the answer."""
+def started_at(
+    canonical: CanonicalForm, point: Sequence[float], warm: bool = True
+) -> CanonicalForm:
+    """The same problem with another start, which is ``warm`` if it is near the answer."""
     pairs = zip(canonical.variables, point, strict=True)
-    return replace(canonical, variables=[replace(v, start=x, warm=True) for v, x in pairs])
+    return replace(canonical, variables=[replace(v, start=x, warm=warm) for v, x in pairs])
 
 
 def relaxed(canonical: CanonicalForm) -> CanonicalForm:

@@ -121,7 +121,9 @@ class Job:
             leader = best_of([*earlier, outcome], 0.0, maximize=self.problem.maximize)
             unfinished = outcome.has_point and outcome.status != Status.OPTIMAL
             if unfinished and leader.values is outcome.values:
-                canonical = started_at(canonical, answer.point)
+                # The point of a stopped search may be a saddle, which a warm start would not leave.
+                warm = outcome.status == Status.LOCALLY_OPTIMAL
+                canonical = started_at(canonical, answer.point, warm=warm)
             return outcome
 
         best = try_solvers(

@@ -14,6 +14,7 @@ from fuzzyopt.cvx.conic import cones
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Status
+from fuzzyopt.solvers.routes.general import route as general
 from fuzzyopt.solvers.routes.linear import job as linear
 from fuzzyopt.solvers.routes.log_concave.job import Route
 from fuzzyopt.solvers.verify.evaluation import Evaluation
@@ -214,6 +215,16 @@ def test_the_conic_route(cone, solver, lie, monkeypatch):
     assert_true(solution, least)
     if solver == "auto" and cone != "semidefinite":  # only the two that lie can take that cone
         assert solution.status == "optimal"
+
+
+def test_a_saddle_at_which_a_search_stopped_is_not_a_local_optimum(monkeypatch):
+    m = pyo.ConcreteModel()
+    x, y = m.x, m.y = pyo.Var(), pyo.Var()
+    m.cost = pyo.Objective(expr=4 * x**2 - 2.1 * x**4 + x**6 / 3 + x * y - 4 * y**2 + 4 * y**4)
+    stopped = Answer(Status.LIMIT, "timelimit", np.zeros(2))
+    monkeypatch.setattr(type(BUNDLED["scip"]), "solve", lambda *_: stopped)
+    monkeypatch.setattr(general, "MULTISTARTS", 1)
+    assert fo.solve(m).objectives["cost"] == pytest.approx(-1.0316285)  # the six-hump camel
 
 
 def test_these_checks_would_notice_a_lie_that_was_believed():

@@ -24,6 +24,7 @@ def assert_as_separate_solves(model, checked=range(8), **given):
             alone = error.solution
         notes = tuple(note for note in alone.notes if "on the most likely data" not in note)
         assert (swept.status, swept.notes) == (alone.status, notes)
+        assert swept.status != "error"
         assert swept.settings == alone.settings
         assert swept.memberships == pytest.approx(alone.memberships, abs=1e-6)
         assert swept.objectives == pytest.approx(alone.objectives, rel=1e-6)

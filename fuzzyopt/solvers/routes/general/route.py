@@ -77,13 +77,16 @@ def _rechecked(problem: ScaledProblem, adapter: Adapter, controls: Controls) -> 
     begun = time.perf_counter()
     answer = _examined(problem, adapter, controls)
     doubted = problem.kind in adapter.proves and not answer.proven
-    doubted = doubted or second_opinions.has_exponentials(problem.canonical)
-    if answer.status == Status.INFEASIBLE and doubted and not controls.expired():
+    blind = adapter.name != "scip" and second_opinions.has_exponentials(problem.canonical)
+    if answer.status == Status.INFEASIBLE and (doubted or blind) and not controls.expired():
         seconds, own = max(RECHECK, time.perf_counter() - begun), controls.for_side_run()
         if point := second_opinions.feasible_point(problem, adapter, own, seconds):
             answer = _examined(problem.started_at(point), adapter, controls)
             if answer.status == Status.INFEASIBLE:
                 answer = second_opinions.refuted(answer, point, adapter)
+    if answer.status == Status.INFEASIBLE and blind and controls.expired():
+        note = f"{adapter.name} found no feasible point, and no time was left to confirm that"
+        answer = Answer(Status.LIMIT, answer.message, note=note)
     if answer.stopped and not problem.holds(answer.point) and (point := _feasible_start(problem)):
         answer = replace(answer, point=point, note="the solver did not improve on its start")
     return answer
