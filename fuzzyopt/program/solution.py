@@ -204,10 +204,16 @@ def flat(decision: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def quantities(solution: Solution) -> dict[tuple[str, str], Any]:
-    """Every figure of a solution, by its kind and its name."""
+def none_in_words(solution: Solution) -> str | None:
+    """What a decision of ``None`` means in a built-in model, such as running to failure."""
+    return getattr(solution.case, "_no_decision", None)
+
+
+def quantities(solution: Solution, *, printed: bool = False) -> dict[tuple[str, str], Any]:
+    """Every figure of a solution, by its kind and its name. ``printed`` has words for ``None``."""
+    none = none_in_words(solution) if printed else None
     kinds = {
-        "decision": flat(solution.decision),
+        "decision": {name: none if v is None else v for name, v in flat(solution.decision).items()},
         "objective": solution.objectives,
         "membership": solution.memberships,
     }

@@ -35,10 +35,10 @@ def is_changed(before: Any, after: Any) -> bool:
 
 def changes(crisp: Solution, fuzzy: Solution) -> dict[Key, tuple[Any, Any]]:
     """Each objective and decision on both sides, the most changed first."""
-    before = quantities(crisp)
+    before = quantities(crisp, printed=True)
     pairs = {
         key: (before[key], after)
-        for key, after in quantities(fuzzy).items()
+        for key, after in quantities(fuzzy, printed=True).items()
         if key[0] != "membership" and key in before
     }
 

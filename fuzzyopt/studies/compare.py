@@ -85,8 +85,8 @@ class Comparison(Shown):
     def _parts(self) -> Iterator[str | Table]:
         yield self._statuses()
         for crisp, operators in self._groups():
-            before = quantities(crisp)
-            after = [quantities(self.fuzzy[operator]) for operator in operators]
+            before = quantities(crisp, printed=True)
+            after = [quantities(self.fuzzy[operator], printed=True) for operator in operators]
             lines = []
             for key in dict.fromkeys(key for side in (before, *after) for key in side):
                 line = [f"{self._labels.get(key[0], key[0])} {key[1]}", before.get(key)]

@@ -10,7 +10,7 @@ from typing import Any
 from fuzzyopt.files.report import pictures
 from fuzzyopt.files.report.parts import Folded, Grid, Titled
 from fuzzyopt.program.builtin.model import labels_of
-from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solution import Solution, none_in_words
 from fuzzyopt.program.summary import MOST_NAMED, PLAN, data_used, decision_table, nonzero
 from fuzzyopt.text import Table, counted, rounded
 
@@ -31,7 +31,8 @@ def decision(solution: Solution) -> Iterator[Any]:
     elif PLAN in solution.tables:
         yield solution.tables[PLAN]
     elif decided:
-        yield decision_table(solution, decided, (word, aim))
+        shown = {name: none_in_words(solution) if v is None else v for name, v in decided.items()}
+        yield decision_table(solution, shown, (word, aim))
     if objectives and decided.keys() != objectives.keys():
         yield _objectives(solution, aim)
     yield from pictures.of_costs(solution)

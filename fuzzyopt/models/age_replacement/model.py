@@ -71,6 +71,8 @@ class AgeReplacement(CostModel):
     cost_target: Annotated[Crisp, MONEY_RATE] | None = None
     cost_tolerance: Annotated[CrispPositive, MONEY_RATE] | None = None
 
+    _no_decision = "run to failure"
+
     def __post_init__(self) -> None:
         if isinstance(self.lifetime, LifetimeFit):
             object.__setattr__(self, "lifetime", from_fit(self.lifetime))

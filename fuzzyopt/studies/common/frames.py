@@ -37,7 +37,7 @@ def frame(label: str, keys: Sequence[Any], solutions: Sequence[Solution]) -> pan
 
 def summary(label: str, keys: Sequence[Any], solutions: Sequence[Solution]) -> Table:
     """The status of each solution, and its objectives and decision where they are few."""
-    figures = [quantities(solution) for solution in solutions]
+    figures = [quantities(solution, printed=True) for solution in solutions]
     every, shown = dict.fromkeys(key for found in figures for key in found), []
     for kind in ("objective", "decision"):  # a table that is too wide loses its last columns
         of_kind = [key for key in every if key[0] == kind]

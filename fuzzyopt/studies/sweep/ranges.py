@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fuzzyopt.checks import choice
-from fuzzyopt.program.solution import Solution, flat
+from fuzzyopt.program.solution import Solution, flat, none_in_words
 from fuzzyopt.solvers.auto import STRONGEST_FIRST
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_TERMS, SIGNIFICANT
@@ -71,10 +71,11 @@ def range_tables(
         if parts > MOST_COLUMNS:
             yield f"The decision has {parts} parts; the data frame and a saved table list them."
         return
-    lines = []
+    lines, none = [], next(filter(None, map(none_in_words, solutions)), None)
     before: Mapping[str, Any] = {}
     for r in found:
-        lines.append((span(r.first, r.last), _described(r.decision, before) or r.status))
+        words = none if None in r.decision.values() else None
+        lines.append((span(r.first, r.last), words or _described(r.decision, before) or r.status))
         before = r.decision or before
     yield title
     yield Table([over, "decision"], lines, labels=2)

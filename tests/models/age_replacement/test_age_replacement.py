@@ -225,3 +225,10 @@ def test_a_yearly_discount_rate_is_converted_to_the_unit_of_the_life(tmp_path):
         'discount_rate = "8%/year"\nlifetime = { shape = 2, scale = 9000 }\n'
     )
     assert fo.load_case(tmp_path / "case.toml").discount_rate == pytest.approx(0.08 / 8766)
+
+
+def test_studies_say_run_to_failure():
+    life = Lifetime(distribution="weibull", shape=4, scale=80)
+    case = AgeReplacement(lifetime=life, preventive_cost=12, failure_cost=(9, 11, 26))
+    assert "run to failure" in str(fo.compare(case, operators=["max-min"]))
+    assert str(fo.sweep(case, "preventive_cost", [3, 30, 40])).count("run to failure") == 3
