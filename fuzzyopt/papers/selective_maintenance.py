@@ -173,9 +173,9 @@ def _at_ends(case: Any, reliability: int) -> Any:
 
     def crisp(subsystem: Any) -> Any:
         ends = {
-            name: datum.cut(ALPHA)[reliability if name.endswith("reliability") else 0]
-            for name, datum in vars(subsystem).items()
-            if isinstance(datum, FuzzyNumber)
+            name: given.cut(ALPHA)[reliability if name.endswith("reliability") else 0]
+            for name, given in vars(subsystem).items()
+            if isinstance(given, FuzzyNumber)
         }
         return replace(subsystem, **ends)
 

@@ -12,6 +12,7 @@ from fuzzyopt.models.lifetime.distributions import DISTRIBUTIONS
 from fuzzyopt.models.lifetime.fit import SHOWN_ALPHA, LifetimeFit, fitted
 from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MAIN, MARK, QUIET
+from fuzzyopt.solvers.tolerances import ROUNDING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +36,7 @@ def probability_plot(fit: LifetimeFit, *, ax: Axes | None = None) -> Axes:
     family, shape = DISTRIBUTIONS[fit.distribution], fit.parameters.get("shape", 1.0)
 
     def height(cumulative_hazard: Any) -> Any:
-        return family.log_age(shape, np.clip(cumulative_hazard, 1e-12, 30))
+        return family.log_age(shape, np.clip(cumulative_hazard, ROUNDING, 30))
 
     ages, surviving = fit.sample.kaplan_meier()
     # The estimate is conditional on reaching the first entry, and is drawn halfway up each step.

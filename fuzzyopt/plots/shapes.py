@@ -14,6 +14,7 @@ from fuzzyopt.plots import canvas
 from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label
 from fuzzyopt.program.membership_curves import named_curve
 from fuzzyopt.program.solution import MembershipResult, Solution
+from fuzzyopt.solvers.tolerances import VISIBLE
 from fuzzyopt.text import rounded
 
 if TYPE_CHECKING:
@@ -120,7 +121,7 @@ def _row(ax: Axes, base: float, goal: MembershipResult) -> None:
     ax.annotate(rounded(end, worst), (0, base), (-3, 2), ha="right", color=QUIET, **small)
     ax.annotate(rounded(worst, end), (1, base), (6, 0), color=QUIET, **small)
     ax.vlines(0, base, base + RISE, color=MAIN, linewidth=0.5)
-    apart = [x for x in (end, worst) if abs(x - goal.value) > 1e-3 * goal.tolerance]
+    apart = [x for x in (end, worst) if abs(x - goal.value) > VISIBLE * goal.tolerance]
     point = (min(max(used, MET), 1.0), base + RISE * goal.membership)
     ax.plot(*point, "<" if used < MET else "o", color=MARK)
     if worst in apart:  # else the end of the tolerance already shows the value

@@ -14,6 +14,7 @@ from fuzzyopt.plots.canvas import MAIN, MARK, QUIET, label
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.solution import Solution, quantities
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
+from fuzzyopt.solvers.tolerances import SIGNIFICANT
 from fuzzyopt.studies.changes import Key, changes, percent_change
 from fuzzyopt.studies.compare import Comparison
 from fuzzyopt.text import differ, rounded
@@ -62,7 +63,7 @@ def crisp_against_fuzzy(
         ax.text(1.03, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize="small")
     colours = [MAIN if found[name][0][0] == "objective" else "0.65" for name in shown]
     bars = ax.barh(range(len(shown)), widths, height=0.55, color=colours)
-    texts = [f"{width:+.3g}%" if abs(width) >= 1e-4 else "" for width in widths]
+    texts = [f"{width:+.3g}%" if abs(width) >= 100 * SIGNIFICANT else "" for width in widths]
     ax.bar_label(bars, texts, padding=3, fontsize="small")
     ax.axvline(0, color=QUIET, linewidth=0.8)
     low, high = min([0.0, *widths]), max([0.0, *widths])

@@ -155,7 +155,7 @@ class Operation(Record):
     def input_power(self) -> Any:
         """The kW drawn, as given or from the pump's duty; ``None`` without either."""
         duty = [getattr(self, name) for name in HYDRAULICS]
-        if any(datum is None for datum in duty):
+        if any(amount is None for amount in duty):
             return self.power
         flow, head, pump, motor = duty
         return self.specific_gravity * flow * head / (LIFT_PER_KWH * pump * motor)

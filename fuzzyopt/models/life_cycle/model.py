@@ -141,7 +141,7 @@ class LifeCycleCost(CostModel):
         if not any(map(_linked, self.alternatives)):
             return self
         known = [
-            replace(each, **{name: _value(name, datum) for name, datum in _linked(each).items()})
+            replace(each, **{name: _value(name, amount) for name, amount in _linked(each).items()})
             for each in self.alternatives
         ]
         return replace(self, alternatives=known)
@@ -157,8 +157,8 @@ class LifeCycleCost(CostModel):
         cost = add_choice(block, *data("annual_cost"), Evaluator(self.settings))
         outlay = of_chosen(block, "option_outlay", *data("outlay"))
         for each in self.alternatives:
-            for name, datum in _linked(each).items():
-                paid = datum * block.chosen[each.name]
+            for name, amount in _linked(each).items():
+                paid = amount * block.chosen[each.name]
                 cost += self._costings[each.name].factor(Payment(name, TOTALS[name], 1))[0] * paid
                 outlay += paid if name == "acquisition_cost" else 0
         block.annual_cost = pyo.Expression(expr=cost)
@@ -183,11 +183,11 @@ class LifeCycleCost(CostModel):
 
 def _linked(alternative: Alternative) -> dict[str, Any]:
     """The totals that are Pyomo expressions of a host model."""
-    return {name: datum for name in TOTALS if is_linked(datum := getattr(alternative, name))}
+    return {name: amount for name in TOTALS if is_linked(amount := getattr(alternative, name))}
 
 
-def _value(name: str, datum: Any) -> Any:
-    value = pyo.value(datum, exception=False)
+def _value(name: str, amount: Any) -> Any:
+    value = pyo.value(amount, exception=False)
     if value is None:
         raise InputError(f"{name} is a Pyomo expression with no value yet; solve its model first")
     return 0.0 if -1e-6 < value < 0 else float(value)  # a solver's zero can be just below it

@@ -30,7 +30,7 @@ class NoPointError(Exception):
 def graded(outcome: Outcome, formulation: Formulation) -> Outcome:
     """An outcome with its objective and its bound converted into satisfactions."""
     objective, bound = (
-        None if value is None else formulation.grade(value)
+        None if value is None else formulation.to_satisfaction(value)
         for value in (outcome.objective, outcome.bound)
     )
     return replace(outcome, objective=objective, bound=bound)

@@ -53,7 +53,7 @@ class ArithmeticMean(Mean):
             deviations = Deviations(self.flexible, self.total_weight)
             if not deviations.large:
                 form, _ = deviations.formulation(())
-                geometric = form.bounded(None, form.grade(0.0) - level)
+                geometric = form.bounded(None, form.to_satisfaction(0.0) - level)
                 if solves.job(replace(aim, rows=geometric)).kind == Kind.GP:
                     return geometric
         return super()._at_least(level, aim, solves)

@@ -22,13 +22,13 @@ from fuzzyopt.solvers.verify.status import grant
 class Formulation:
     """An objective, and the constraints to add to the hard ones.
 
-    ``grade`` converts a value of the objective into a satisfaction. ``vanishing`` lists the
-    variables that may be zero at the optimum, which a geometric program cannot reach.
+    ``to_satisfaction`` converts a value of the objective into a satisfaction. ``vanishing``
+    lists the variables that may be zero at the optimum, which a geometric program cannot reach.
     """
 
     objective: Any
     rows: list[Row]
-    grade: Callable[[float], float] = float
+    to_satisfaction: Callable[[float], float] = float
     maximize: bool = True
     name: str = "satisfaction"
     vanishing: tuple[Any, ...] = ()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND
 
 SATISFACTION = "satisfaction"
 SAME_SCALE = 1e-4  # of a tolerance: targets this close give the same memberships
@@ -48,6 +49,6 @@ def scale(solution: Solution) -> Scale:
 def same_scale(one: Scale, other: Scale) -> bool:
     """Whether satisfactions that were measured on these scales can be compared."""
     return len(one) == len(other) and all(
-        max(abs(a - b), abs(s - t)) <= SAME_SCALE * t + 1e-7 * abs(b)
+        max(abs(a - b), abs(s - t)) <= SAME_SCALE * t + FEASIBILITY_OF_BOUND * abs(b)
         for (a, s), (b, t) in zip(one, other, strict=True)
     )

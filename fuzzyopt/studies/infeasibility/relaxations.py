@@ -14,6 +14,7 @@ from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import Status
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 from fuzzyopt.studies.common.constraints import BOUND, GOAL, HARD, Movable, Side, rounded
 from fuzzyopt.studies.common.elastic import Clock, Relaxation
 from fuzzyopt.studies.infeasibility.iis import Verdict, judge
@@ -164,7 +165,7 @@ class RelaxationFinder:
                 else:
                     field, old, way = "tolerance", limit.tolerance or 0.0, 1
             new = old + way * amount
-            new = rounded(new if abs(new) > 1e-9 * abs(old) else 0.0, way)
+            new = rounded(new if abs(new) > NEGLIGIBLE * abs(old) else 0.0, way)
             changes.append(Change(name, limit.kind, field, old, new))
         return changes
 

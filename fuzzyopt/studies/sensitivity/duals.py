@@ -24,13 +24,19 @@ from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import CONVERGED, Controls
 from fuzzyopt.solvers.problem import loaded
+from fuzzyopt.solvers.tolerances import (
+    CLEAR,
+    DEFAULT_GAP,
+    FEASIBILITY_OF_BOUND,
+    SIGNIFICANT,
+    SOLVER_ACCEPTABLE,
+    STEP,
+)
 from fuzzyopt.solvers.verify.feasibility import evaluate
 from fuzzyopt.studies.common.constraints import Movable, Side, relaxed, sides
 from fuzzyopt.studies.common.elastic import owners
 
-STEP = 1e-4  # of those moves, as a share of a tolerance or of a hard constraint's size
 ALIKE = 1e-2  # rates that differ by less than this share differ only through curvature
-NOISE = 1e-8  # of the objective, for a whole tolerance or size
 DUAL, KINK, DIFFERENCE, AT_MOST = "dual", "kink", "difference", "at most"
 
 
@@ -67,7 +73,8 @@ class DualPrices:
         self.movable, self.program, self.point, self.sizes = movable, program, point, sizes
         self.settings = settings
         # Not every solver has duals, and a user's options may have made them rough.
-        self.controls = replace(controls, solver="auto", options={}, gap=min(controls.gap, 1e-6))
+        gap = min(controls.gap, DEFAULT_GAP)
+        self.controls = replace(controls, solver="auto", options={}, gap=gap)
         self.held = ComponentMap((v, value) for v, value in point.items() if v.is_integer())
         self.geometric = False
 
@@ -77,7 +84,7 @@ class DualPrices:
         for geometric in (False,) if self.program.objective or value < NEAR else (True, False):
             self.geometric = geometric
             priced = self.solve(self.program)
-            slack = 1e-5 + 2 * self.settings.gap
+            slack = CLEAR + 2 * self.settings.gap
             if priced and abs(priced.value - value) <= slack * priced.size:
                 return priced
         return None
@@ -114,7 +121,7 @@ class DualPrices:
         return found
 
     def _jumps(self, side: Side, rates: list[Rate], size: float) -> bool:
-        allowed = ALIKE * max(r.limit for r in rates) + 100 * NOISE * size / self.sizes[side]
+        allowed = ALIKE * max(r.limit for r in rates) + SIGNIFICANT * size / self.sizes[side]
         columns = zip(*((rate.limit, rate.tolerance) for rate in rates), strict=True)
         return any(max(column) - min(column) > allowed for column in columns)
 
@@ -174,8 +181,10 @@ class DualPrices:
         outcome = job.solve()
         if outcome.status not in CONVERGED or outcome.objective is None:
             return None
-        grade, raw = formulation.grade, outcome.objective
-        slope = abs(grade(raw + 1e-4) - grade(raw - 1e-4)) / 2e-4 if grade is not float else 1.0
+        convert, raw = formulation.to_satisfaction, outcome.objective
+        slope = 1.0
+        if convert is not float:
+            slope = abs(convert(raw + STEP) - convert(raw - STEP)) / (2 * STEP)
         size = max(outcome.size, abs(raw)) if program.objective else 1.0
         slope *= 1 if formulation.maximize else -1
 
@@ -188,7 +197,7 @@ class DualPrices:
                     slack = sign * (dict(sides(row))[sign] - evaluate(row.body))
                     # An interior-point method leaves both slack and dual just above zero.
                     share = abs(dual * slope) * self.sizes[side] / size
-                    if share > max(slack / self.sizes[side], NOISE):
+                    if share > max(slack / self.sizes[side], SOLVER_ACCEPTABLE):
                         gains[side] += abs(dual * slope)
             rates = {side: Rate(float(gain)) for side, gain in gains.items()}
             for c in program.all_goals:
@@ -196,6 +205,6 @@ class DualPrices:
                     if c.tolerance and (rate := rates.get((c.name, sign))):
                         # Membership depends on excess / tolerance, and on nothing else.
                         used = (sign * evaluate(c.body(sign)) - limit) / c.tolerance
-                        used = used if used > 1e-7 else 0.0
+                        used = used if used > FEASIBILITY_OF_BOUND else 0.0
                         rates[c.name, sign] = replace(rate, tolerance=rate.limit * used)
-        return Priced(grade(raw), size, rates)
+        return Priced(convert(raw), size, rates)

@@ -14,6 +14,7 @@ from fuzzyopt.program.operators.formulations import Formulation
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.solvers.outcome import CONVERGED, Status
 from fuzzyopt.solvers.problem import Row
+from fuzzyopt.solvers.tolerances import CLEAR, DEFAULT_GAP
 from fuzzyopt.studies.common.constraints import Movable, Side, relaxed, rounded
 from fuzzyopt.studies.common.elastic import Clock, Elastic
 from fuzzyopt.studies.sensitivity.duals import DIFFERENCE, Rate
@@ -31,7 +32,7 @@ class FiniteDifferences:
         self.settings, self.clock = settings, clock
         self.sense = program.objective.sense if program.objective else -1
         # A gain within the gap may be only a closer solve of the same model.
-        self.least_gain = max(10 * settings.gap, 1e-5) * (
+        self.least_gain = max(10 * settings.gap, CLEAR) * (
             abs(value) or 1 if program.objective else 1
         )
 
@@ -79,7 +80,7 @@ class FiniteDifferences:
     ) -> tuple[float | None, float | None]:
         """The least relaxation that allows a better solution, and its gain; 0 if none does."""
         controls = self.clock.ration() if seconds is None else self.clock.ration().at_most(seconds)
-        controls = replace(controls, gap=min(controls.gap, 1e-6))
+        controls = replace(controls, gap=min(controls.gap, DEFAULT_GAP))
         relaxation = self._better.least([side], self._better.parts, controls)
         outcome, amounts = relaxation.outcome, relaxation.amounts
         if outcome.status == Status.INFEASIBLE and outcome.proven:
