@@ -10,8 +10,8 @@ from scipy import sparse
 
 import fuzzyopt as fo
 from fuzzyopt.cvx.translation import atoms
-from fuzzyopt.cvx.translation.builder import Part, analyse
 from fuzzyopt.cvx.translation.entries import to_pyomo
+from fuzzyopt.cvx.translation.parts import Part, analyse
 from fuzzyopt.cvx.translation.translator import Translator
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
