@@ -37,6 +37,7 @@ from fuzzyopt.tables.layout.unused import (
 from fuzzyopt.tables.layout.years import order_years
 from fuzzyopt.tables.sources import Source, usual_hours
 from fuzzyopt.tables.validation import FAILED, build, rows_named, shown
+from fuzzyopt.tables.values.conversion import CALENDAR
 from fuzzyopt.tables.values.numbers import flag, text_of
 from fuzzyopt.tables.values.quantities import QuantityReader, style_of
 from fuzzyopt.tables.values.typed import DASHES, is_numeric, listed
@@ -139,7 +140,7 @@ class ItemReader:
         for position, reader in self.readers.items():
             if reader.field.unit.also != "money/year":
                 continue
-            if reader.header.below and any(item.count != 1 for item in items):
+            if CALENDAR.keys() & reader.header.below and any(item.count != 1 for item in items):
                 layout.warn(
                     f"{layout.column(position)} is the amount for a period, but was multiplied "
                     "by the count; leave the count out if the amount includes it"
@@ -178,8 +179,10 @@ class ItemReader:
         """Warn of a blank state, and of a group that is spelt in two ways."""
         layout = self.layout
         for column in columns:
+            if column.field.kind == "number":
+                continue
             cells, where = layout.cells(column.position), layout.column(column.position)
-            blank = [n for n, row in layout.body if not _is_given(row, column.position)]
+            blank = [n for n, row in layout.body if not key(cell_at(row, column.position))]
             if column.field.name == "working" and blank:
                 layout.warn(f"{rows_named(blank)}: {where} is blank, which counts as working")
             spellings: dict[str, Any] = {}
@@ -309,6 +312,8 @@ def _is_working(cell: Any, title: str) -> Any:
         return key(cell) in WORKING
     if not isinstance(yes := flag(cell), bool):
         raise InputError(f"{shown(cell)} is not a known state; write working or failed ({OPT_OUT})")
+    if legend := re.search(r"\b([01]) ?[=:] ?([a-z]+)", title.lower()):  # as in "Status (1=failed)"
+        return _is_working(legend[2], name_in(title)) == (yes == (legend[1] == "1"))
     return yes != (name_in(title) in NOT_WORKING)
 
 

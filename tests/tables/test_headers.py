@@ -16,7 +16,14 @@ def components(title, first, second, system="p"):
 
 @pytest.mark.parametrize(
     "state",
-    [("Status", "OK", "Failed"), ("Condition", "up", "down"), ("Failed?", "no", "yes")],
+    [
+        ("Status", "OK", "Failed"),
+        ("Condition", "up", "down"),
+        ("Failed?", "no", "yes"),
+        ("Not working", 0, 1),
+        ("Status (1=failed)", 0, 1),
+        ("Working (0=yes)", 0, 1),
+    ],
 )
 def test_the_state_of_a_component(table, state):
     rows, notes = table(components(*state), Component)
@@ -32,6 +39,7 @@ def test_the_state_of_a_component(table, state):
             "Year,Maintenance cost,Fuel,Total running cost|1,1,10,11|2,2,15,17|3,4,22,26",
             [11, 17, 26],
         ),
+        ("Date,Running cost|2026-01-05,22|2026-01-05,15", [22, 15]),
         ("Date,Running cost|2026-12-31,22|2025-12-31,15", [15, 22]),
     ],
 )
@@ -54,6 +62,14 @@ def test_survivors(table, text):
     assert ([(row.time, row.event) for row in rows], notes) == ([(100, True), (200, False)], "")
 
 
+def test_numbers_as_tags_and_a_state_that_is_only_a_note(table):
+    rows, notes = table(components("#Condition", "fair", "poor").replace("|P", "|10"), Component)
+    assert ([(row.name, row.working) for row in rows], notes) == (
+        [("101", True), ("102", True)],
+        "",
+    )
+
+
 def test_an_export_with_joined_words_for_headers(table):
     text = "ASSETNUM,WORKTYPE,STATUS,REPORTDATE|A,CM,CLOSE,2023-01-11|A,PM,COMP,2023-01-15"
     text += "|A,CM,CAN,2023-01-17|A,EM,COMP,2023-01-21"
@@ -65,6 +81,7 @@ def test_an_export_with_joined_words_for_headers(table):
     ("text", "record", "words"),
     [
         (components("Working", "yes", ""), Component, "row 3: column F (Working) is blank"),
+        (components("Working", "-", "no"), Component, "row 2: column F (Working) is blank"),
         (components("Working", 1, 1, system="P"), Component, "'p' and 'P' in column B"),
         (
             "Task,Phase,Duration,Hourly rate,Spare cost,Cost|oil,operation,2,50,30,130",

@@ -35,6 +35,7 @@ def match_columns(layout: Layout, titles: Titles, noun: str) -> list[Column]:
         named = [n for n in free if key(layout.titles[n]) in (noun, f"{noun}_name")]
         end = min((c.position for c in found if c.field.kind == "number"), default=0)
         named += [n for n in free if not named and n < end and _are_names(layout.filled(n))]
+        named += [n for n in free if key(layout.titles[n]) in ("tag", "id", "no", "item")]
         found += [replace(titles.columns["name"], position=position) for position in named[:1]]
     for title in titles.stated.keys() - {key(part) for t in layout.titles for part in _names(t)}:
         layout.faults.add(layout.place(layout.header_row), f"there is no column {shown(title)}")

@@ -52,7 +52,7 @@ SYNONYMS = {
     "life": "service_life useful_life lifetime",
     "components": "installed",
     "subsystem": "system",
-    "working": "failed broken down status state condition",
+    "working": "failed not_working broken down status state condition",
 }
 
 
@@ -136,6 +136,8 @@ def unit_in(title: str) -> str:
 
 def _qualified(column: Column, before: str, after: str) -> Column | None:
     """Read the words around a field's name. Outside brackets they must be a corner or a unit."""
+    if before.startswith("#") and column.loose and column.field.kind != "number":
+        return None  # a note, such as "#Status"; but "# Qty" may mean a number of things
     loose, before = column.loose + before.startswith("#"), before.lstrip("#")
     if before.count("(") > before.count(")"):  # as in "Operation (flow)"
         before, after = before.replace("(", ""), after.replace(")", "", 1)

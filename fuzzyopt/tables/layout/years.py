@@ -39,7 +39,11 @@ def order_years(layout: Layout, cost_columns: list[int], mark: str) -> None:
     """Sort the data rows so that they are years 1, 2, 3 and so on, or refuse them."""
     names = {position: name_in(layout.titles[position]) for position in unused(layout)}
     titled = [n for n, name in names.items() if TITLE.fullmatch(name) or SHORTER_PERIOD.match(name)]
-    counters = [n for n, name in names.items() if name in (*COUNTERS, "date") or not (name or n)]
+    counters = [n for n, name in names.items() if name in COUNTERS or not (name or n)]
+    dated = [
+        n for n, name in names.items() if name == "date" and len(set(map(key, layout.cells(n)))) > 1
+    ]
+    counters += [n for n in dated if all(map(is_date, layout.cells(n)))]
     for position in list(titled):
         if not any(re.search(r"\d", title_of(cell)) for cell in layout.cells(position)):
             titled.remove(position)

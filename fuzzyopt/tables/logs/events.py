@@ -37,13 +37,13 @@ ORDER_STATES = re.compile(
 )
 NO_FAILURE = re.compile(
     r"\b(?:suspen(?:ded|sion$)|censored|still (?:running|working|in service)|no(?:t| ) ?fail"
-    r"|no fault|prevent(?:at)?ive|planned|scheduled|cancell?ed|PM service|routine|^PM\b"
-    r"|^(?:none|ok|running|inspection|n/a)$)",
+    r"|no fault|prevent(?:at)?ive|planned|scheduled|cancell?ed|PM service|routine|^PM\b)",
     re.IGNORECASE,
 )
 FAILURE_MODE = re.compile(
     r"(?:failure|fault)_(?:mode|cause|code|type)|(?:mode|cause)(?:_of_failure)?"
 )
+NO_MODE = ("", "none", "ok", "running", "n_a")
 CENSORED_TITLE = re.compile(
     r"(?:is_|still_)?(?:(?:right_)?censored|suspended|suspension|running|working|in_service"
     r"|survived|run_?out)(?:_flag)?"
@@ -101,7 +101,8 @@ def _warn_of_remarks(layout: Layout, events: list[str]) -> None:
             for (number, _), cell, event in zip(
                 layout.body, layout.cells(position), events, strict=True
             )
-            if event == FAILURE and (NO_FAILURE.search(str(cell)) if code_of(cell) else mode)
+            if event == FAILURE
+            and (NO_FAILURE.search(str(cell)) or (mode and code_of(cell) in NO_MODE))
         ]
         if rows and not layout.titles[position].startswith("#"):
             layout.warn(

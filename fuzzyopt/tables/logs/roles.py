@@ -70,7 +70,7 @@ PATTERNS = [
     ),
     ("event", r"(?:\w+_)?(?:status|state)|outcome|result|action|category|reason(?:_for_removal)?"),
     ("event", r"(?:is_)?(?:(?:un)?(?:planned|scheduled)|preventive|corrective|pm|cm)"),
-    ("duration", rf"durations?{_IN}"),  # a life, unless the log has other times or dates
+    ("duration", r"duration\w*"),  # a life, unless the log has other times or dates
     ("daily", r"(?:(?:operating|running|run)_)?(?:hours|hrs|h)_(?:per_|a_)?day"),
     ("yearly", r"(?:(?:operating|running|run)_)?(?:hours|hrs|h)_(?:per_|a_)?year"),
 ]
