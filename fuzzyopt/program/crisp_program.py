@@ -115,6 +115,8 @@ class FuzzyGoal:
         """The membership when this share of the tolerance is used."""
         if self.curve:
             return self.curve.degree(share)
+        if self.lines == STRAIGHT:
+            return 1.0 - share
         return min(height - slope * share for height, slope in self.lines)
 
     def share(self, membership: float) -> float:

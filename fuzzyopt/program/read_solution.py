@@ -16,18 +16,18 @@ from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.solution import MembershipResult, Solution
 from fuzzyopt.solvers.outcome import Outcome
-from fuzzyopt.solvers.problem import active
+from fuzzyopt.solvers.problem import Names, active
 
 
 class SolutionReader:
     """Reads the solutions of one model. Pyomo is slow to make names, so they are made once."""
 
     def __init__(self, model: Any) -> None:
-        self.model = model
+        self.model, self._names = model, Names()
 
     @cached_property
     def variables(self) -> dict[str, Any]:
-        return {variable.name: variable for variable in self.model.component_data_objects(pyo.Var)}
+        return {self._names(v): v for v in self.model.component_data_objects(pyo.Var)}
 
     @cached_property
     def _parameters(self) -> list[Any]:
@@ -41,9 +41,10 @@ class SolutionReader:
         for set_auxiliary_variables in program.exact:
             set_auxiliary_variables()
         aims = program.goals + ([program.objective] if program.objective else [])
-        objectives = {goal.name: goal.present_value() + goal.offset for goal in aims}
+        values = {goal: goal.present_value() for goal in {*aims, *program.all_goals}}
+        objectives = {goal.name: values[goal] + goal.offset for goal in aims}
         components = (*active(self.model, Goal), *active(self.model, pyo.Objective))
-        goals = ComponentMap((component, objectives[component.name]) for component in components)
+        goals = ComponentMap((each, objectives[self._names(each)]) for each in components)
         snapshot = ComponentMap((variable, variable.value) for variable in self.variables.values())
         snapshot.update(outcome.values)
         snapshot.update(goals)
@@ -61,7 +62,7 @@ class SolutionReader:
             found |= vars(results) | {"notes": (*solution.notes, *results.notes)}
             found["_labels"] = tuple(labels_of(case).values())
         if payoff and program.all_goals:
-            grades = {goal.name: _membership_result(goal) for goal in program.all_goals}
+            grades = {g.name: _membership_result(g, values[g]) for g in program.all_goals}
             settings = solution.settings
             operator = OPERATORS[settings.operator](program.all_goals, settings.gamma)
             level = operator.value([result.membership for result in grades.values()])
@@ -69,8 +70,7 @@ class SolutionReader:
         return replace(solution, **found)
 
 
-def _membership_result(goal: FuzzyGoal) -> MembershipResult:
-    value = goal.present_value()
+def _membership_result(goal: FuzzyGoal, value: float) -> MembershipResult:
     lower, upper = (None if end is None else end + goal.offset for end in (goal.lower, goal.upper))
     membership = max(goal.degree(value), 0.0)
     shape = goal.breakpoints, goal.shape, goal.steepness

@@ -70,10 +70,9 @@ def solve(
     InputError
         If the model or an argument is wrong, or the solver cannot take the model.
     """
-    from fuzzyopt.program.run import Run  # loads SciPy
-    from fuzzyopt.program.scenarios import with_ranges
+    from fuzzyopt.program.run import without_collection  # loads SciPy
 
-    run = Run(
+    return without_collection(_solve)(
         model,
         verbose,
         operator=operator,
@@ -88,6 +87,13 @@ def solve(
         gap=gap,
         options=options,
     )
+
+
+def _solve(model: Any, verbose: bool, **settings: Any) -> Solution:
+    from fuzzyopt.program.run import Run
+    from fuzzyopt.program.scenarios import with_ranges
+
+    run = Run(model, verbose, **settings)
     solution = run.fuzzy(load=True)
     if solution.violation is None:
         error = SolveError(solution)

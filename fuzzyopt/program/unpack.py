@@ -23,7 +23,7 @@ def unpack(model: Any, settings: Settings) -> tuple[Any, BuiltInModel | None]:
     """
     if isinstance(model, BuiltInModel):
         alone = model._alone()  # noqa: SLF001
-        if not isinstance(alone, FlatModel):  # which has its own notes
+        if not isinstance(alone, FlatModel) and not hasattr(alone, "fuzzyopt_notes"):
             alone.fuzzyopt_notes = data_notes(model)
         return alone, model
     if isinstance(model, PyomoPlan):

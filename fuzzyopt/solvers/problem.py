@@ -6,14 +6,18 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.core.base.block import BlockData
-from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.component import ActiveComponent, ComponentData
+from pyomo.core.base.component_namer import index_repr
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
+
+_index_text = lru_cache(maxsize=2**14)(index_repr)  # components often share an index set
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,23 @@ class Problem:
     fixed: ComponentMap = field(default_factory=ComponentMap)
     vanishing: tuple[Any, ...] = ()
     described: dict[int, Any] | None = None  # the variables, once read, for the stages to share
+
+
+class Names:
+    """Gives ``member.name``, several times as fast for the members of an indexed component."""
+
+    def __init__(self) -> None:
+        self._parents: dict[int, tuple[Any, str]] = {}  # holding a parent keeps its id its own
+
+    def __call__(self, member: Any) -> str:
+        parent = member.parent_component()
+        if parent is member or parent is None or type(member).getname is not ComponentData.getname:
+            return str(member.name)
+        if id(parent) not in self._parents:
+            self._parents[id(parent)] = parent, parent.name
+        index = member.index()
+        text: str = _index_text(index) if type(index) in (str, int) else index_repr(index)
+        return self._parents[id(parent)][1] + text
 
 
 def active(model: Any, ctype: type) -> list[Any]:

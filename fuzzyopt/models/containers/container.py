@@ -93,7 +93,11 @@ def cost_rate(cycle: Any, preventive: Any, corrective: Any, shape: Any, scale: A
 
 def cost_range(container: Container, cycle: float, alpha: float) -> ObjectiveRange:
     """Return the range of the cost per unit time. It is monotonic in each parameter."""
-    data = [range_of(getattr(container, name), alpha) for name in DATA[:-1]]
+    stated = [getattr(container, name) for name in DATA[:-1]]
+    if all(type(value) is float for value in stated):
+        cost = cost_rate(cycle, *stated)
+        return ObjectiveRange(cost, cost, cost, alpha)
+    data = [range_of(value, alpha) for value in stated]
     corners = itertools.product(*({each.low, each.high} for each in data))
     costs = [cost_rate(cycle, *corner) for corner in corners]
     likely = cost_rate(cycle, *(each.most_likely for each in data))

@@ -30,8 +30,8 @@ def default_goals(
     The reference plan fits at every value in the cuts, so the fuzzy program has a solution.
     """
     missing = [c for c in containers if c.cost_tolerance is None]
-    data = [available_time, *(getattr(c, name) for c in containers for name in DATA)]
-    if not missing or any(map(is_linked, data)):
+    data = (getattr(c, name) for c in containers for name in DATA)
+    if not missing or is_linked(available_time) or any(map(is_linked, data)):
         return {}
     alpha = 0.0 if settings.ranking or settings.attitude == JIMENEZ else settings.alpha
     available = range_of(available_time, alpha).low

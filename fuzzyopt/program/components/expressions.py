@@ -17,9 +17,12 @@ def leaves(expression: Any) -> list[Any]:
     found, seen, waiting = [], set(), [expression]
     while waiting:
         node = waiting.pop()
-        if type(node) is MonomialTermExpression and type(node.args[0]) in (float, int):
+        kind = type(node)
+        if kind is MonomialTermExpression and type(node.args[0]) in (float, int):
             node = node.args[1]
-        if type(node) in (float, int) or id(node) in seen or not hasattr(node, "is_parameter_type"):
+        elif kind is float or kind is int:
+            continue
+        if id(node) in seen or not hasattr(node, "is_parameter_type"):
             continue
         seen.add(id(node))
         if node.is_expression_type():
@@ -31,8 +34,12 @@ def leaves(expression: Any) -> list[Any]:
 
 def fuzzy_parameters(expression: Any) -> list[Any]:
     """The members of fuzzy parameters in an expression."""
-    parameters = [leaf for leaf in leaves(expression) if leaf.is_parameter_type()]
-    return [p for p in parameters if isinstance(p.parent_component(), FuzzyParam)]
+    return [leaf for leaf in leaves(expression) if is_fuzzy(leaf)]
+
+
+def is_fuzzy(leaf: Any) -> bool:
+    """Whether a leaf of an expression is a member of a fuzzy parameter."""
+    return bool(leaf.is_parameter_type()) and isinstance(leaf.parent_component(), FuzzyParam)
 
 
 def free_variables(expression: Any) -> list[Any]:

@@ -12,14 +12,19 @@ from pyomo.common.collections import ComponentSet
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.components.chance import ChanceConstraint
-from fuzzyopt.program.components.expressions import free_variables, fuzzy_parameters
+from fuzzyopt.program.components.expressions import (
+    free_variables,
+    fuzzy_parameters,
+    is_fuzzy,
+    leaves,
+)
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
 from fuzzyopt.program.components.marker import Marker
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.defuzzify.budget import Budget
 from fuzzyopt.program.defuzzify.defuzzifier import PESSIMISTIC, Defuzzifier
 from fuzzyopt.solvers.canonical.reader import sos_rows
-from fuzzyopt.solvers.problem import Row, active, constraint_row
+from fuzzyopt.solvers.problem import Names, Row, active, constraint_row
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
 NO_OBJECTIVE = "(no objective)"  # the name of the constant objective of a model that has none
@@ -36,7 +41,7 @@ def read_program(model: Any, defuzzifier: Defuzzifier) -> Program:
     objectives = active(model, pyo.Objective)
     rows = [row for constraint in active(model, pyo.Constraint) for row in reader.rows(constraint)]
     variables = list(ComponentSet(v for goal in goals for v in goal.variables))
-    objective = reader.objective(objectives[0])[0] if objectives else None
+    objective = reader.objective(objectives[0]) if objectives else None
     if len(objectives) > 1 or not (objectives or goals or rows):
         names = ", ".join(repr(objective.name) for objective in objectives) or "none"
         raise InputError(
@@ -88,6 +93,7 @@ class _Reader:
         size = defuzzifier.budget
         self.budget = None if size is None else Budget(defuzzifier, size)
         self.notes: dict[str, str] = {}  # one note of each kind is enough
+        self.names = Names()
 
     def rows(self, constraint: Any) -> list[Row]:
         if not (parameters := fuzzy_parameters(constraint.expr)):
@@ -125,32 +131,46 @@ class _Reader:
             )
         return rows
 
-    def objective(self, member: Any, target: Any = 0.0) -> tuple[FuzzyGoal, float]:
-        """An objective or a goal with no target yet, and the crisp value of a fuzzy target."""
+    def objective(self, member: Any) -> FuzzyGoal:
+        name, expression, variables, sense, _ = self._crisp(member)
+        return FuzzyGoal(name, expression, None, None, math.nan, 1.0, variables, sense)
+
+    def _crisp(self, member: Any, target: Any = 0.0) -> tuple[str, Any, list[Any], int, float]:
+        """The name, crisp expression, variables, sense and crisp target of an objective or goal."""
         if member.expr is None:
             raise InputError(f"{member.name!r} has no expression; give it one")
-        name, sense, rule = member.name, 1 if member.is_minimizing() else -1, self.defuzzifier
+        name, rule = self.names(member), self.defuzzifier
+        sense = 1 if member.is_minimizing() else -1
         ranked = getattr(member, "ranked", None) if rule.attitude and rule.ranks else None
         stated = member.expr if ranked is None else ranked
+        if not self.budget and type(target) is float:
+            found = leaves(stated)
+            if not any(map(is_fuzzy, found)):  # so one walk over the expression is enough
+                variables = [leaf for leaf in found if leaf.is_variable_type() and not leaf.fixed]
+                return name, stated, variables, sense, target
         sides = self.budget and self.budget.protected(name, stated, target, sense)
         expression, target = sides or rule.goal(name, stated, target, sense)
-        variables = free_variables(expression)
-        goal = FuzzyGoal(name, expression, None, None, math.nan, 1.0, variables, sense)
-        return goal, evaluate(target)
+        return name, expression, free_variables(expression), sense, evaluate(target)
 
     def goal(self, member: Any, numbers: dict[str, Any]) -> FuzzyGoal:
         if numbers["fuzzy target"] is None:
-            goal, target = self.objective(member)[0], numbers["target"]
+            name, expression, variables, sense, _ = self._crisp(member)
+            target = numbers["target"]
         else:
-            goal, target = self.objective(member, numbers["fuzzy target"])
-        tolerance, worst = self._tolerance(goal.name, numbers) or math.nan, numbers["worst"]
+            name, expression, variables, sense, target = self._crisp(
+                member, numbers["fuzzy target"]
+            )
+        tolerance, worst = self._tolerance(name, numbers) or math.nan, numbers["worst"]
         if worst is not None:
-            value = evaluate(self.defuzzifier.worst(goal.name, worst, goal.sense))
-            worst = number(f"worst of {goal.name!r}", value)
-            if target is not None and (tolerance := goal.sense * (worst - target)) <= 0:
-                way = "above" if goal.sense > 0 else "below"
-                raise InputError(f"worst of {goal.name!r} must be {way} its target, {target:g}")
-        return replace(goal.aimed_at(target), tolerance=tolerance, worst=worst, **_shared(numbers))
+            value = evaluate(self.defuzzifier.worst(name, worst, sense))
+            worst = number(f"worst of {name!r}", value)
+            if target is not None and (tolerance := sense * (worst - target)) <= 0:
+                way = "above" if sense > 0 else "below"
+                raise InputError(f"worst of {name!r} must be {way} its target, {target:g}")
+        lower, upper = (None, target) if sense > 0 else (target, None)
+        others = _shared(numbers)
+        others.update(variables=variables, sense=sense, worst=worst)
+        return FuzzyGoal(name, expression, lower, upper, tolerance, **others)
 
     def soft(self, member: Any, numbers: dict[str, Any]) -> FuzzyGoal:
         rows = self.rows(member)

@@ -45,15 +45,18 @@ def optimising(goal: FuzzyGoal) -> Formulation:
 
 def helper(name: str, lower: float | None, upper: float | None) -> Any:
     """An auxiliary variable, which belongs to no model."""
-    variable = pyo.Var(name=name, bounds=(lower, upper))
+    variable = pyo.ScalarVar(name=name)
     variable.construct()
+    variable.bounds = lower, upper  # quicker than an argument, for which Pyomo makes a rule
     return variable
 
 
 def named_sides(goal: FuzzyGoal) -> list[tuple[str, int, float]]:
     """A goal's ``sides``, each with a name that tells it from the other."""
-    suffix = {1: " (upper)", -1: " (lower)"} if len(goal.sides) > 1 else {1: "", -1: ""}
-    return [(goal.name + suffix[sign], sign, bound) for sign, bound in goal.sides]
+    if len(sides := goal.sides) == 1:
+        return [(goal.name, *sides[0])]
+    suffix = {1: " (upper)", -1: " (lower)"}
+    return [(goal.name + suffix[sign], sign, bound) for sign, bound in sides]
 
 
 def using_at_most(goal: FuzzyGoal, share: float, less: Any) -> list[Row]:

@@ -117,9 +117,9 @@ class CanonicalForm:
         found: set[int] = set()
         waiting = list(expressions)
         while waiting:
-            new = {factor for monomial in waiting.pop() for factor, _ in monomial} - found
+            new = {f for terms in waiting for monomial in terms for f, _ in monomial} - found
             found |= new
-            waiting += [self.compounds[~factor].argument for factor in new if factor < 0]
+            waiting = [self.compounds[~factor].argument for factor in new if factor < 0]
         return found
 
     def pruned(self) -> tuple[CanonicalForm, list[int]]:
@@ -178,6 +178,9 @@ def is_affine(terms: Terms) -> bool:
 
 def times(left: Monomial, right: Monomial, power: float = 1.0) -> Monomial:
     """``left * right ** power``."""
+    if len(left) == 1 == len(right) and left[0][0] != right[0][0] and power:  # the usual case
+        one, other = left[0], (right[0][0], right[0][1] * power)
+        return (one, other) if one < other else (other, one)
     exponents = dict(left)
     for factor, exponent in right:
         exponents[factor] = exponents.get(factor, 0.0) + exponent * power

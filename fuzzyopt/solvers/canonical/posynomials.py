@@ -105,7 +105,8 @@ class _Recogniser:
                 if math.isinf(bound):
                     continue
                 constant = relation.terms.get((), 0.0) - bound
-                excess = multiple({**relation.terms, (): constant}, sign)
+                excess = {**relation.terms, (): constant}
+                excess = excess if sign > 0 else multiple(excess, sign)
                 divided = self.side(relation.name, excess, equal)
                 if divided and not (equal and sign < 0):
                     ranged = not equal and math.isfinite(relation.upper - relation.lower)
@@ -169,8 +170,9 @@ class _Recogniser:
         maybe_zero = {
             j for j, variable in enumerate(self.canonical.variables) if not variable.positive
         }
-        for terms in (*self.canonical.top_level(), *self.groups.values(), inverted_objective):
-            maybe_zero -= {f for monomial in terms for f, power in monomial if power < 0}
+        sums = (*self.canonical.top_level(), *self.groups.values(), inverted_objective)
+        if maybe_zero:
+            maybe_zero -= {f for terms in sums for mono in terms for f, power in mono if power < 0}
         if not maybe_zero:
             return maybe_zero
         maybe_zero |= self.groups.keys()

@@ -22,7 +22,7 @@ from fuzzyopt.solvers.canonical.form import (
     total,
 )
 from fuzzyopt.solvers.canonical.sos import linearised
-from fuzzyopt.solvers.problem import Problem, Row
+from fuzzyopt.solvers.problem import Names, Problem, Row
 from fuzzyopt.solvers.tolerances import INTEGRALITY
 
 # Pyomo gives these the same bounds as NonNegativeReals, so only the domain tells them apart.
@@ -74,6 +74,7 @@ class Reader(Builder):
         self.components: list[Any] = []
         self._index: dict[int, int] = {}
         self._named: dict[int, Terms] = {}  # variables and named expressions, once read
+        self._names = Names()
         self._walker = self._new_walker()
 
     def read(self, name: str, expression: Any) -> Terms:
@@ -128,6 +129,10 @@ class Reader(Builder):
             if type(left) is float and left:
                 return multiple(self._terms(right), left)
             return self.product(self._terms(left), self._terms(right))
+        if kind is nodes.PowExpression and type(node.args[1]) in (float, int):
+            return self.power(self._terms(node.args[0]), float(node.args[1]))
+        if kind is nodes.DivisionExpression:
+            return self._quotient(*map(self._terms, node.args))
         descend, terms = self._visit(node)
         return self._combine(node, list(map(self._terms, node.args))) if descend else terms or {}
 
@@ -141,6 +146,11 @@ class Reader(Builder):
             for monomial, c in (self._named.get(id(part)) or self._terms(part)).items():
                 result[monomial] = result.get(monomial, 0.0) + factor * c
         return {monomial: c for monomial, c in result.items() if c != 0}
+
+    def _quotient(self, above: Terms, below: Terms) -> Terms:
+        if not below:
+            raise ZeroDivisionError("division by zero")
+        return self.product(above, self.power(below, -1.0))
 
     def _visit(self, node: Any) -> tuple[bool, Terms | None]:
         """Whether to descend into a node; if not, what it reads as."""
@@ -179,7 +189,8 @@ class Reader(Builder):
             self._index[id(component)] = len(self.variables)
             self.components.append(component)
             if id(component) not in self.described:  # holding the component keeps its id its own
-                self.described[id(component)] = component, _describe_variable(component)
+                description = self._names(component), *_describe_variable(component)
+                self.described[id(component)] = component, description
             start = self.start.get(component) if self.start else None
             value = component.value if start is None else start
             value = float(value) if value is not None and math.isfinite(value) else None
@@ -198,9 +209,7 @@ class Reader(Builder):
         if isinstance(node, nodes.NegationExpression):
             return multiple(parts[0], -1.0)
         if isinstance(node, nodes.DivisionExpression):
-            if not parts[1]:
-                raise ZeroDivisionError("division by zero")
-            return self.product(parts[0], self.power(parts[1], -1.0))
+            return self._quotient(*parts)
         if isinstance(node, nodes.PowExpression):
             base, exponent = parts
             if is_constant(exponent):
@@ -221,8 +230,8 @@ def _jumps(function: str) -> UnsupportedModelError:
     )
 
 
-def _describe_variable(component: Any) -> tuple[str, float, float, bool, bool]:
-    """Return a variable's name and bounds, and whether it is an integer and positive."""
+def _describe_variable(component: Any) -> tuple[float, float, bool, bool]:
+    """Return a variable's bounds, and whether it is an integer and positive."""
     try:
         lower, upper = component.bounds
     except ValueError as error:
@@ -245,4 +254,4 @@ def _describe_variable(component: Any) -> tuple[str, float, float, bool, bool]:
         upper = float(math.floor(upper + INTEGRALITY)) if math.isfinite(upper) else upper
     domain = component.domain
     positive = lower > 0 or any(domain is known for known in POSITIVE_DOMAINS)
-    return component.name, lower, upper, integer, positive
+    return lower, upper, integer, positive

@@ -75,8 +75,9 @@ class Evaluation:
 
     def largest(self, terms: Terms) -> Any:
         """The magnitude of the largest term that is not a constant."""
-        pairs = zip(terms, self.parts(terms), strict=True)
-        return max((abs(part) for monomial, part in pairs if monomial), default=self.number(0.0))
+        if () in terms:
+            terms = {monomial: c for monomial, c in terms.items() if monomial}
+        return max(map(abs, self.parts(terms))) if terms else self.number(0.0)
 
     def excess(self, row: Relation) -> Any:
         """How far a constraint is above its upper bound, or, if negative, below its lower one."""

@@ -41,13 +41,21 @@ def _value(node: Any) -> Any:
     kind = type(node)
     if kind is float or kind is int:
         return node
-    if kind is nodes.MonomialTermExpression and type(node.args[0]) in (float, int):
-        factor, variable = node.args
-        return factor * variable.value
     rule = _RULES.get(kind) or _RULES.setdefault(kind, _rule(node))
     if rule is _HELD or rule is _OTHER:
         return rule(node)
-    return sum(map(_value, node.args)) if rule is sum else rule(*map(_value, node.args))
+    parts = node.args
+    if rule is sum:
+        return sum(map(_value, parts))
+    if len(parts) == 1:
+        return rule(_value(parts[0]))
+    left, right = parts
+    if kind is nodes.MonomialTermExpression and type(left) in (float, int):
+        return left * right.value
+    return rule(
+        left if type(left) is float else _value(left),
+        right if type(right) is float else _value(right),
+    )
 
 
 def _rule(node: Any) -> Callable[..., Any]:

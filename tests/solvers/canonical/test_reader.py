@@ -9,6 +9,7 @@ from solvers.problems import kind_of, small, solved
 import fuzzyopt as fo
 from fuzzyopt.solvers.adapters import NAMES
 from fuzzyopt.solvers.canonical.form import FUNCTIONS
+from fuzzyopt.solvers.problem import Names
 
 
 @pytest.mark.parametrize("solver", NAMES)
@@ -183,3 +184,14 @@ def test_each_kind_of_convex_term(solver):
     solution = fo.solve(m, solver=solver)
     assert (solution.status, solution.objectives["cost"]) == ("optimal", pytest.approx(2))
     assert (m.x.value, m.y.value) == pytest.approx((1, 4), rel=1e-3)
+
+
+def test_quick_names_are_those_of_pyomo():
+    m = pyo.ConcreteModel()
+    m.b = pyo.Block(["a b", 2])
+    for block in m.b.values():
+        block.x = pyo.Var([1, "1", 1.5, "it's", "a,b", "x[1]"])
+        block.y = pyo.Var([(1, "a"), (1.0, "b")])
+        block.z = pyo.Var()
+    variables = list(m.component_data_objects(pyo.Var))
+    assert list(map(Names(), variables)) == [variable.name for variable in variables]

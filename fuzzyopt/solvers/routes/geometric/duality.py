@@ -144,14 +144,22 @@ def unique_columns(program: LogProgram, proof: Certificate) -> set[int]:
     """
     firm = program.equal | ((proof.multipliers > SOLVER_ACCEPTABLE) & (proof.rows > -NEGLIGIBLE))
     exponents = program.exponents[np.flatnonzero(firm[program.owner])]
-    columns = exponents.indices.tolist()
+    # Most variables stand alone in some term, or with one that does. Arrays find those quickly.
+    known = np.arange(program.width) == program.width - 1
+    term_of = np.repeat(np.arange(exponents.shape[0]), np.diff(exponents.indptr))
+    for _ in range(2):
+        unknown = ~known[exponents.indices]
+        known[exponents.indices[unknown & (np.bincount(term_of, unknown)[term_of] == 1)]] = True
+    unique, left = set(np.flatnonzero(known).tolist()), np.flatnonzero(~known)
+    exponents = exponents[:, left]
+    exponents = exponents[np.flatnonzero(np.diff(exponents.indptr))]
+    columns = left[exponents.indices].tolist()
     terms = [set(columns[start:end]) for start, end in pairwise(exponents.indptr.tolist())]
     uses = defaultdict(list)
     for term in terms:
         for column in term:
             uses[column].append(term)
-    unique: set[int] = set()
-    waiting = [program.width - 1] + [min(term) for term in terms if len(term) == 1]
+    waiting = [min(term) for term in terms if len(term) == 1]
     while waiting:
         column = waiting.pop()
         unique.add(int(column))
@@ -162,6 +170,7 @@ def unique_columns(program: LogProgram, proof: Certificate) -> set[int]:
     rest = sorted(uses)
     open_terms = [k for k, term in enumerate(terms) if term]
     if rest and max(len(rest), len(open_terms)) <= 500:
-        freedom = np.linalg.norm(null_space(exponents[open_terms][:, rest].toarray()), axis=1)
+        matrix = exponents[open_terms][:, np.searchsorted(left, rest)].toarray()
+        freedom = np.linalg.norm(null_space(matrix), axis=1)
         unique |= {rest[k] for k in np.flatnonzero(freedom < SOLVER_OPTIMALITY)}
     return unique

@@ -15,9 +15,9 @@ from fuzzyopt.solvers.canonical.form import FLOATS, CanonicalForm, Emitter, time
 from fuzzyopt.solvers.canonical.log_form import LogProgram
 from fuzzyopt.solvers.canonical.posynomials import GeometricProgram, Posynomial
 from fuzzyopt.solvers.outcome import NEWTON, Answer, Controls, Duality, Status
-from fuzzyopt.solvers.routes.geometric.duality import Certificate, polish, unique_columns
+from fuzzyopt.solvers.routes.geometric.duality import Certificate, certify, polish, unique_columns
 from fuzzyopt.solvers.routes.geometric.interior_point import interior_point
-from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SOLVER_OPTIMALITY
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, ROUNDING, SOLVER_OPTIMALITY
 
 LARGE = 1000  # terms, from which "auto" tries our own interior-point method before a solver
 POLISHING_STEPS = 40
@@ -42,15 +42,17 @@ class GeometricRoute:
         self.form = self._log_form()
 
     def _log_form(self) -> LogProgram:
-        terms = [(i, *term) for i, row in enumerate(self.rows) for term in row.terms.items()]
-        entries = [(k, self.column[f], a) for k, term in enumerate(terms) for f, a in term[1]]
-        entries += [(k, len(self.column), -1.0) for k in range(len(self.rows[0].terms))]
-        at_term, at_column, powers = zip(*entries, strict=True)
-        shape = (len(terms), len(self.column) + 1)
+        monomials = [monomial for row in self.rows for monomial in row.terms]
+        count, last = len(self.rows[0].terms), len(self.column)
+        at_term = np.repeat(np.arange(len(monomials)), list(map(len, monomials)))
+        at_column = [self.column[factor] for monomial in monomials for factor, _ in monomial]
+        powers = [power for monomial in monomials for _, power in monomial]
+        # The objective's terms are divided by the last variable, which is then minimised.
+        places = np.r_[at_term, :count], np.array(at_column + [last] * count)
         return LogProgram(
-            sparse.csr_array((powers, (at_term, at_column)), shape=shape),
-            np.log([coefficient for _, _, coefficient in terms]),
-            np.array([row for row, _, _ in terms]),
+            sparse.csr_array((powers + [-1.0] * count, places), shape=(len(monomials), last + 1)),
+            np.log([coefficient for row in self.rows for coefficient in row.terms.values()]),
+            np.repeat(np.arange(len(self.rows)), [len(row.terms) for row in self.rows]),
             np.array([row.equal for row in self.rows]),
         )
 
@@ -100,7 +102,9 @@ class GeometricRoute:
         if not found:
             return None
         with controls.timing("verify"), np.errstate(all="ignore"):
-            proof = polish(self.form, origin + found[0], found[1], steps=POLISHING_STEPS)
+            proof = certify(self.form, origin + found[0], found[1])
+            if proof.error > 10 * ROUNDING:
+                proof = polish(self.form, proof.y, proof.multipliers, steps=POLISHING_STEPS)
         if not proof.proves(min(controls.gap, SOLVER_OPTIMALITY)):
             return None
         answer = self.answer(Status.OPTIMAL, "fuzzyopt's interior-point method converged", proof)
@@ -117,7 +121,7 @@ class GeometricRoute:
         sense = -1.0 if self.program.inverted else 1.0
         size = math.exp(sense * (proof.y[-1] + proof.rows[0])) * bool(self.program.objective)
         duals = [0.0] * len(self.canonical.relations)
-        for row, multiplier in zip(self.rows, proof.multipliers, strict=True):
+        for row, multiplier in zip(self.rows, proof.multipliers.tolist(), strict=True):
             if row.relation is not None:
                 duals[row.relation] -= float(row.sign * multiplier * size / value(row.divisor))
         columns = unique_columns(self.form, proof)
