@@ -45,7 +45,9 @@ def second_phase(solves: Lexicographic, first: Outcome, floors: Sequence[float])
     outcome = maximise_mean(summed, total_weight, solves)
     if outcome.has_point:
         solves.accept(outcome, gain(outcome))
-    elif outcome.status != Status.LIMIT:
+    # A search over integers that was stopped would take as long again, and has no duals.
+    integer = any(variable.is_integer() for variable in solves.program.variables)
+    if outcome.status not in (*CONVERGED, Status.LIMIT) and not (outcome.has_point and integer):
         # The floors may leave only one point. More slack then gains no more than its duals say.
         solves.held = solves.widened(SIGNIFICANT / NEGLIGIBLE).held
         probe = maximise_mean(summed, total_weight, solves)
