@@ -28,7 +28,7 @@ from .program.plans.plan import Plan as Plan
 from .program.settings import Settings as Settings
 from .program.solution import Solution as Solution
 from .program.solution import SolveError as SolveError
-from .program.solve import solve as solve
+from .program.solving.solve import solve as solve
 from .solvers.outcome import Status as Status
 from .solvers.plugins import register_ipopt as register_ipopt
 from .studies.batch import Batch as Batch

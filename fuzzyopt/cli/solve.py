@@ -19,7 +19,7 @@ from fuzzyopt.text import counted, figure, listed
 from fuzzyopt.text.results import LINES, Part, Shown, all_parts, brief_parts, fitted, joined
 
 if TYPE_CHECKING:
-    from fuzzyopt.program.run import Run
+    from fuzzyopt.program.solving.run import Run
 
 ABOUT = "solve a case file, and compare the answer with the crisp one"
 ANSWER_LINES = 28  # the rest of the screen is kept for what binds and for the comparison
@@ -42,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Print the answer as soon as it is known; then compare it, or say why there is none."""
     from fuzzyopt.files.results import saving
-    from fuzzyopt.program.run import Run
-    from fuzzyopt.program.scenarios import with_ranges
+    from fuzzyopt.program.solving.run import Run
+    from fuzzyopt.program.solving.scenarios import with_ranges
 
     with working("Reading the case"):
         case: Any = case_with_settings(options.case, options)

@@ -16,9 +16,9 @@ from fuzzyopt.cvx.conic.job import ConicJobs
 from fuzzyopt.cvx.translation.builder import Builder, Translated
 from fuzzyopt.cvx.values import Point, assign, bounds_of, dense, nearest_allowed, restored, value_at
 from fuzzyopt.errors import InputError, UnsupportedModelError
-from fuzzyopt.program.bridge import Bridge
 from fuzzyopt.program.plans.plan import Plan
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solving.bridge import Bridge
 from fuzzyopt.solvers.outcome import Controls, Outcome
 from fuzzyopt.solvers.problem import Problem, loaded
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT

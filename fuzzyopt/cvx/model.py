@@ -18,8 +18,8 @@ from fuzzyopt.cvx.translation.analysis import Analysis
 from fuzzyopt.cvx.translation.builder import Builder
 from fuzzyopt.cvx.translation.parts import NUMBERS, WRAPPED, analyse, parts_of
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.bridge import ForeignModel, Purpose
 from fuzzyopt.program.export.cvxpy_problem import to_cvxpy
+from fuzzyopt.program.solving.bridge import ForeignModel, Purpose
 
 
 class CvxpyModel(ForeignModel):

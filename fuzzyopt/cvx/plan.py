@@ -20,10 +20,10 @@ from fuzzyopt.cvx.translation.analysis import Analysis
 from fuzzyopt.cvx.translation.builder import Builder
 from fuzzyopt.cvx.translation.parts import Part, analyse, parts_of
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.bridge import Purpose
 from fuzzyopt.program.components.memberships import FIELDS
 from fuzzyopt.program.plans.plan import Plan
 from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
+from fuzzyopt.program.solving.bridge import Purpose
 
 UNLABELLED = "constraints"
 SENSES = {cp.Minimize: pyo.minimize, cp.Maximize: pyo.maximize}

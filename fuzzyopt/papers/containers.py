@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from fuzzyopt.models.containers import cost_rate
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, numbers, shipped_case
 from fuzzyopt.program.solution import Solution, SolveError
-from fuzzyopt.program.solve import solve
+from fuzzyopt.program.solving.solve import solve
 from fuzzyopt.solvers.outcome import Status
 
 TITLE = (

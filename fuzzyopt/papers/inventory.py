@@ -12,7 +12,7 @@ from fuzzyopt.models.inventory import Failures
 from fuzzyopt.numbers import Triangular, rank
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, agree, shipped_case
 from fuzzyopt.program.builtin.records import most_likely
-from fuzzyopt.program.solve import solve
+from fuzzyopt.program.solving.solve import solve
 
 TITLE = 'Yang, Ko and Kuan, "Integrated Fuzzy Inventory Model with Minimal Repair"'
 INPUTS = (

@@ -8,7 +8,7 @@ from typing import Any
 
 from fuzzyopt.models.common.finance import capital_recovery, discount
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, shipped_case
-from fuzzyopt.program.solve import solve
+from fuzzyopt.program.solving.solve import solve
 
 TITLE = (
     'Mulubrhan, Mokhtar and Muhammad, "Fuzzy Activity Based Life Cycle Costing for Repairable '

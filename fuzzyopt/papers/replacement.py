@@ -13,7 +13,7 @@ from fuzzyopt.numbers import Trapezoidal
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, agree, numbers, shipped_case
 from fuzzyopt.papers.replacement_table import TABLE_2
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.solve import solve
+from fuzzyopt.program.solving.solve import solve
 
 TITLE = (
     'Biswas and Pramanik, "Fuzzy Approach to Replacement Problem with Value of Money Changes with '

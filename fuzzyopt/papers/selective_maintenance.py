@@ -12,7 +12,7 @@ from fuzzyopt.numbers import FuzzyNumber, corner_product
 from fuzzyopt.papers.figures import Cause, Figure, Input, Section, agree, shipped_case
 from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.solve import solve
+from fuzzyopt.program.solving.solve import solve
 
 TITLE = (
     'Haseen, Gupta and Bari, "A Fuzzy Approach for a Multiobjective Selective Maintenance Problem"'

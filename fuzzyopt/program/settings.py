@@ -11,7 +11,7 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import check_ranking
 from fuzzyopt.program.defuzzify.defuzzifier import ATTITUDES, PESSIMISTIC, Defuzzifier
 from fuzzyopt.program.operators import DEFAULT_OPERATOR, OPERATORS
-from fuzzyopt.solvers.outcome import DEFAULT_GAP, Controls
+from fuzzyopt.solvers.outcome import DEFAULT_GAP, NEWTON, Controls
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 
 _UNSTATED: Any = object()
@@ -62,6 +62,8 @@ class Settings:
         object.__setattr__(self, "options", dict(self.options))
         if not isinstance(self.solver, str) and not hasattr(self.solver, "solve"):
             raise InputError(f"solver must be a name such as 'ipopt', not {self.solver!r}")
+        if self.solver == NEWTON:  # so that a solution's solver can be used to repeat the solve
+            object.__setattr__(self, "solver", "auto")
 
     def overridden(self, **given: Any) -> Settings:
         """A copy with the given settings replaced. A value of ``None`` changes nothing."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.checks import suggestion
-from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.studies.common import frames
 from fuzzyopt.studies.common.subjects import Subject, is_builder, named, portable, settings_of
 from fuzzyopt.studies.parallel.executor import raise_if_all_wrong, run_tasks

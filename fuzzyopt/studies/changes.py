@@ -7,8 +7,8 @@ import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from fuzzyopt.program.scenarios import Scenario, violations
 from fuzzyopt.program.solution import Solution, quantities
+from fuzzyopt.program.solving.scenarios import Scenario, violations
 from fuzzyopt.program.summary import data_used, with_unit
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND

@@ -11,8 +11,8 @@ from fuzzyopt.checks import choice
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.builtin.model import labels_of
 from fuzzyopt.program.operators import OPERATORS
-from fuzzyopt.program.scenarios import Scenario, at_decision, scenarios
 from fuzzyopt.program.solution import Solution, quantities
+from fuzzyopt.program.solving.scenarios import Scenario, at_decision, scenarios
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.studies.changes import changed_parts, on_equal_data, percent_change
 from fuzzyopt.studies.parallel.executor import progress_bar
@@ -21,7 +21,7 @@ from fuzzyopt.text import Shown, Table
 if TYPE_CHECKING:
     import pandas
 
-    from fuzzyopt.program.run import Run
+    from fuzzyopt.program.solving.run import Run
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,7 +155,7 @@ def compare(
     **settings
         Those of ``solve``; ``time_limit`` is for all the solves together.
     """
-    from fuzzyopt.program.run import Run
+    from fuzzyopt.program.solving.run import Run
 
     return comparison_of(Run(model, **settings), operators, progress=progress)
 

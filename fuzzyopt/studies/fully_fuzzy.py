@@ -89,7 +89,7 @@ def fully_fuzzy_lp(
     SolveError
         If the program is infeasible or unbounded.
     """
-    from fuzzyopt.program.run import Run  # loads SciPy
+    from fuzzyopt.program.solving.run import Run  # loads SciPy
 
     for name in settings:
         choice("setting of fully_fuzzy_lp", name, SETTINGS)

@@ -25,7 +25,14 @@ from fuzzyopt.tables.grids.grid import Row, Unusable, cell_at
 from fuzzyopt.tables.layout.columns import header_unit, match_columns, unit_columns
 from fuzzyopt.tables.layout.layout import Layout, key
 from fuzzyopt.tables.layout.titles import CORNERS, Column, Titles, unit_in
-from fuzzyopt.tables.layout.totals import MOST_COMPARED, figures, formula, matches, skip_total_rows
+from fuzzyopt.tables.layout.totals import (
+    MOST_COMPARED,
+    figures,
+    formula,
+    matches,
+    skip_total_rows,
+    warn_of_unlabelled_total,
+)
 from fuzzyopt.tables.layout.unused import (
     OPT_OUT,
     name_in,
@@ -129,6 +136,7 @@ class ItemReader:
         self.row_units = unit_columns(layout, numeric)
         others = [n for n in unused(layout) if any(map(is_numeric, layout.filled(n)))]
         skip_total_rows(layout, [*numeric, *others], style.marks[0] or ".")
+        warn_of_unlabelled_total(layout, list(numeric), style.marks[0] or ".")
         return style.marks[0] or "."
 
     def _warn_of_double_counting(self, items: list[Any], mark: str) -> None:

@@ -67,6 +67,7 @@ def test_a_total_is_not_counted_twice(table, text):
         ("cost,count|a,disposal,30,1|Total overhaul,disposal,8,1", [30, 8], "row 3 was counted"),
         ("cost|a,disposal,30|Total disposal,disposal,30", [30], "row 3 was left out"),
         ("cost|a,disposal,30|b,disposal,", [30, 0], "row 3: no amount is given"),
+        ("cost|a,disposal,5|b,disposal,2|c,disposal,1|All,disposal,8", [5, 2, 1, 8], "the sum of"),
         ("cost|#old,disposal,30", [30], "is no comment"),
     ],
 )

@@ -18,9 +18,9 @@ from fuzzyopt.cvx.translation.parts import NUMBERS, WRAPPED, Part
 from fuzzyopt.cvx.translation.translator import Translator, index_sets, indices
 from fuzzyopt.cvx.values import dense
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.bridge import Purpose
 from fuzzyopt.program.components.chance import ChanceConstraint
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
+from fuzzyopt.program.solving.bridge import Purpose
 
 EQUALITIES = (cp.constraints.Equality, cp.constraints.Zero)
 CURVE = ("breakpoints", "shape", "steepness")  # the arguments that all the entries of a part share

@@ -11,9 +11,9 @@ from fuzzyopt.errors import InputError
 from fuzzyopt.files.report import sections
 from fuzzyopt.files.report.risk import Risks
 from fuzzyopt.files.writing import target, utf8, write_whole
-from fuzzyopt.program.run import Run
-from fuzzyopt.program.scenarios import with_ranges
 from fuzzyopt.program.solution import Solution, SolveError
+from fuzzyopt.program.solving.run import Run
+from fuzzyopt.program.solving.scenarios import with_ranges
 from fuzzyopt.solvers.outcome import WITH_POINT, Status
 from fuzzyopt.studies.compare import Comparison, comparison_of
 from fuzzyopt.studies.infeasibility.diagnose import diagnose, diagnosis_of

@@ -17,9 +17,9 @@ from fuzzyopt.files.report.risk import Risks, risk
 from fuzzyopt.files.results import layout
 from fuzzyopt.models.common.choice import CostModel
 from fuzzyopt.program.components.parameter import FuzzyParam
-from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.program.summary import PLAN, data_used, goal_table, informative
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.tolerances import SIGNIFICANT

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING
 from fuzzyopt.errors import InputError
 from fuzzyopt.models.containers.container import Container, cost_rate
 from fuzzyopt.program.solution import Solution, SolveError
-from fuzzyopt.program.solve import solve
+from fuzzyopt.program.solving.solve import solve
 from fuzzyopt.solvers.tolerances import EPSILON
 from fuzzyopt.text import Shown, Table, rounded
 

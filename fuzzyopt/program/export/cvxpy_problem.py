@@ -21,8 +21,8 @@ def to_cvxpy(model: Any, **settings: Any) -> cvxpy.Problem:
     UnsupportedModelError
         If the model is not a geometric program. The message names the constraint and the term.
     """
-    from fuzzyopt.program.bridge import Purpose, for_purpose
-    from fuzzyopt.program.run import Run
+    from fuzzyopt.program.solving.bridge import Purpose, for_purpose
+    from fuzzyopt.program.solving.run import Run
     from fuzzyopt.solvers.routes.geometric.export import cvxpy_problem
 
     run = Run(for_purpose(model, Purpose.EXPORT), **settings)

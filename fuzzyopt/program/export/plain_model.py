@@ -18,8 +18,8 @@ from fuzzyopt.program.components.expressions import free_variables, fuzzy_parame
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
 from fuzzyopt.program.components.marker import Marker
 from fuzzyopt.program.reformulation.flat_model import BLOCKS, FlatModel
-from fuzzyopt.program.run import Run
-from fuzzyopt.program.unpack import users_model
+from fuzzyopt.program.solving.run import Run
+from fuzzyopt.program.solving.unpack import users_model
 from fuzzyopt.solvers.problem import active
 
 REPLACED = (

@@ -12,7 +12,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.program.run import Run
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.auto import STRONGEST_FIRST
 from fuzzyopt.solvers.outcome import WITH_POINT, Status

@@ -13,14 +13,14 @@ from pyomo.common.collections import ComponentMap
 from pyomo.core.base.block import BlockData
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.bridge import ForeignModel
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.reformulation.flat_model import BLOCKS
 from fuzzyopt.program.reformulation.steps import check_pyomo
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
-from fuzzyopt.program.unpack import users_model
+from fuzzyopt.program.solving.bridge import ForeignModel
+from fuzzyopt.program.solving.unpack import users_model
 from fuzzyopt.solvers import adapters
 from fuzzyopt.studies.parallel.tasks import Failure
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from fuzzyopt.program.bridge import Purpose, for_purpose
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.components.expressions import leaves
-from fuzzyopt.program.run import Run, without_collection
 from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.solving.bridge import Purpose, for_purpose
+from fuzzyopt.program.solving.run import Run, without_collection
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.studies.common.constraints import BOUND, GOAL, SOFT, ConstraintSide, Movable
 from fuzzyopt.studies.common.elastic import Clock

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fuzzyopt.checks import choice, number
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import FuzzyNumber
-from fuzzyopt.program.bridge import Purpose, for_purpose
+from fuzzyopt.program.solving.bridge import Purpose, for_purpose
 from fuzzyopt.text import Shown, Table, counted, figure, rounded
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def optimal_value(model: Any, alphas: Any = ALPHAS, **settings: Any) -> OptimalV
         If the model has a soft constraint, a chance constraint, or several goals.
     """
     from fuzzyopt.program.plans.pyomo_plan import AT_PEAKS
-    from fuzzyopt.program.run import OpenModel  # loads SciPy
+    from fuzzyopt.program.solving.run import OpenModel  # loads SciPy
     from fuzzyopt.studies.optimal_value.parametric import Parametric
     from fuzzyopt.studies.optimal_value.search import Search
 

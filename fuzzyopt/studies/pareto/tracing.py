@@ -18,8 +18,8 @@ from fuzzyopt.program.algorithm.payoff import Payoff
 from fuzzyopt.program.algorithm.payoff_table import NO_RANGE, PayoffRow, PayoffTable
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
-from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution, SolveError
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.solvers.outcome import WITH_POINT, Outcome, Status
 from fuzzyopt.solvers.problem import active
 from fuzzyopt.solvers.verify.status import capped, weakest

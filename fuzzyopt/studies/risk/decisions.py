@@ -13,8 +13,8 @@ from pyomo.common.collections import ComponentMap
 from fuzzyopt.checks import number, suggestion
 from fuzzyopt.errors import InputError
 from fuzzyopt.program.plans.names import matching
-from fuzzyopt.program.run import OpenModel
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solving.run import OpenModel
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND, SIGNIFICANT
 from fuzzyopt.studies.risk.evaluation import Risk

@@ -11,8 +11,8 @@ import numpy as np
 from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.errors import UnsupportedModelError
-from fuzzyopt.program.run import without_collection
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solving.run import without_collection
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.studies.risk.decisions import violated
 from fuzzyopt.studies.risk.evaluation import Evaluation, Risk

@@ -11,9 +11,9 @@ import numpy as np
 from pyomo.common.collections import ComponentMap, ComponentSet
 
 from fuzzyopt.errors import InputError
-from fuzzyopt.program.bridge import Purpose, for_purpose
-from fuzzyopt.program.run import OpenModel
 from fuzzyopt.program.solution import MembershipResult
+from fuzzyopt.program.solving.bridge import Purpose, for_purpose
+from fuzzyopt.program.solving.run import OpenModel
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.studies.risk.decisions import Variables
 from fuzzyopt.studies.risk.propagation.formulas import FormulaReader

@@ -15,7 +15,7 @@ from pyomo.common.collections import ComponentMap
 from fuzzyopt.program.components.expressions import leaves
 from fuzzyopt.program.defuzzify.defuzzifier import substituted
 from fuzzyopt.program.operators.formulations import helper
-from fuzzyopt.program.run import OpenModel
+from fuzzyopt.program.solving.run import OpenModel
 from fuzzyopt.solvers.dispatch import job_for
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Problem, Row

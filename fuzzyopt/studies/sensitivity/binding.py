@@ -16,8 +16,8 @@ from fuzzyopt.program.components.expressions import fuzzy_parameters
 from fuzzyopt.program.components.goals import SoftConstraint
 from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier
 from fuzzyopt.program.operators import OPERATORS
-from fuzzyopt.program.run import Run
 from fuzzyopt.program.solution import Solution, SolveError
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.solvers.outcome import WITH_POINT
 from fuzzyopt.solvers.problem import active, loaded
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND, SIGNIFICANT

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from fuzzyopt.checks import number, suggestion
-from fuzzyopt.program.bridge import Purpose, for_purpose
-from fuzzyopt.program.run import Run
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution
+from fuzzyopt.program.solving.bridge import Purpose, for_purpose
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.solvers.outcome import Status
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE
 from fuzzyopt.studies.common.constraints import BOUND

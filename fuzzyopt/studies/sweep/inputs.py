@@ -15,13 +15,13 @@ from pyomo.core.base.initializer import Initializer
 from fuzzyopt.checks import number, suggestion
 from fuzzyopt.errors import InputError
 from fuzzyopt.numbers import as_fuzzy
-from fuzzyopt.program.bridge import ForeignModel
 from fuzzyopt.program.builtin.model import BuiltInModel
 from fuzzyopt.program.builtin.records import Record, schema
 from fuzzyopt.program.components.goals import Goal, SoftConstraint, grading
 from fuzzyopt.program.components.parameter import FuzzyParam
 from fuzzyopt.program.plans.pyomo_plan import PyomoPlan
 from fuzzyopt.program.settings import NAMES
+from fuzzyopt.program.solving.bridge import ForeignModel
 from fuzzyopt.studies.common.subjects import is_builder
 
 

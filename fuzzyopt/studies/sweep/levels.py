@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fuzzyopt.program.builtin.model import BuiltInModel
-from fuzzyopt.program.run import Run
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.solvers.problem import Problem, Row
 from fuzzyopt.solvers.routes.linear.history import History
 from fuzzyopt.solvers.routes.linear.job import history_of, read_linear

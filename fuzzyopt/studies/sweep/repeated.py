@@ -6,8 +6,8 @@ from typing import Any
 
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier
-from fuzzyopt.program.run import Run, without_collection
 from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.solving.run import Run, without_collection
 from fuzzyopt.studies.sweep.template import Template
 
 

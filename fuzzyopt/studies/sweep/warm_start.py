@@ -20,7 +20,7 @@ from scipy.sparse.linalg import splu
 
 from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import graded
-from fuzzyopt.program.run import Run
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.solvers.adapters import BUNDLED, PREFERRED
 from fuzzyopt.solvers.adapters.base import Adapter
 from fuzzyopt.solvers.canonical.form import CanonicalForm

@@ -50,6 +50,20 @@ def skip_total_rows(layout: Layout, positions: list[int], mark: str) -> None:
     layout.skip("total", lambda row: id(row) in totals)
 
 
+def warn_of_unlabelled_total(layout: Layout, positions: list[int], mark: str) -> None:
+    """Warn if every number in the last row is the sum of three or more numbers above it."""
+    if len(layout.body) < 4:
+        return
+    rows = [[figure_in(cell_at(cells, n), mark) for n in positions] for _, cells in layout.body]
+    *above, last = np.nan_to_num(rows)
+    agreed = _agree(last, np.sum(above, axis=0)) & (np.count_nonzero(above, axis=0) >= 3)
+    if last.any() and agreed[last != 0].all():
+        layout.warn(
+            f"row {layout.body[-1][0]} was counted, although it equals the sum of the rows above "
+            "it; if it is a total, name it Total"
+        )
+
+
 def _label(cells: list[Any]) -> str:
     first = next(cell for cell in cells if cell is not None)
     return key(first) if isinstance(first, str) else ""

@@ -11,8 +11,8 @@ from pyomo.core.expr import replace_expressions
 
 import fuzzyopt as fo
 from fuzzyopt.program.defuzzify.bilinear import bilinear_signs, bilinear_terms
-from fuzzyopt.program.scenarios import scenarios
 from fuzzyopt.program.settings import Settings
+from fuzzyopt.program.solving.scenarios import scenarios
 
 OPERATIONS = [operator.add, operator.sub, operator.mul, lambda a, b: -a / 4 + b]
 trees = st.recursive(

@@ -36,6 +36,7 @@ def test_the_point_and_its_sensitivity_are_exact(capfd):
 
 def test_a_named_solver_is_the_one_that_runs():
     assert fo.solve(allocation(), solver="ipopt").solver == "ipopt"
+    assert fo.solve(allocation(), solver="newton").solver == "newton"
 
 
 def test_verbose_shows_the_iterations(capfd):

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import fuzzyopt as fo
-from fuzzyopt.program.run import Run
+from fuzzyopt.program.solving.run import Run
 from fuzzyopt.studies.sensitivity.binding import constraints_at
 from fuzzyopt.studies.sensitivity.study import sensitivity_of
 

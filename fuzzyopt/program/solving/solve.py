@@ -70,7 +70,7 @@ def solve(
     InputError
         If the model or an argument is wrong, or the solver cannot take the model.
     """
-    from fuzzyopt.program.run import without_collection  # loads SciPy
+    from fuzzyopt.program.solving.run import without_collection  # loads SciPy
 
     return without_collection(_solve)(
         model,
@@ -90,8 +90,8 @@ def solve(
 
 
 def _solve(model: Any, verbose: bool, **settings: Any) -> Solution:
-    from fuzzyopt.program.run import Run
-    from fuzzyopt.program.scenarios import with_ranges
+    from fuzzyopt.program.solving.run import Run
+    from fuzzyopt.program.solving.scenarios import with_ranges
 
     run = Run(model, verbose, **settings)
     solution = run.fuzzy(load=True)

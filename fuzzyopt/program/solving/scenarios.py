@@ -31,7 +31,7 @@ from fuzzyopt.solvers.verify.feasibility import allowance, evaluate
 from fuzzyopt.text import counted, differ, rounded
 
 if TYPE_CHECKING:
-    from fuzzyopt.program.run import Run
+    from fuzzyopt.program.solving.run import Run
 
 MOST_LIKELY = "most likely"
 MOST_SEARCHED = 8  # the most fuzzy parameters over which an extreme is searched numerically

@@ -16,19 +16,19 @@ from fuzzyopt.program.algorithm.compromise import Compromise
 from fuzzyopt.program.algorithm.lexicographic import Lexicographic, NoPointError
 from fuzzyopt.program.algorithm.payoff import Payoff, complete
 from fuzzyopt.program.algorithm.priorities import own_formulation
-from fuzzyopt.program.algorithm.solving import check_objective, solve_program
-from fuzzyopt.program.bridge import ForeignModel
+from fuzzyopt.program.algorithm.sequence import check_objective, solve_program
 from fuzzyopt.program.builtin.model import block_notes
 from fuzzyopt.program.builtin.records import most_likely
 from fuzzyopt.program.crisp_program import Program
 from fuzzyopt.program.defuzzify.defuzzifier import Defuzzifier, fuzzy_members
 from fuzzyopt.program.defuzzify.reader import read_program
-from fuzzyopt.program.export.suffixes import load_suffixes
 from fuzzyopt.program.operators.formulations import Formulation, optimising
-from fuzzyopt.program.read_solution import SolutionReader
 from fuzzyopt.program.settings import Settings
 from fuzzyopt.program.solution import Solution, SolveError
-from fuzzyopt.program.unpack import finish, unpack
+from fuzzyopt.program.solving.bridge import ForeignModel
+from fuzzyopt.program.solving.read_solution import SolutionReader
+from fuzzyopt.program.solving.suffixes import load_suffixes
+from fuzzyopt.program.solving.unpack import finish, unpack
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Problem, loaded
