@@ -165,8 +165,9 @@ def test_auto_moves_on_from_a_solver_that_fails(claim, monkeypatch):
     monkeypatch.setattr(Ipopt, "solve", lambda *_: claim)
     solution = fo.solve(problems.feasible(Kind.CONVEX).model)
     assert (solution.status, solution.objectives["cost"]) == ("optimal", pytest.approx(-25))
+    # Testing a claim of "unbounded" begins with finding a feasible point.
     assert [(a.solver, a.status) for a in solution.attempts] == [
-        ("ipopt", "error"),
+        ("ipopt", "feasible" if claim.status == Status.UNBOUNDED else "error"),
         ("clarabel", "optimal"),
     ]
 

@@ -13,6 +13,7 @@ from fuzzyopt.solvers.canonical.substitution import rewritten
 from fuzzyopt.solvers.outcome import Controls, Status
 from fuzzyopt.solvers.presolve.domains import MOST_POLES, rows_without_poles, tempting_poles
 from fuzzyopt.solvers.routes.general.scaled_problem import FAR, ScaledProblem
+from fuzzyopt.solvers.tolerances import CLEAR
 from fuzzyopt.solvers.verify.evaluation import nonlinear_variables
 
 POLE_SEARCH = 3.0  # seconds for showing that the constraints keep a point away from one pole
@@ -56,7 +57,7 @@ def badly_scaled_variable(problem: ScaledProblem, wide: list[int]) -> str | None
     for terms, ends in zip(scaled.top_level(), bounds, strict=True):
         sizes = [abs(c) for m, c in terms.items() if m]
         sizes += [abs(end) for end in ends if end and math.isfinite(end)]
-        if sizes and max(sizes) > FAR * min(sizes):
+        if sizes and min(sizes) < CLEAR * max(sizes):
             for j in sorted(scaled.factors_in([terms]).intersection(wide)):
                 return scaled.variables[j].name
     return None

@@ -31,7 +31,7 @@ def polished(
     if (seconds := controls.remaining()) is not None:
         controls = controls.within(max(seconds, AFTER_LIMIT))
     convex = problem.kind not in NOT_CONVEX
-    fine = _continuous_optimum(problem, answer.point, controls)
+    fine = continuous_optimum(problem, answer.point, controls)
     if fine is None:
         if converged and _leaks(canonical, answer.point):
             note = "the point needs an integer to be a little off; use smaller big-M constants"
@@ -85,7 +85,7 @@ def _leaks(canonical: CanonicalForm, point: list[float]) -> bool:
     return canonical.has_integers and bool(violated.any())
 
 
-def _continuous_optimum(
+def continuous_optimum(
     problem: ScaledProblem, point: list[float], controls: Controls
 ) -> Answer | None:
     """The feasible optimum near a point with its integers held; the message names the solver."""

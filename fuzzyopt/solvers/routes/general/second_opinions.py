@@ -16,7 +16,7 @@ from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 from fuzzyopt.solvers.presolve.big_m import BigM
 from fuzzyopt.solvers.presolve.scaling import scale
-from fuzzyopt.solvers.routes.general.polish import polished
+from fuzzyopt.solvers.routes.general.polish import continuous_optimum, polished
 from fuzzyopt.solvers.routes.general.scaled_problem import FAR, ScaledProblem, is_bundled
 from fuzzyopt.solvers.tolerances import CLEAR, ROUNDING, SIGNIFICANT
 from fuzzyopt.solvers.verify.evaluation import UNDEFINED, Evaluation
@@ -112,6 +112,9 @@ def _best_rival(
         found = rival.point
         if rival.status != Status.INFEASIBLE and not problem.holds_strictly(found):
             found = polished(problem, replace(rival, status=Status.LIMIT), adapter, controls).point
+        elif problem.canonical.has_integers and point is not None:
+            # The claimed point was polished, so its rival is too, or rounding alone could win.
+            found = (continuous_optimum(problem, found, controls) or rival).point
         better = point is None or problem.is_better(found, point, controls.gap)
         if better and problem.holds_strictly(found):
             return list(found)
