@@ -33,7 +33,10 @@ def test_every_figure_cause_and_input_is_printed(name):
     paper = reproduced(name)
     text = " ".join(paper_text(paper).split())
     for figure in (figure for section in paper.sections for figure in section.figures):
-        assert f"{figure.name} {figure.published} " in text
+        # Figures that are too wide for one line stand above each other, with a label.
+        assert any(
+            f"{figure.name} {label}{figure.published} " in text for label in ("", "published ")
+        )
         assert figure.verdict == "matches" or figure.cause.text in text
     assert paper.inputs
     assert all(f"{each.kind} input: {each.text}" in text for each in paper.inputs)

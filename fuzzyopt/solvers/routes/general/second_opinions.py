@@ -22,7 +22,7 @@ from fuzzyopt.solvers.tolerances import CLEAR, ROUNDING, SIGNIFICANT
 from fuzzyopt.solvers.verify.evaluation import UNDEFINED, Evaluation
 
 SMALL = 300  # terms in a problem that a second solver can search in a moment
-BRIEF = 5.0  # seconds at most for one such search; its node limit usually ends it far sooner
+BRIEF = 2.0  # seconds at most for one such search; its node limit usually ends it far sooner
 ALLOWANCE, SHARE = 0.05, 0.1  # a call spends these seconds, plus this share of its time, on them
 NODE_LIMITS = {
     "scip": {"limits/totalnodes": 100},
@@ -34,10 +34,12 @@ STEPS = 5  # neighbouring integer points that are evaluated in full
 SPENT = "second opinions"
 
 
-def is_affordable(canonical: CanonicalForm, adapter: Adapter, controls: Controls) -> bool:
+def is_affordable(
+    canonical: CanonicalForm, adapter: Adapter, controls: Controls, small: int = SMALL
+) -> bool:
     """Whether a second search is due: always for a user's own solver, else while it is cheap."""
     allowed = ALLOWANCE + SHARE * sum(controls.timings.values())
-    cheap = canonical.size <= SMALL and controls.searched.get(SPENT, 0.0) < allowed
+    cheap = canonical.size <= small and controls.searched.get(SPENT, 0.0) < allowed
     return (cheap or not is_bundled(adapter)) and not controls.expired()
 
 

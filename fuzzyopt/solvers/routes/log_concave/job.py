@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fuzzyopt.solvers.routes.log_concave.form import Form
 
 MIXED = (Kind.MINLP, Kind.CONVEX_MINLP)
+SMALL = 30  # terms; on a longer product, a second search by SCIP takes seconds
 UNFINISHED = (Status.LIMIT, Status.FEASIBLE)
 LINEAR_SOLVERS = {"auto": "highs", "highs": "highs", "cbc": "cbc"}
 
@@ -108,7 +109,7 @@ class LogConcaveJob(Job):
             point = second_opinions.better_neighbour(canonical, answer.point, controls.gap)
         elif outcome.status != Status.INFEASIBLE:
             return None
-        if point or not second_opinions.is_affordable(canonical, route, controls):
+        if point or not second_opinions.is_affordable(canonical, route, controls, SMALL):
             return point
         problem = ScaledProblem(canonical, self.kind)
         return second_opinions.better_point(problem, answer.point, route, controls)
