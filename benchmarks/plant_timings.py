@@ -102,8 +102,8 @@ def by_hand(data, repeats=1):
     """Werners' method as three Pyomo models: the values, and the seconds for all three."""
     worst, first, _ = timed(partial(plans.crisp, data), by_pyomo, repeats)
     best, second, _ = timed(partial(plans.crisp, data, plans.STRETCH), by_pyomo, repeats)
-    level, third, _ = timed(partial(plans.max_min, data, worst, best), by_pyomo, repeats)
-    return {"profit": worst, "satisfaction": level}, first + second + third
+    gain, third, _ = timed(partial(plans.max_min, data, worst, best), by_pyomo, repeats)
+    return {"profit": worst, "satisfaction": gain / (best - worst)}, first + second + third
 
 
 def require_equal(name, found, expected, tolerance=GAP):

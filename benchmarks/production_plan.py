@@ -130,5 +130,6 @@ def max_min(data, worst, best):
         ),
     )
     m.enough = pyo.Constraint(expr=profit >= worst + m.level * (best - worst))
-    m.satisfaction = pyo.Objective(expr=m.level, sense=pyo.maximize)
+    # In units of profit. With the level itself as the objective, HiGHS stops short of the optimum.
+    m.gain = pyo.Objective(expr=m.level * (best - worst), sense=pyo.maximize)
     return m
