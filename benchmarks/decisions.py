@@ -103,7 +103,7 @@ def peer(options):
     """Run in the peer's environment. With two goals, its payoff table gives the exact nadir."""
     from pyaugmecon import PyAugmecon, PyAugmeconConfig
 
-    multiprocessing.set_start_method("spawn")  # which its workers use
+    multiprocessing.set_start_method("spawn", force=True)  # which its workers use
     quiet = {"write_csv": False, "progress_bar": False, "log_to_console": False}
     config = PyAugmeconConfig(workers=options.workers[0], nadir_strategy="payoff", **quiet)
     result, seconds = timed(lambda: PyAugmecon(knapsack(), config).solve(), options.repeats)
