@@ -61,16 +61,21 @@ def _overall(sides: Risks, soft: bool) -> Table:
 
 
 def _constraints(sides: Risks, names: list[str]) -> Table:
-    """One row for each constraint. Those that the fuzzy decision violates most often come first."""
+    """One row for each constraint, the riskiest for the fuzzy decision first."""
 
     def shares(name: str) -> list[float]:
         return [side[name].violation_probability or 0.0 for side in sides.values()]
+
+    def severity(name: str) -> list[float]:
+        """Using a tolerance is intended, so it counts for less than going beyond one."""
+        beyond = [*sides.values()][-1][name].beyond_tolerance_probability
+        return [shares(name)[-1] if beyond is None else beyond, *shares(name)[::-1]]
 
     rows = [
         [name, *map(percent, shares(name))]
         + [side[name].possibility for side in sides.values()]
         + [side[name].necessity for side in sides.values()]
-        for name in sorted(names, key=lambda name: shares(name)[::-1], reverse=True)
+        for name in sorted(names, key=severity, reverse=True)
     ]
     headers = [
         f"{word}, {side}" for word in ("violated", "possibility", "necessity") for side in sides

@@ -39,7 +39,10 @@ class Benchmark(Shown):
         frame = Table([f.name for f in fields(Trial)], list(map(astuple, self.trials))).to_frame()
         return frame.astype(dict.fromkeys(("objective", "gap", "violation", *STEPS), float))
 
-    def _parts(self) -> Iterator[str | Table]:
+    def _brief(self) -> Iterator[str | Table]:
+        return self._parts(brief=True)
+
+    def _parts(self, brief: bool = False) -> Iterator[str | Table]:
         for model in dict.fromkeys(trial.model for trial in self.trials):
             trials = [trial for trial in self.trials if trial.model == model]
             taken = [trial for trial in trials if trial.status != UNSUPPORTED]
@@ -47,7 +50,10 @@ class Benchmark(Shown):
             times = f"median seconds of {self.repeats} runs" if self.repeats > 1 else "seconds"
             yield f"{figure(model)} (times in {times})"
             headers = ["solver", "version", "status", aim, "gap", "violation", *STEPS]
-            yield Table(headers, list(map(_cells, trials)), labels=3)
+            rows = [headers, *map(_cells, trials)]
+            if brief:  # without the version and the violation, the times fit on the line
+                rows = [[row[0], *row[2:5], *row[6:]] for row in rows]
+            yield Table(rows[0], rows[1:], labels=2 if brief else 3)
             failed = [t for t in taken or trials if t.status not in CONVERGED or t.gap is None]
             yield from frames.grouped([(t.solver, t.message) for t in failed], len(trials))
 

@@ -76,6 +76,8 @@ def test_a_local_optimum_shows_its_gap(result):
 
 def test_it_prints_and_saves(result, tmp_path):
     assert "knapsack (times in median seconds of 2 runs)" in str(result)
+    assert all(word in str(result) for word in ("total", f"{result.trials[0].total:.3f}"))
+    assert "version" in f"{result:full}"
     fo.save(result, tmp_path / "b.json")
     assert fo.load_result(tmp_path / "b.json").trials == result.trials
 
