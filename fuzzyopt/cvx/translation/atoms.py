@@ -42,7 +42,7 @@ def _rearranged(atom: Any, *arguments: np.ndarray) -> np.ndarray:
 
 def _reduced(function: Callable[[Any], Scalar], atom: Any, entries: np.ndarray) -> np.ndarray:
     """Apply a function of many entries along the axis of an atom, or to all of them."""
-    if atom.axis is None:
+    if getattr(atom, "axis", None) is None:
         return array_of([function(entries.ravel(order="F"))], ())
     axes = np.atleast_1d(atom.axis)
     moved = np.moveaxis(entries, axes, np.arange(len(axes)))
