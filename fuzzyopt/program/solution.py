@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -119,7 +119,7 @@ class Solution(Shown):
     versions: Mapping[str, str] = field(default_factory=dict)
     _labels: tuple[str, str] = ("decision", "objective")
     _foreign: Callable[[Any], Any] | None = None
-    _snapshot: ComponentMap = field(default_factory=ComponentMap)
+    _snapshot: MutableMapping[Any, Any] = field(default_factory=ComponentMap)
 
     @property
     def memberships(self) -> dict[str, float]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -45,7 +45,7 @@ class Problem:
     maximize: bool = False
     name: str = "objective"
     variables: list[Any] = field(default_factory=list)
-    start: ComponentMap = field(default_factory=ComponentMap)
+    start: Mapping[Any, float] = field(default_factory=ComponentMap)
     fixed: ComponentMap = field(default_factory=ComponentMap)
     vanishing: tuple[Any, ...] = ()
     described: dict[int, Any] | None = None  # the variables, once read, for the stages to share
@@ -123,15 +123,15 @@ def plain_problem(model: Any) -> Problem:
 
 
 @contextmanager
-def loaded(values: ComponentMap) -> Iterator[None]:
+def loaded(values: Mapping[Any, Any]) -> Iterator[None]:
     """Put ``values`` into their variables for the length of a ``with`` block."""
-    before = [(variable, variable.value, variable.stale) for variable in values]
+    before, stale = [v.value for v in values], [v.stale for v in values]
     try:
         for variable, value in values.items():
             variable.set_value(value, skip_validation=True)
         yield
     finally:
-        for variable, value, _ in before:
+        for variable, value in zip(values, before, strict=True):
             variable.set_value(value, skip_validation=True)
-        for variable, _, stale in before:
-            variable.stale = stale
+        for variable, flag in zip(values, stale, strict=True):
+            variable.stale = flag

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import pyomo.environ as pyo
@@ -15,6 +17,7 @@ from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.solution import MembershipResult, Solution
+from fuzzyopt.solvers.assignment import Assignment, Variables
 from fuzzyopt.solvers.outcome import Outcome
 from fuzzyopt.solvers.problem import Names, active
 
@@ -30,9 +33,13 @@ class SolutionReader:
         return {self._names(v): v for v in self.model.component_data_objects(pyo.Var)}
 
     @cached_property
-    def _parameters(self) -> list[Any]:
+    def _in_order(self) -> Variables:
+        return Variables(self.variables.values())
+
+    @cached_property
+    def _parameters(self) -> Variables:
         parameters = self.model.component_objects(pyo.Param)
-        return [member for p in parameters if p.mutable for member in p.sparse_values()]
+        return Variables(member for p in parameters if p.mutable for member in p.sparse_values())
 
     def read(
         self, solution: Solution, outcome: Outcome, program: Program, payoff: Payoff | None
@@ -45,17 +52,19 @@ class SolutionReader:
         objectives = {goal.name: values[goal] + goal.offset for goal in aims}
         components = (*active(self.model, Goal), *active(self.model, pyo.Objective))
         goals = ComponentMap((each, objectives[self._names(each)]) for each in components)
-        snapshot = ComponentMap((variable, variable.value) for variable in self.variables.values())
-        snapshot.update(outcome.values)
-        snapshot.update(goals)
-        snapshot.update((p, pyo.value(p, exception=False)) for p in self._parameters)
+        variables, parameters = self._in_order, self._parameters
+        point = [variable.value for variable in variables]
+        data = [parameter(exception=False) for parameter in parameters]
+        held: list[Any] = [Assignment(variables, point), Assignment(parameters, data)]
+        by_name = dict(zip(self.variables, point, strict=True))
+        decided = map(set(map(id, outcome.values)).__contains__, map(id, variables))
         found: dict[str, Any] = {
-            "decision": {n: v.value for n, v in self.variables.items() if v in outcome.values},
+            "decision": dict(compress(by_name.items(), decided)),
             "objectives": objectives,
-            "values": {name: variable.value for name, variable in self.variables.items()},
+            "values": by_name,
             "violation": outcome.violation,
             "duality": outcome.duality,
-            "_snapshot": snapshot,
+            "_snapshot": ChainMap(ComponentMap(goals), outcome.values, *held),
         }
         if case := solution.case:
             results = case._results(self.model, goals)  # noqa: SLF001

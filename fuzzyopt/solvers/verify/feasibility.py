@@ -46,16 +46,27 @@ def _value(node: Any) -> Any:
         return rule(node)
     parts = node.args
     if rule is sum:
-        return sum(map(_value, parts))
+        return sum(_terms(parts))
     if len(parts) == 1:
         return rule(_value(parts[0]))
     left, right = parts
-    if kind is nodes.MonomialTermExpression and type(left) in (float, int):
-        return left * right.value
     return rule(
         left if type(left) is float else _value(left),
         right if type(right) is float else _value(right),
     )
+
+
+def _terms(parts: Any) -> list[Any]:
+    """The values of a sum's terms. Most are a coefficient times a variable, which needs no call."""
+    values = []
+    for part in parts:
+        if type(part) is nodes.MonomialTermExpression:
+            coefficient, variable = part.args
+            number = coefficient if type(coefficient) is float else _value(coefficient)
+            values.append(number * variable.value)
+        else:
+            values.append(_value(part))
+    return values
 
 
 def _rule(node: Any) -> Callable[..., Any]:

@@ -13,9 +13,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.common.collections import ComponentMap
 from scipy import sparse
 
+from fuzzyopt.solvers.assignment import Assignment, Variables
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, ROUNDING
 from fuzzyopt.solvers.verify.evidence import Check
@@ -55,15 +55,16 @@ def matches_expressions(
     matrix: sparse.csr_array,
     constants: np.ndarray,
     expressions: Sequence[Any],
-    variables: list[Any],
+    variables: Variables,
 ) -> bool:
     """Whether ``matrix @ x + constants`` are these Pyomo expressions.
 
     Two different linear functions differ at almost every point, so one random point tells.
     """
     point = np.random.default_rng(0).uniform(1, 2, len(variables))
-    used = np.flatnonzero(np.bincount(matrix.indices)).tolist()
-    with loaded(ComponentMap((variables[j], point.item(j)) for j in used)):
+    used = np.flatnonzero(np.bincount(matrix.indices))
+    some = Variables(map(variables.__getitem__, used.tolist()))
+    with loaded(Assignment(some, point[used].tolist())):
         values = np.array([evaluate(expression) for expression in expressions])
     sizes = abs(matrix) @ point + abs(constants)
     return bool(np.all(abs(matrix @ point + constants - values) <= ROUNDING * sizes))

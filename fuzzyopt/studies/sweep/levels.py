@@ -90,7 +90,8 @@ class LevelSolver:
     def run(self, level: Level) -> Iterator[Run]:
         """The model at a level, read and ready to solve."""
         with self.varied.at(self.subject.model, level.value) as model:
-            if not can_repeat(model, self.varied):
+            repeats = self._reader.same_bounds = can_repeat(model, self.varied)
+            if not repeats:
                 run = Run(model, **level.settings)
             elif self._kept:
                 run = self._kept

@@ -155,4 +155,6 @@ class Template:
             lower = evaluate(self._bounds.get((row.name, -1), lower))
         if upper is not None:
             upper = evaluate(self._bounds.get((row.name, 1), upper))
+        if type(row) is Row:  # several times as fast as replace
+            return Row(row.name, row.body, lower, upper, row.scale)
         return replace(row, lower=lower, upper=upper)

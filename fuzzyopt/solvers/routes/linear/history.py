@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from fuzzyopt.solvers.assignment import Variables
 from fuzzyopt.solvers.routes.linear.highs import AT_LOWER, AT_UPPER, BASIC, Arrays, LinearAnswer
 from fuzzyopt.solvers.routes.linear.reader import LinearReader
 from fuzzyopt.solvers.routes.linear.scaling import FAR, Scaled
@@ -20,13 +20,8 @@ REMEMBERED = 12  # problems; enough for the payoff table of two goals and both p
 class Labels:
     """What the columns and the rows of a problem stand for."""
 
-    variables: list[Any]
+    variables: Variables
     rows: list[str]
-
-    def columns_in(self, other: Labels) -> np.ndarray:
-        """The column that each variable has in ``other``, or -1."""
-        position = {id(variable): j for j, variable in enumerate(other.variables)}
-        return np.array([position.get(id(variable), -1) for variable in self.variables], int)
 
     def rows_in(self, other: Labels) -> np.ndarray:
         """The position that each row has in ``other``, or -1. Rows may share a name."""
@@ -70,7 +65,8 @@ class History:
         if not self.solved:
             return np.full(len(labels.variables), np.nan)
         last = self.solved[-1]
-        return np.take(np.r_[last.scaled.columns, np.nan], labels.columns_in(last.labels))
+        columns = labels.variables.positions_in(last.labels.variables)
+        return np.take(np.r_[last.scaled.columns, np.nan], columns)
 
     def nearest(self, arrays: Arrays) -> tuple[Solved | None, float]:
         """Of the problems with the same nonzero pattern, the one whose numbers differ least."""
@@ -108,7 +104,8 @@ class History:
             columns, rows = np.arange(len(labels.variables)), np.arange(len(labels.rows))
         else:
             source = instead_of_last or self.solved[-1]
-            columns, rows = labels.columns_in(source.labels), labels.rows_in(source.labels)
+            columns = labels.variables.positions_in(source.labels.variables)
+            rows = labels.rows_in(source.labels)
         point = np.r_[source.answer.point * source.scaled.columns, np.nan][columns] / scaled.columns
         if source.answer.basis is None:
             return None, point

@@ -6,13 +6,12 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from pyomo.common.collections import ComponentMap
 
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.adapters.base import SMALL
+from fuzzyopt.solvers.assignment import Assignment, Variables
 from fuzzyopt.solvers.canonical.structure import Kind, Structure
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
 from fuzzyopt.solvers.problem import Problem
@@ -42,7 +41,7 @@ def history_of(controls: Controls) -> History:
 
 def read_linear(
     problem: Problem, controls: Controls
-) -> tuple[verify.LinearProgram, list[Any]] | None:
+) -> tuple[verify.LinearProgram, Variables] | None:
     """The arrays and the variable of each column, if the linear route can take the problem."""
     if controls.solver not in ("auto", SOLVER) or controls.options or problem.fixed:
         return None
@@ -72,7 +71,7 @@ class LinearJob(Job):
         controls: Controls,
         general: MakeJob,
         program: verify.LinearProgram,
-        variables: list[Any],
+        variables: Variables,
     ) -> None:
         self.problem, self.controls, self._make_general = problem, controls, general
         self.program, self.history = program, history_of(controls)
@@ -222,7 +221,7 @@ class LinearJob(Job):
             answer.message,
             proof,
             replace(check, objective=sense * check.objective),
-            ComponentMap(zip(self.labels.variables, point.tolist(), strict=True)),
+            Assignment(self.labels.variables, point.tolist()),
             sense * bound if math.isfinite(bound) else None,
             size,
             duals=dict(enumerate((sense * duals).tolist())) if answer.duals is not None else {},

@@ -12,6 +12,7 @@ import pyomo.core.expr as nodes
 from pyomo.common.numeric_types import native_numeric_types
 from scipy import sparse
 
+from fuzzyopt.solvers.assignment import Variables
 from fuzzyopt.solvers.canonical.reader import POSITIVE_DOMAINS
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.tolerances import INTEGRALITY
@@ -36,14 +37,29 @@ class _Terms:
     mutable: bool = False  # it depends on a parameter, a fixed variable or a named expression
 
 
+class _Columns:
+    """Variables in order of first use, the column of each use, and the variables' domains."""
+
+    def __init__(self, used: list[Any], ids: np.ndarray) -> None:
+        _, first, inverse = np.unique(ids, return_index=True, return_inverse=True)
+        self.ids, self.of_uses = ids, np.argsort(np.argsort(first))[inverse]
+        self.variables = Variables(map(used.__getitem__, np.sort(first).tolist()))
+        self.domains = np.empty((3, 0))  # the lower bounds, the upper bounds, and 1 for an integer
+
+
 @dataclass
 class LinearReader:
-    """Remembers the expressions that it has read, and notices when the model changes them."""
+    """Remembers the expressions that it has read, and notices when the model changes them.
 
+    With ``same_bounds``, the caller promises that no variable's bounds or domain will change.
+    """
+
+    same_bounds: bool = False
+    _columns: _Columns | None = None  # of the last problem
     _read: dict[int, _Terms] = field(default_factory=dict)
     _inputs: dict[int, tuple[Any, Any]] = field(default_factory=dict)  # with their states as read
 
-    def read(self, problem: Problem) -> tuple[LinearProgram, list[Any]]:
+    def read(self, problem: Problem) -> tuple[LinearProgram, Variables]:
         """The problem as a minimisation, and the variable of each column."""
         if len(self._read) > CACHED_PROBLEMS * (len(problem.rows) + 1):
             self._read, self._inputs = {}, {}
@@ -57,7 +73,8 @@ class LinearReader:
             rows = [self._read.get(id(e)) or self.read_terms(e, named) for e in expressions]
         except (ArithmeticError, RecursionError) as error:
             raise NotLinearError from error
-        matrix, variables = _matrix(rows, [v for v in problem.variables if not v.fixed])
+        columns = self._columns_of(rows, [v for v in problem.variables if not v.fixed])
+        matrix, variables = _matrix(rows, columns), columns.variables
         if any(variable.fixed for variable in variables):  # it was free when it was read
             self._read, self._inputs = {}, {}
             return self.read(problem)
@@ -75,9 +92,28 @@ class LinearReader:
             matrix[1:],
             constants[1:],
             *_ends([(row.lower, row.upper) for row in problem.rows]),
-            *_domains(variables),
+            *self._domains_of(columns),
         )
+        self._columns = columns
         return program, variables
+
+    def _columns_of(self, rows: list[_Terms], others: list[Any]) -> _Columns:
+        """The columns of these rows. ``others`` get a column in any case."""
+        used = [*chain.from_iterable(row.variables for row in rows), *others]
+        ids, last = np.fromiter(map(id, used), np.int64, len(used)), self._columns
+        return last if last and np.array_equal(ids, last.ids) else _Columns(used, ids)
+
+    def _domains_of(self, columns: _Columns) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The variables' bounds, and which of them are integers."""
+        variables, last = columns.variables, self._columns
+        domains = np.full((3, len(variables)), np.nan)
+        if last and self.same_bounds:
+            known = np.c_[last.domains, [np.nan] * 3]
+            domains = known[:, variables.positions_in(last.variables)]
+        (new,) = np.nonzero(np.isnan(domains[0]))
+        domains[:, new] = _domains([variables[j] for j in new.tolist()])
+        columns.domains = domains
+        return domains[0].copy(), domains[1].copy(), domains[2] == 1
 
     def read_terms(self, expression: Any, named: dict[int, _Terms]) -> _Terms:
         terms = _Terms(expression)
@@ -167,17 +203,13 @@ def _merged(terms: _Terms) -> _Terms:
     return _Terms(terms.expression, list(variables.values()), list(sums.values()), terms.constant)
 
 
-def _matrix(rows: list[_Terms], others: list[Any]) -> tuple[sparse.csr_array, list[Any]]:
-    """The matrix, and its variables in order of first use. ``others`` get a column in any case."""
-    used = [*chain.from_iterable(row.variables for row in rows), *others]
-    ids = np.fromiter(map(id, used), np.int64, len(used))
-    _, first, inverse = np.unique(ids, return_index=True, return_inverse=True)
-    columns = np.argsort(np.argsort(first))[inverse]
+def _matrix(rows: list[_Terms], columns: _Columns) -> sparse.csr_array:
     values = np.fromiter(chain.from_iterable(row.coefficients for row in rows), float)
     starts = np.cumsum([0, *(len(row.variables) for row in rows)])
-    matrix = sparse.csr_array((values, columns[: len(values)], starts), (len(rows), len(first)))
+    indices = columns.of_uses[: len(values)].copy()  # SciPy sorts them in place
+    matrix = sparse.csr_array((values, indices, starts), (len(rows), len(columns.variables)))
     matrix.sum_duplicates()
-    return matrix, [used[k] for k in np.sort(first).tolist()]
+    return matrix
 
 
 def _ends(pairs: list[tuple[Any, Any]]) -> tuple[np.ndarray, np.ndarray]:
@@ -195,7 +227,6 @@ def is_positive(variable: Any) -> bool:
 
 
 def _domains(variables: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The variables' bounds, and which of them are integers."""
     try:
         lower, upper = _ends([variable.bounds for variable in variables])
     except (TypeError, ValueError) as error:
