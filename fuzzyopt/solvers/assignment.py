@@ -10,7 +10,7 @@ import numpy as np
 
 
 class Variables(tuple[Any, ...]):
-    """Distinct Pyomo variables or parameters in a fixed order, which many points can share."""
+    """Distinct Pyomo variables, parameters or goals in an order that many points can share."""
 
     @cached_property
     def ids(self) -> np.ndarray:

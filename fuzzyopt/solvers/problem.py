@@ -14,10 +14,12 @@ from pyomo.common.collections import ComponentMap
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent, ComponentData
 from pyomo.core.base.component_namer import index_repr
+from pyomo.core.expr.numvalue import NumericValue
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 
 _index_text = lru_cache(maxsize=2**14)(index_repr)  # components often share an index set
+_STANDARD_NAMING = (ComponentData.getname, NumericValue.getname)  # the second calls the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class Names:
 
     def __call__(self, member: Any) -> str:
         parent = member.parent_component()
-        if parent is member or parent is None or type(member).getname is not ComponentData.getname:
+        if parent is member or parent is None or type(member).getname not in _STANDARD_NAMING:
             return str(member.name)
         if id(parent) not in self._parents:
             self._parents[id(parent)] = parent, parent.name
@@ -73,13 +75,14 @@ def active(model: Any, ctype: type) -> list[Any]:
     return list(model.component_data_objects(ctype, active=True, descend_into=True))
 
 
-def constraint_row(constraint: Any) -> Row:
+def constraint_row(constraint: Any, names: Names | None = None) -> Row:
     """Read a Pyomo constraint, with its bounds at their present values."""
     try:
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
     except (ValueError, ArithmeticError) as error:
         raise InputError(f"constraint {constraint.name!r} has no usable bound: {error}") from None
-    return Row(constraint.name, 0.0 if body is None else body, lower, upper)
+    name = names(constraint) if names else constraint.name
+    return Row(name, 0.0 if body is None else body, lower, upper)
 
 
 def check_model(model: Any, also: Iterable[type] = ()) -> None:

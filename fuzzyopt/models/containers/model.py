@@ -90,8 +90,8 @@ class ContainerMaintenance(BuiltInModel):
         )
 
     def _results(self, block: Any, goals: Mapping[Any, float]) -> Results:
-        cycles = {name: block.cycle_length[name].value for name in block.containers}
-        costs = {name: goals[block.cost[name]] for name in block.containers}
+        cycles = {name: cycle.value for name, cycle in block.cycle_length.items()}
+        costs = {name: goals[cost] for name, cost in block.cost.items()}
         alpha = range_alpha(self.settings)
         ranges = {c.name: cost_range(c, cycles[c.name], alpha) for c in self.containers}
         unit = f"{self.currency or ''} per {self.time_unit or 'unit time'}".strip()

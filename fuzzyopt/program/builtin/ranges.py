@@ -25,7 +25,7 @@ def range_of(value: Any, alpha: float) -> ObjectiveRange:
     if isinstance(value, FuzzyNumber):
         low, high = value.cut(alpha)
         return ObjectiveRange(float(low), value.most_likely, float(high), alpha)
-    value = float(pyo.value(value))
+    value = value if type(value) is float else float(pyo.value(value))
     return ObjectiveRange(value, value, value, alpha)
 
 

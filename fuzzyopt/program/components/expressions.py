@@ -18,13 +18,13 @@ def leaves(expression: Any) -> list[Any]:
     while waiting:
         node = waiting.pop()
         kind = type(node)
-        if kind is MonomialTermExpression and type(node.args[0]) in (float, int):
-            node = node.args[1]
-        elif kind is float or kind is int:
+        if kind is float or kind is int:
             continue
-        if id(node) in seen or not hasattr(node, "is_parameter_type"):
+        if kind is MonomialTermExpression and type((parts := node.args)[0]) in (float, int):
+            node = parts[1]
+        if (key := id(node)) in seen or not hasattr(node, "is_parameter_type"):
             continue
-        seen.add(id(node))
+        seen.add(key)
         if node.is_expression_type():
             waiting += reversed(node.args)
         else:

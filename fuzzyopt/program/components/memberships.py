@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from difflib import get_close_matches
@@ -27,6 +28,7 @@ from fuzzyopt.program.membership_curves import (
 from fuzzyopt.solvers.tolerances import ROUNDING, SIGNIFICANT
 
 FIELDS = ("target", "tolerance", "worst", "weight", "priority")
+FUZZY = {"target": "fuzzy target", "tolerance": "fuzzy tolerance"}  # keys for the expressions
 Members = list[tuple[Any, dict[str, Any]]]
 
 
@@ -66,12 +68,12 @@ class HasMembership(FuzzyComponent):
         sources = {field: Initializer(given) for field, given in self.grading.items()}
         varying = {f: s for f, s in sources.items() if s is not None and not s.constant()}
         found: Members = []
-        numbers: dict[str, Any] = self.curve
+        numbers, block = self.curve, self.parent_block()
         for index, member in (pair for pair in self.items() if pair[1].active):
             numbers = dict(numbers)  # what is the same for every member is only read for the first
             for field, source in (varying if found else sources).items():
                 try:
-                    numbers |= _read(self, field, source, index)
+                    _read(self, field, source, (block, index), numbers)
                 except InputError as error:
                     fault = str(error).removeprefix(field)
                     raise type(error)(f"{field} of {member.name!r}{fault}") from None
@@ -135,9 +137,10 @@ def _read_breakpoints(breakpoints: Any) -> dict[str, Any]:
     return {"lines": lines, "breakpoints": tuple(points)}
 
 
-def _read(component: Any, field: str, source: Any, index: Any) -> dict[str, Any]:
+def _read(component: Any, field: str, source: Any, at: Any, numbers: dict[str, Any]) -> None:
+    """Check one field for the block and the index ``at``, and put it into ``numbers``."""
     try:
-        value = source and source(component.parent_block(), index)
+        value = source and source(*at)
     except LookupError:
         raise InputError(f"{field} is missing; give one for every index") from None
     except TypeError:
@@ -145,23 +148,30 @@ def _read(component: Any, field: str, source: Any, index: Any) -> dict[str, Any]
             raise
         raise InputError(f"{field} must be one number, or a dictionary by index") from None
     fuzzy = None
+    if type(value) is not float or not 0 < value < math.inf:  # such a number suits every field
+        value, fuzzy = _checked(field, value, is_goal="target" in component.grading)
+    numbers[field] = value
+    if field in FUZZY:
+        numbers[FUZZY[field]] = fuzzy
+
+
+def _checked(field: str, value: Any, *, is_goal: bool) -> tuple[Any, Any]:
+    """The number, and the expression that gave it if that has fuzzy parameters."""
+    fuzzy = None
     if hasattr(value, "is_expression_type"):
         if not pyo.is_fixed(value):
             raise InputError(f"{field} must be data, but it depends on a variable")
         fuzzy = value if fuzzy_parameters(value) else None
         if fuzzy is not None and field == "worst":
-            return {field: value}
+            return value, None
         if fuzzy is not None and field in ("weight", "priority"):
             raise InputError(f"{field} must be crisp, and cannot contain a FuzzyParam")
         value = pyo.value(value, exception=False)
         if value is None:
             raise _UnsetError(f"{field} has no value; give its Param one")
-    optional = "target" in component.grading and field not in ("weight", "priority")
-    if value is not None or not optional:
+    if value is not None or not is_goal or field in ("weight", "priority"):
         value = number(field, value, above=None if field in ("target", "worst") else 0)
-    if field in ("target", "tolerance"):
-        return {field: value, f"fuzzy {field}": fuzzy}
-    return {field: value}
+    return value, fuzzy
 
 
 class _UnsetError(InputError):

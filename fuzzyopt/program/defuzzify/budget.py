@@ -14,9 +14,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import pyomo.environ as pyo
-
 from fuzzyopt.errors import InputError, UnsupportedModelError
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.components.expressions import fuzzy_parameters, leaves
 from fuzzyopt.program.defuzzify.defuzzifier import PESSIMISTIC, Defuzzifier, substituted
 from fuzzyopt.program.defuzzify.monotonicity import Monotonicity, value_range
@@ -82,17 +81,11 @@ class Budget:
             return self.size * threshold + math.fsum(excesses)
         label = f"uncertainty budget of {name}"
         count = len(self.rows)
-        helpers = [_helper(f"{label} ({count + n})") for n in range(len(deviations) + 1)]
+        helpers = [Auxiliary(f"{label} ({count + n})", 0, None) for n in range(len(deviations) + 1)]
         for excess, ends in zip(helpers[1:], deviations, strict=True):
             self.rows += [Row(label, end - helpers[0] - excess, None, 0.0) for end in ends]
         self.exact.append(partial(_set_least, self.size, deviations, helpers))
         return self.size * helpers[0] + sum(helpers[1:])
-
-
-def _helper(name: str) -> Any:
-    variable = pyo.Var(name=name, domain=pyo.NonNegativeReals)
-    variable.construct()
-    return variable
 
 
 def _least(size: float, deviations: list[list[Any]]) -> tuple[float, list[float]]:

@@ -97,8 +97,8 @@ class _Reader:
 
     def rows(self, constraint: Any) -> list[Row]:
         if not (parameters := fuzzy_parameters(constraint.expr)):
-            return [constraint_row(constraint)]
-        name, rule, budget = constraint.name, self.defuzzifier, self.budget
+            return [constraint_row(constraint, self.names)]
+        name, rule, budget = self.names(constraint), self.defuzzifier, self.budget
         try:
             lower, body, upper = constraint.to_bounded_expression()
         except ValueError as error:
@@ -203,5 +203,5 @@ class _Reader:
 
 def _shared(numbers: dict[str, Any]) -> dict[str, Any]:
     """The weight, the priority and the shape, which go into a ``FuzzyGoal`` unchanged."""
-    own = ("target", "tolerance", "worst", "fuzzy target", "fuzzy tolerance")
+    own = {"target", "tolerance", "worst", "fuzzy target", "fuzzy tolerance"}
     return {name: value for name, value in numbers.items() if name not in own}

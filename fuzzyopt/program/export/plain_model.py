@@ -8,11 +8,13 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr import replace_expressions
 from pyomo.core.expr.numvalue import as_numeric
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Arc
 
 from fuzzyopt.errors import InputError
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.components.chance import ChanceConstraint
 from fuzzyopt.program.components.expressions import free_variables, fuzzy_parameters
 from fuzzyopt.program.components.goals import Goal, SoftConstraint
@@ -63,15 +65,19 @@ def make_plain(source: Any, settings: dict[str, Any]) -> None:
     model.add_component(unique_component_name(model, "crisp"), block)
     bodies = [problem.objective, *(row.body for row in rows)]
     used = ComponentSet(variable for body in bodies for variable in free_variables(body))
-    for n, level in enumerate(v for v in used if v.parent_block() is None):
-        level.doc, level.value = level.name, 0.5  # away from the logarithm's pole
+    levels = {}
+    for n, own in enumerate([v for v in used if isinstance(v, Auxiliary)]):
+        level = levels[id(own)] = pyo.Var(domain=own.domain, bounds=own.bounds, doc=own.name)
         block.add_component(f"level_{n}", level)
+        level.set_value(0.5, skip_validation=True)  # away from the logarithm's pole
+        used.remove(own)
+    aim, *bodies = (replace_expressions(b, levels, remove_named_expressions=False) for b in bodies)
     block.limits = pyo.ConstraintList(doc="; ".join(row.name for row in rows))
-    for row in rows:
+    for row, body in zip(rows, bodies, strict=True):
         if row.lower is not None or row.upper is not None:
-            block.limits.add((row.lower, as_numeric(row.body), row.upper))
+            block.limits.add((row.lower, as_numeric(body), row.upper))
     sense = pyo.maximize if problem.maximize else pyo.minimize
-    block.objective = pyo.Objective(expr=problem.objective, sense=sense)
+    block.objective = pyo.Objective(expr=aim, sense=sense)
     if isinstance(run.model, FlatModel):
         _adopt_variables(block, run.model, [v for v in used if v.model() is not model.model()])
     _hide_fuzzy_types(model)

@@ -11,14 +11,14 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.core.expr as nodes
 
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.crisp_program import FuzzyGoal
-from fuzzyopt.program.operators.formulations import Formulation, helper, named_sides, searched
+from fuzzyopt.program.operators.formulations import Formulation, named_sides, searched
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.outcome import Outcome, Status
 from fuzzyopt.solvers.problem import Row
@@ -26,17 +26,16 @@ from fuzzyopt.solvers.tolerances import NEGLIGIBLE, SIGNIFICANT
 from fuzzyopt.solvers.verify.feasibility import evaluate
 
 MOST_NODES = 400
-OPERATIONS = (
-    nodes.SumExpression,
-    nodes.ProductExpression,
-    nodes.DivisionExpression,
-    nodes.PowExpression,
-)
+POWERS = {nodes.PowExpression, nodes.NPV_PowExpression}
+OPERATIONS = {
+    *(nodes.SumExpression, nodes.LinearExpression, nodes.NPV_SumExpression),
+    *(nodes.ProductExpression, nodes.MonomialTermExpression, nodes.NPV_ProductExpression),
+    *(nodes.DivisionExpression, nodes.NPV_DivisionExpression),
+}
 Box = tuple[tuple[float, float], ...]
 
 
-@dataclass(frozen=True)
-class Side:
+class Side(NamedTuple):
     """One side of a goal, with the part of its expression that depends on the variables.
 
     ``varying`` should be large if ``large``, and otherwise small. ``met`` is the value of
@@ -73,13 +72,15 @@ def _is_all_positive(expression: Any) -> bool:
     waiting, seen = [expression], set()
     while waiting:
         node = waiting.pop()
-        if type(node) in (float, int):
+        if (kind := type(node)) is float or kind is int:
             if node < 0:
                 return False
-        elif isinstance(node, OPERATIONS):
+        elif kind in POWERS:
+            waiting.append(node.args[0])
+        elif kind in OPERATIONS:
             if id(node) not in seen:
                 seen.add(id(node))
-                waiting += node.args[: 1 if isinstance(node, nodes.PowExpression) else None]
+                waiting += node.args
         elif not hasattr(node, "is_expression_type"):
             return False
         elif node.is_named_expression_type():
@@ -109,13 +110,13 @@ class Deviations:
         terms, rows, levels, offset = [], [], [], 0.0
         for side in self.small:
             share, tolerance = side.goal.weight / self.total_weight, side.goal.tolerance
-            s = helper(f"level of {side.name}", max(side.met, 0.0), side.met + 1)
+            s = Auxiliary(f"level of {side.name}", max(side.met, 0.0), side.met + 1)
             rows.append(Row(side.name, side.varying - tolerance * s, None, 0.0, tolerance))
             terms.append(share * s)
             offset -= share * side.met
         for i, side in enumerate(self.large):
             share, tolerance = side.goal.weight / self.total_weight, side.goal.tolerance
-            r = helper(f"level of {side.name}", *box[i])
+            r = Auxiliary(f"level of {side.name}", *box[i])
             rows.append(Row(side.name, tolerance * r - side.varying, None, 0.0, tolerance))
             a, b = (touching[i], touching[i]) if touching else box[i]
             a = a or NEGLIGIBLE * b  # keeps r in the objective, at this error in the bound

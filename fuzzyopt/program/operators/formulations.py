@@ -10,6 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from fuzzyopt.errors import UnsupportedModelError
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.crisp_program import FuzzyGoal
 from fuzzyopt.program.membership_curves import Polyline
 from fuzzyopt.solvers.outcome import Outcome, Proof, Status
@@ -41,14 +42,6 @@ class Formulation:
 def optimising(goal: FuzzyGoal) -> Formulation:
     """Optimise the expression of one goal or objective, regardless of its target."""
     return Formulation(goal.expression, [], maximize=goal.sense < 0, name=goal.name)
-
-
-def helper(name: str, lower: float | None, upper: float | None) -> Any:
-    """An auxiliary variable, which belongs to no model."""
-    variable = pyo.ScalarVar(name=name)
-    variable.construct()
-    variable.bounds = lower, upper  # quicker than an argument, for which Pyomo makes a rule
-    return variable
 
 
 def named_sides(goal: FuzzyGoal) -> list[tuple[str, int, float]]:
@@ -102,7 +95,7 @@ def _reaching_polyline(goal: FuzzyGoal, curve: Polyline, level: Any) -> list[Row
     other way, a binary variable says that the stretch before the bend is full.
     """
     pieces = [(x1 - x0, y0 - y1) for (x0, y0), (x1, y1) in pairwise(curve.vertices)]
-    fills = [helper(f"piece {n} of {goal.name}", 0, 1) for n in range(len(pieces))]
+    fills = [Auxiliary(f"piece {n} of {goal.name}", 0, 1) for n in range(len(pieces))]
     stretches = [[fills[0]]]
     for ((width, drop), (next_width, next_drop)), fill in zip(
         pairwise(pieces), fills[1:], strict=True
@@ -115,7 +108,7 @@ def _reaching_polyline(goal: FuzzyGoal, curve: Polyline, level: Any) -> list[Row
     name = f"shape of {goal.name}"
     rows = [*using_at_most(goal, 0.0, -used), Row(name, level + lost, None, 1.0, 1.0)]
     for n, (before, after) in enumerate(pairwise(stretches)):
-        passed = helper(f"bend {n} of {goal.name}", 0, 1)
+        passed = Auxiliary(f"bend {n} of {goal.name}", 0, 1)
         passed.domain = pyo.Binary
         rows += [Row(name, passed - fill, None, 0.0, 1.0) for fill in before]
         rows += [Row(name, fill - passed, None, 0.0, 1.0) for fill in after]
@@ -124,7 +117,7 @@ def _reaching_polyline(goal: FuzzyGoal, curve: Polyline, level: Any) -> list[Row
 
 def membership_variables(goals: list[FuzzyGoal]) -> tuple[list[Any], list[Row]]:
     """A variable for each goal, and the constraints that keep it at or below the membership."""
-    levels = [helper(f"membership of {goal.name}", 0, 1) for goal in goals]
+    levels = [Auxiliary(f"membership of {goal.name}", 0, 1) for goal in goals]
     return levels, [row for g, mu in zip(goals, levels, strict=True) for row in reaching(g, mu)]
 
 

@@ -12,9 +12,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.crisp_program import FuzzyGoal
 from fuzzyopt.program.operators.base import Solves
-from fuzzyopt.program.operators.formulations import Formulation, helper, searched, using_at_most
+from fuzzyopt.program.operators.formulations import Formulation, searched, using_at_most
 from fuzzyopt.solvers.outcome import CONVERGED, Outcome, Status
 
 MOST_STEPS = 50
@@ -64,7 +65,7 @@ def search_level(
             1.0, *((1 - s) / slope for s, slope in zip(centre, slopes, strict=True) if slope)
         )
         start = [s + slope * back for s, slope in zip(centre, slopes, strict=True)]
-        step = helper("satisfaction", 0, back + 1)
+        step = Auxiliary("satisfaction", 0, back + 1)
         lines = zip(goals, start, slopes, strict=True)
         rows = [row for g, s, slope in lines for row in using_at_most(g, s, slope * step)]
         outcome = solves.run(Formulation(step, rows, vanishing=(step,)))

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.crisp_program import STRAIGHT, FuzzyGoal
 from fuzzyopt.program.operators.base import Operator, Solves
 from fuzzyopt.program.operators.deviations import split_sides
-from fuzzyopt.program.operators.formulations import Formulation, helper, reaching
+from fuzzyopt.program.operators.formulations import Formulation, reaching
 from fuzzyopt.program.operators.level_search import search_level
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Outcome, Status
@@ -56,7 +57,7 @@ class MaxMin(Operator):
 
         The variable is the level plus ``shift``, so that a level of zero has a logarithm.
         """
-        level = helper("satisfaction", 0, 1 + shift)
+        level = Auxiliary("satisfaction", 0, 1 + shift)
         rows = [r for g in goals for r in reaching(g, g.weight / self.heaviest * (level - shift))]
         vanishing = () if shift else (level,)
         return Formulation(level, rows, lambda value: value - shift, vanishing=vanishing)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.operators.arithmetic_mean import ArithmeticMean, weighted_mean
-from fuzzyopt.program.operators.formulations import Formulation, helper, reaching
+from fuzzyopt.program.operators.formulations import Formulation, reaching
 from fuzzyopt.program.operators.mean import Mean
 
 
@@ -26,6 +27,6 @@ class TorabiHassini(Mean):
         mean = weighted_mean(self.flexible, self.total_weight)
         if not self.gamma:
             return mean
-        least = helper("least membership", 0, 1)
+        least = Auxiliary("least membership", 0, 1)
         rows = mean.rows + [row for goal in self.flexible for row in reaching(goal, least)]
         return Formulation(self.gamma * least + (1 - self.gamma) * mean.objective, rows)

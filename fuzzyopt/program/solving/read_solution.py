@@ -50,12 +50,17 @@ class SolutionReader:
         aims = program.goals + ([program.objective] if program.objective else [])
         values = {goal: goal.present_value() for goal in {*aims, *program.all_goals}}
         objectives = {goal.name: values[goal] + goal.offset for goal in aims}
-        components = (*active(self.model, Goal), *active(self.model, pyo.Objective))
-        goals = ComponentMap((each, objectives[self._names(each)]) for each in components)
+        components = Variables([*active(self.model, Goal), *active(self.model, pyo.Objective)])
+        goals = Assignment(components, [objectives[self._names(each)] for each in components])
         variables, parameters = self._in_order, self._parameters
         point = [variable.value for variable in variables]
         data = [parameter(exception=False) for parameter in parameters]
-        held: list[Any] = [Assignment(variables, point), Assignment(parameters, data)]
+        held: Any = (
+            goals,
+            outcome.values,
+            Assignment(variables, point),
+            Assignment(parameters, data),
+        )
         by_name = dict(zip(self.variables, point, strict=True))
         decided = map(set(map(id, outcome.values)).__contains__, map(id, variables))
         found: dict[str, Any] = {
@@ -64,7 +69,7 @@ class SolutionReader:
             "values": by_name,
             "violation": outcome.violation,
             "duality": outcome.duality,
-            "_snapshot": ChainMap(ComponentMap(goals), outcome.values, *held),
+            "_snapshot": ChainMap(ComponentMap(), *held),
         }
         if case := solution.case:
             results = case._results(self.model, goals)  # noqa: SLF001

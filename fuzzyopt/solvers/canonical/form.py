@@ -198,7 +198,12 @@ def total(parts: Iterable[Terms]) -> Terms:
     for terms in parts:
         for monomial, coefficient in terms.items():
             result[monomial] = result.get(monomial, 0.0) + coefficient
-    return {monomial: c for monomial, c in result.items() if c != 0}
+    return without_zeros(result)
+
+
+def without_zeros(terms: Terms) -> Terms:
+    """The terms whose coefficient is not zero."""
+    return terms if all(terms.values()) else {m: c for m, c in terms.items() if c != 0}
 
 
 class Emitter:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from fuzzyopt.errors import UnsupportedModelError
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Monomial, Terms, multiple, times
 
 
-@dataclass(frozen=True)
-class Posynomial:
+class Posynomial(NamedTuple):
     """``terms <= 1``, or ``== 1`` for a single term.
 
     ``relation`` is its place in the problem, and ``divisor`` the term that it was divided by.
@@ -23,7 +23,7 @@ class Posynomial:
     equal: bool = False
     relation: int | None = None
     sign: float = 1.0
-    divisor: Terms = field(default_factory=dict)
+    divisor: Terms = {}  # noqa: RUF012 (never changed)
 
 
 @dataclass(frozen=True)
@@ -67,9 +67,9 @@ class _Recogniser:
             return {mono: c for mono, c in terms.items() if not any(f in zeros for f, _ in mono)}
 
         if zeros:
-            constraints = [replace(row, terms=surviving(row.terms)) for row in constraints]
+            constraints = [row._replace(terms=surviving(row.terms)) for row in constraints]
         return GeometricProgram(
-            surviving(objective),
+            surviving(objective) if zeros else objective,
             [row for row in constraints if row.terms] + self.bounds(zeros),
             {f: surviving(terms) for f, terms in self.groups.items() if f not in zeros},
             self.canonical.objective.get((), 0.0),

@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core.expr as nodes
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
+from pyomo.core.expr import (
+    DivisionExpression,
+    LinearExpression,
+    MonomialTermExpression,
+    PowExpression,
+    ProductExpression,
+    SumExpression,
+)
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers.canonical.builder import Builder, check_finite, constant_terms, is_constant
@@ -20,13 +28,11 @@ from fuzzyopt.solvers.canonical.form import (
     Variable,
     multiple,
     total,
+    without_zeros,
 )
 from fuzzyopt.solvers.canonical.sos import linearised
 from fuzzyopt.solvers.problem import Names, Problem, Row
 from fuzzyopt.solvers.tolerances import INTEGRALITY
-
-# Pyomo gives these the same bounds as NonNegativeReals, so only the domain tells them apart.
-POSITIVE_DOMAINS = (pyo.PositiveReals, pyo.PositiveIntegers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +69,17 @@ class Reader(Builder):
 
     def __init__(
         self,
-        fixed: ComponentMap | None = None,
-        start: ComponentMap | None = None,
+        fixed: Mapping[Any, float] | None = None,
+        start: Mapping[Any, float] | None = None,
         described: dict[int, Any] | None = None,
     ) -> None:
         super().__init__()
         self.described = {} if described is None else described
-        self.fixed = fixed or ComponentMap()
-        self.start = start or ComponentMap()
+        self.fixed, self.start = fixed or {}, start or {}  # an empty dict is the fastest to ask
         self.components: list[Any] = []
         self._index: dict[int, int] = {}
         self._named: dict[int, Terms] = {}  # variables and named expressions, once read
         self._names = Names()
-        self._walker = self._new_walker()
 
     def read(self, name: str, expression: Any) -> Terms:
         """Read the expression of the component ``name``."""
@@ -83,7 +87,7 @@ class Reader(Builder):
             try:
                 terms = self._terms(expression)
             except RecursionError:
-                terms = self._walker.walk_expression(expression)
+                terms = self._new_walker().walk_expression(expression)
             check_finite(terms)
         except InputError as error:
             raise type(error)(f"{name!r}: {error}") from None
@@ -120,32 +124,32 @@ class Reader(Builder):
             return {(): float(node)} if node else {}
         if known := self._named.get(id(node)):
             return known
-        if kind is nodes.LinearExpression:
-            return self._linear(node.args)
-        if kind is nodes.SumExpression:
-            return total(map(self._terms, node.args))
-        if kind is nodes.MonomialTermExpression or kind is nodes.ProductExpression:
+        if kind is LinearExpression or kind is SumExpression:
+            return self._sum(node.args)
+        if kind is MonomialTermExpression or kind is ProductExpression:
             left, right = node.args
             if type(left) is float and left:
                 return multiple(self._terms(right), left)
             return self.product(self._terms(left), self._terms(right))
-        if kind is nodes.PowExpression and type(node.args[1]) in (float, int):
-            return self.power(self._terms(node.args[0]), float(node.args[1]))
-        if kind is nodes.DivisionExpression:
-            return self._quotient(*map(self._terms, node.args))
+        if kind is PowExpression and type((parts := node.args)[1]) in (float, int):
+            return self.power(self._terms(parts[0]), float(parts[1]))
+        if kind is DivisionExpression:
+            left, right = node.args
+            return self._quotient(self._terms(left), self._terms(right))
         descend, terms = self._visit(node)
         return self._combine(node, list(map(self._terms, node.args))) if descend else terms or {}
 
-    def _linear(self, parts: list[Any]) -> Terms:
-        """Read a sum, which may be very long, without making a dictionary for each term."""
+    def _sum(self, parts: list[Any]) -> Terms:
+        """Read a sum, which may be very long, without a dictionary for each multiple in it."""
         result: Terms = {}
         for part in parts:
-            factor = 1.0
-            if type(part) is nodes.MonomialTermExpression and type(part.arg(0)) in (float, int):
-                factor, part = part.args
+            factor, kind = 1.0, type(part)
+            is_product = kind is MonomialTermExpression or kind is ProductExpression
+            if is_product and type((pair := part.args)[0]) in (float, int):
+                factor, part = pair
             for monomial, c in (self._named.get(id(part)) or self._terms(part)).items():
                 result[monomial] = result.get(monomial, 0.0) + factor * c
-        return {monomial: c for monomial, c in result.items() if c != 0}
+        return without_zeros(result)
 
     def _quotient(self, above: Terms, below: Terms) -> Terms:
         if not below:
@@ -185,32 +189,33 @@ class Reader(Builder):
         )
 
     def _variable(self, component: Any) -> int:
-        if id(component) not in self._index:
-            self._index[id(component)] = len(self.variables)
+        key = id(component)
+        if key not in self._index:
+            self._index[key] = len(self.variables)
             self.components.append(component)
-            if id(component) not in self.described:  # holding the component keeps its id its own
+            if key not in self.described:  # holding the component keeps its id its own
                 description = self._names(component), *_describe_variable(component)
-                self.described[id(component)] = component, description
+                self.described[key] = component, description
             start = self.start.get(component) if self.start else None
             value = component.value if start is None else start
             value = float(value) if value is not None and math.isfinite(value) else None
-            fields: Any = (*self.described[id(component)][1], value, start is not None)
+            fields: Any = (*self.described[key][1], value, start is not None)
             self.variables.append(Variable(*fields))
-        return self._index[id(component)]
+        return self._index[key]
 
     def _combine(self, node: Any, parts: list[Terms]) -> Terms:
         if node.is_named_expression_type():
             self._named[id(node)] = parts[0]
             return parts[0]
-        if isinstance(node, nodes.SumExpression):
+        if isinstance(node, SumExpression):
             return total(parts)
-        if isinstance(node, nodes.ProductExpression):
+        if isinstance(node, ProductExpression):
             return self.product(*parts)
         if isinstance(node, nodes.NegationExpression):
             return multiple(parts[0], -1.0)
-        if isinstance(node, nodes.DivisionExpression):
+        if isinstance(node, DivisionExpression):
             return self._quotient(*parts)
-        if isinstance(node, nodes.PowExpression):
+        if isinstance(node, PowExpression):
             base, exponent = parts
             if is_constant(exponent):
                 return self.power(base, exponent.get((), 0.0))
@@ -252,6 +257,9 @@ def _describe_variable(component: Any) -> tuple[float, float, bool, bool]:
     if integer:
         lower = float(math.ceil(lower - INTEGRALITY)) if math.isfinite(lower) else lower
         upper = float(math.floor(upper + INTEGRALITY)) if math.isfinite(upper) else upper
-    domain = component.domain
-    positive = lower > 0 or any(domain is known for known in POSITIVE_DOMAINS)
-    return lower, upper, integer, positive
+    return lower, upper, integer, lower > 0 or is_positive(component)
+
+
+def is_positive(variable: Any) -> bool:
+    """Whether a variable's domain excludes zero, which its bounds do not show."""
+    return variable.domain is pyo.PositiveReals or variable.domain is pyo.PositiveIntegers

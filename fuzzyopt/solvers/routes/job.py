@@ -7,11 +7,12 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
-from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.common.collections import ComponentSet
 
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.adapters.base import Adapter
+from fuzzyopt.solvers.assignment import Assignment, Variables
 from fuzzyopt.solvers.auto import LARGEST_PROOF, budget, try_solvers
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.reader import Reader
@@ -194,8 +195,8 @@ class Job:
 
         original, mapped = self.presolved.original, self.presolved.map_back(answer)
         point = [v.clip(float(x)) for v, x in zip(original.variables, mapped.point, strict=True)]
-        values = ComponentMap(zip(self.reader.components, point, strict=True))
-        values.update(self.problem.fixed)
+        fixed = self.problem.fixed
+        values = Assignment(Variables([*self.reader.components, *fixed]), [*point, *fixed.values()])
         size, sizes = self._sizes(answer.point, point, scaled)
         with loaded(values):
             result = check(self.problem, self.reader.components, sizes)

@@ -9,6 +9,7 @@ from typing import Any
 
 import pyomo.core.expr as nodes
 from pyomo.core.base.param import ParamData
+from pyomo.core.expr import MonomialTermExpression
 
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND, FEASIBILITY_OF_TERMS, INTEGRALITY
@@ -42,14 +43,15 @@ def _value(node: Any) -> Any:
     if kind is float or kind is int:
         return node
     rule = _RULES.get(kind) or _RULES.setdefault(kind, _rule(node))
-    if rule is _HELD or rule is _OTHER:
+    if rule is _HELD:
+        return node.value
+    if rule is _OTHER:
         return rule(node)
-    parts = node.args
     if rule is sum:
-        return sum(_terms(parts))
-    if len(parts) == 1:
-        return rule(_value(parts[0]))
-    left, right = parts
+        return sum(_terms(node.args))
+    if rule is operator.neg or rule is operator.pos:
+        return rule(_value(node.args[0]))
+    left, right = node.args
     return rule(
         left if type(left) is float else _value(left),
         right if type(right) is float else _value(right),
@@ -60,7 +62,7 @@ def _terms(parts: Any) -> list[Any]:
     """The values of a sum's terms. Most are a coefficient times a variable, which needs no call."""
     values = []
     for part in parts:
-        if type(part) is nodes.MonomialTermExpression:
+        if type(part) is MonomialTermExpression:
             coefficient, variable = part.args
             number = coefficient if type(coefficient) is float else _value(coefficient)
             values.append(number * variable.value)
@@ -89,10 +91,11 @@ def check(problem: Problem, variables: list[Any], sizes: Mapping[int, float]) ->
     worst, fault = 0.0, None
     for variable in variables:
         value, (lower, upper) = variable.value, variable.bounds
-        give = INTEGRALITY if variable.is_integer() else 0.0
+        whole = variable.is_integer()
+        give = INTEGRALITY if whole else 0.0
         outside = lower is not None and value < lower - give
         outside = outside or (upper is not None and value > upper + give)
-        if outside or (variable.is_integer() and value != round(value)):
+        if outside or (whole and value != round(value)):
             fault = fault or f"{variable.name!r} is {value:g}, outside its domain"
     for position, row in enumerate(problem.rows):
         value = evaluate(row.body)

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.crisp_program import Program
-from fuzzyopt.program.operators.formulations import helper, named_sides
+from fuzzyopt.program.operators.formulations import named_sides
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Terms, is_affine
 from fuzzyopt.solvers.canonical.reader import Reader
 from fuzzyopt.solvers.canonical.structure import Kind
@@ -267,7 +268,7 @@ class Elastic:
         """With ``ratios`` a bound is multiplied, not added to, so a geometric program stays one."""
         rows, shares = [], []
         for parts in limits:
-            share = helper(f"relaxation of {parts[0].owner[0]}", float(ratios), math.inf)
+            share = Auxiliary(f"relaxation of {parts[0].owner[0]}", float(ratios), math.inf)
             shares.append(share)
             for part in parts:
                 body, room = part.sign * (part.row.body - part.constant), part.room

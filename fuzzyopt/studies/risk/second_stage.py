@@ -12,9 +12,9 @@ from typing import Any
 
 from pyomo.common.collections import ComponentMap
 
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.components.expressions import leaves
 from fuzzyopt.program.defuzzify.defuzzifier import substituted
-from fuzzyopt.program.operators.formulations import helper
 from fuzzyopt.program.solving.run import OpenModel
 from fuzzyopt.solvers.dispatch import job_for
 from fuzzyopt.solvers.outcome import Outcome, Status
@@ -82,10 +82,10 @@ class SecondStage:
             if relation.kind == DEFINITION:
                 elastic.append(row)
                 continue
-            slack = helper(f"violation of {row.name}", 0, None)
+            slack = Auxiliary(f"violation of {row.name}", 0, None)
             terms.append(slack / (relation.tolerance or abs(evaluate(limit)) or 1.0))
             if relation.tolerance:
-                allowed = helper(f"tolerance of {row.name}", 0, relation.tolerance)
+                allowed = Auxiliary(f"tolerance of {row.name}", 0, relation.tolerance)
                 terms.append(WITHIN_TOLERANCE / relation.tolerance * allowed)
                 slack = slack + allowed
             elastic.append(replace(row, body=row.body - sign * slack))

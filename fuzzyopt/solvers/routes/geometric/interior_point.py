@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.linalg.lapack import dpbtrf, dpbtrs
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fuzzyopt.solvers.canonical.log_form import REACH, LogProgram
@@ -156,7 +156,9 @@ class _NewtonSystem:
         sums = np.bincount(self.place, products, (self.depth + count) * width).reshape(-1, width)
         band = sums[: self.depth, : len(inner)]
         band[0] += ROUNDING / 100 * band[0] + DAMPING
-        factor = cholesky_banded(band, lower=True, check_finite=False), True
+        factor, failed = dpbtrf(band, lower=True)
+        if failed:
+            raise np.linalg.LinAlgError("the band is not positive definite")
 
         # The shared constraints keep their own equations, in the Schur complement of the band.
         normals = np.zeros((len(shared), width))
@@ -166,14 +168,14 @@ class _NewtonSystem:
         corner[:, :count] += border[:, outer]
         corner[:count, count:] = normals[:, outer].T
         border = border[:, inner]
-        reach = cho_solve_banded(factor, border.T, check_finite=False)
+        reach = dpbtrs(factor, border.T, lower=True)[0]
         schur = corner - border @ reach
         eliminated = ratios.copy()
         eliminated[shared] = 0.0
 
         def solve(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             right = a + self.transposed @ (eliminated * b)
-            part = cho_solve_banded(factor, right[inner], check_finite=False)
+            part = dpbtrs(factor, right[inner], lower=True)[0]
             own = (ratios * b)[shared] / (ratios - bends)[shared]
             edge = np.linalg.solve(schur, np.concatenate([right[outer], own]) - border @ part)
             step = np.empty(width)

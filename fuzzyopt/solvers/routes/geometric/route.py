@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -45,8 +45,8 @@ class GeometricRoute:
         monomials = [monomial for row in self.rows for monomial in row.terms]
         count, last = len(self.rows[0].terms), len(self.column)
         at_term = np.repeat(np.arange(len(monomials)), list(map(len, monomials)))
-        at_column = [self.column[factor] for monomial in monomials for factor, _ in monomial]
-        powers = [power for monomial in monomials for _, power in monomial]
+        pairs = list(chain.from_iterable(monomials))
+        at_column, powers = [self.column[f] for f, _ in pairs], [power for _, power in pairs]
         # The objective's terms are divided by the last variable, which is then minimised.
         places = np.r_[at_term, :count], np.array(at_column + [last] * count)
         return LogProgram(

@@ -12,6 +12,7 @@ import numpy as np
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.adapters.base import SMALL
 from fuzzyopt.solvers.assignment import Assignment, Variables
+from fuzzyopt.solvers.canonical.reader import is_positive
 from fuzzyopt.solvers.canonical.structure import Kind, Structure
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
 from fuzzyopt.solvers.problem import Problem
@@ -20,7 +21,7 @@ from fuzzyopt.solvers.routes.job import Job
 from fuzzyopt.solvers.routes.linear import highs
 from fuzzyopt.solvers.routes.linear.highs import Arrays, LinearAnswer
 from fuzzyopt.solvers.routes.linear.history import History, Labels, Solved
-from fuzzyopt.solvers.routes.linear.reader import NotLinearError, is_positive
+from fuzzyopt.solvers.routes.linear.reader import NotLinearError
 from fuzzyopt.solvers.routes.linear.scaling import FAR, column_units, scale, suits_branching
 from fuzzyopt.solvers.tolerances import ROUNDING
 from fuzzyopt.solvers.verify import linear as verify

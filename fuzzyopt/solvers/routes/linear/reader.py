@@ -13,7 +13,7 @@ from pyomo.common.numeric_types import native_numeric_types
 from scipy import sparse
 
 from fuzzyopt.solvers.assignment import Variables
-from fuzzyopt.solvers.canonical.reader import POSITIVE_DOMAINS
+from fuzzyopt.solvers.canonical.reader import is_positive
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.tolerances import INTEGRALITY
 from fuzzyopt.solvers.verify.feasibility import evaluate
@@ -219,11 +219,6 @@ def _ends(pairs: list[tuple[Any, Any]]) -> tuple[np.ndarray, np.ndarray]:
     if not np.all((lower <= upper) & (lower < math.inf) & (upper > -math.inf)):
         raise NotLinearError
     return lower, upper
-
-
-def is_positive(variable: Any) -> bool:
-    """Whether a variable's domain excludes zero, which its bounds do not show."""
-    return any(variable.domain is domain for domain in POSITIVE_DOMAINS)
 
 
 def _domains(variables: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

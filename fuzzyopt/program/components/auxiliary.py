@@ -1,0 +1,28 @@
+"""The auxiliary variables of a formulation, such as the satisfaction, which belong to no model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.component_namer import name_repr
+from pyomo.core.base.var import VarData
+
+_PARENT = pyo.Var(pyo.Any, name="auxiliary")  # Pyomo asks a variable's parent for its units
+
+
+class Auxiliary(VarData):
+    """A named variable without a component of its own, which takes most of the time to make."""
+
+    __slots__ = ("label",)
+
+    def __init__(self, name: str, lower: float | None, upper: float | None) -> None:
+        super().__init__()
+        self.label = name
+        self.domain, self.bounds = pyo.Reals, (lower, upper)  # type: ignore[misc]
+
+    def parent_component(self) -> Any:
+        return _PARENT
+
+    def getname(self, *args: Any, **kwargs: Any) -> str:
+        return str(name_repr(self.label))
