@@ -16,10 +16,12 @@ class Auxiliary(VarData):
 
     __slots__ = ("label",)
 
-    def __init__(self, name: str, lower: float | None, upper: float | None) -> None:
+    def __init__(
+        self, name: str, lower: float | None, upper: float | None, domain: Any = pyo.Reals
+    ) -> None:
         super().__init__()
         self.label = name
-        self.domain, self.bounds = pyo.Reals, (lower, upper)  # type: ignore[misc]
+        self.domain, self.bounds = domain, (lower, upper)  # type: ignore[misc]
 
     def parent_component(self) -> Any:
         return _PARENT

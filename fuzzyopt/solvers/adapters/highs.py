@@ -11,7 +11,7 @@ from fuzzyopt.solvers.canonical.form import CanonicalForm, linear_program
 from fuzzyopt.solvers.canonical.starting_points import whole_start
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
-from fuzzyopt.solvers.tolerances import ROUNDING, SOLVER_FEASIBILITY
+from fuzzyopt.solvers.tolerances import NEGLIGIBLE, ROUNDING, SOLVER_FEASIBILITY
 
 STATUS = {
     "kOptimal": Status.OPTIMAL,
@@ -33,6 +33,22 @@ FEW_VARIABLES = 100  # up to here, a restart of the search costs more than its p
 PARALLEL_COLUMNS = 1 << 13  # the bit of this presolve rule
 
 
+def settings_for(
+    controls: Controls, shape: tuple[int, int], values: np.ndarray, *, integers: bool
+) -> dict[str, Any]:
+    """HiGHS's options for a problem whose matrix has this shape and these nonzero values."""
+    relative, absolute = solver_gaps(controls)
+    settings: dict[str, Any] = {"output_flag": controls.verbose, **SETTINGS}
+    settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
+    if not integers and abs(values).min(initial=1.0) > NEGLIGIBLE:
+        del settings["small_matrix_value"]  # below its default, HiGHS rejects many of its own rays
+    if shape[1] > WIDE * max(shape[0], 50):
+        # The search for parallel columns, and the simplex method, take quadratic time here.
+        settings["presolve_rule_off"] = PARALLEL_COLUMNS
+        settings |= {} if integers else {"solver": "ipm"}
+    return settings
+
+
 class Highs(Adapter):
     """Simplex, and branch and cut."""
 
@@ -48,20 +64,15 @@ class Highs(Adapter):
     def _run(self, controls: Controls, canonical: CanonicalForm) -> Answer:
         import highspy
 
-        highs = highspy.Highs()
-        relative, absolute = solver_gaps(controls)
-        settings: dict[str, Any] = {"output_flag": controls.verbose, **SETTINGS}
-        settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
+        highs, lp = highspy.Highs(), _model(canonical)
+        shape, values = (lp.num_row_, lp.num_col_), np.array(lp.a_matrix_.value_)
+        settings = settings_for(controls, shape, values, integers=canonical.has_integers)
         settings["mip_allow_restart"] = len(canonical.variables) > FEW_VARIABLES
-        if len(canonical.variables) > WIDE * max(len(canonical.relations), 50):
-            # The search for parallel columns, and the simplex method, take quadratic time here.
-            settings["presolve_rule_off"] = PARALLEL_COLUMNS
-            settings |= {} if canonical.has_integers else {"solver": "ipm"}
         for name, value in {**settings, **controls.options}.items():
             self._set(highs, name, value)
         if "threads" in controls.options:
             highs.resetGlobalScheduler(True)
-        if highs.passModel(_model(canonical)) == highspy.HighsStatus.kError:
+        if highs.passModel(lp) == highspy.HighsStatus.kError:
             return Answer(Status.ERROR, "HiGHS refused the model: its numbers are too far apart")
         if canonical.has_integers and (start := whole_start(canonical)) is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

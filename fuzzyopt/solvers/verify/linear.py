@@ -42,7 +42,14 @@ class LinearProgram:
     @cached_property
     def entry_rows(self) -> np.ndarray:
         """The row of each stored entry of the matrix."""
-        return np.repeat(np.arange(len(self.constants)), np.diff(self.matrix.indptr))
+        starts = self.matrix.indptr
+        return np.arange(len(self.constants)).repeat(starts[1:] - starts[:-1])
+
+    def combined_rows(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """``weights @ matrix``, and the sum of the magnitudes of the terms of each result."""
+        terms, columns = self.matrix.data * weights[self.entry_rows], self.matrix.indices
+        width = len(self.cost)
+        return np.bincount(columns, terms, width), np.bincount(columns, abs(terms), width)
 
     def largest_terms(self, point: np.ndarray) -> np.ndarray:
         """The magnitude of the largest term of each row at a point."""
@@ -73,13 +80,13 @@ def matches_expressions(
 def check_point(program: LinearProgram, point: np.ndarray, floors: np.ndarray) -> Check:
     """Check a point. ``floors`` is the size of each row where all its terms are near zero."""
     values = program.matrix @ point + program.constants
-    nearest = np.clip(values, program.row_lower, program.row_upper)
+    nearest = values.clip(program.row_lower, program.row_upper)
     excess, whole = abs(values - nearest), point[program.integer]
     sizes: Any = np.maximum(program.largest_terms(point), floors)
     fault = None
-    if not np.all(excess <= allowance(nearest, sizes)):
+    if not (excess <= allowance(nearest, sizes)).all():
         fault = "a constraint is violated"
-    if not np.all((program.lower <= point) & (point <= program.upper)) or np.any(whole % 1):
+    if not ((program.lower <= point) & (point <= program.upper)).all() or (whole % 1).any():
         fault = "a variable is outside its domain"
     objective = math.fsum((program.cost * point).tolist()) + program.offset
     return Check(objective, float(excess.max(initial=0.0)), fault)
@@ -95,8 +102,8 @@ def dual_bound(program: LinearProgram, duals: np.ndarray, point: np.ndarray | No
     sides = np.where(duals > 0, program.row_lower, program.row_upper) - program.constants
     usable = np.isfinite(sides)
     duals, sides = np.where(usable, duals, 0.0), np.where(usable, sides, 0.0)
-    reduced = program.cost - duals @ program.matrix
-    sizes = abs(program.cost) + abs(duals) @ abs(program.matrix)
+    combined, sizes = program.combined_rows(duals)
+    reduced, sizes = program.cost - combined, abs(program.cost) + sizes
     rounding = abs(reduced) <= (ROUNDING if point is None else NEGLIGIBLE) * sizes
     ends = np.where(reduced > 0, program.lower, program.upper)
     ends = np.where(rounding, 0.0 if point is None else point, ends)
@@ -105,7 +112,7 @@ def dual_bound(program: LinearProgram, duals: np.ndarray, point: np.ndarray | No
 
 def proves_infeasible(program: LinearProgram, ray: np.ndarray, floors: np.ndarray) -> bool:
     """Whether ``ray`` is a Farkas certificate, even with every row relaxed by its tolerance."""
-    reach = np.maximum(*(np.nan_to_num(abs(b), posinf=0) for b in (program.lower, program.upper)))
+    reach = np.maximum(*(np.where(np.isinf(b), 0, abs(b)) for b in (program.lower, program.upper)))
     sizes: Any = np.maximum(program.largest_terms(reach), floors)
     lower: Any = program.row_lower
     upper: Any = program.row_upper

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
+from itertools import chain
 from typing import Any
 
-import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, replace_expressions
 
+from fuzzyopt.program.components.auxiliary import Auxiliary
 from fuzzyopt.program.components.expressions import free_variables
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.solvers.problem import Row
@@ -39,8 +41,9 @@ class ConstraintSide:
 
 def sides(item: Row | FuzzyGoal) -> list[tuple[int, float]]:
     """The sign and the value of each finite bound."""
-    ends = ((1, item.upper), (-1, item.lower))
-    return [(sign, end) for sign, end in ends if end is not None and sign * end < math.inf]
+    lower, upper = item.lower, item.upper
+    found = [(1, upper)] if upper is not None and upper < math.inf else []
+    return [*found, (-1, lower)] if lower is not None and lower > -math.inf else found
 
 
 def moved(item: Any, amounts: Mapping[Side, float]) -> Any:
@@ -82,11 +85,12 @@ def rounded(value: float, sign: int, size: float = 0.0, digits: int = 7) -> floa
 def variables_of(program: Program) -> ComponentSet:
     """The free variables of a program, in order of first use."""
     aims = [*program.all_goals, *filter(None, [program.objective])]
-    found = ComponentSet(variable for aim in aims for variable in aim.variables)
-    found.update(getattr(program.jobs, "decisions", ()))
-    for row in program.rows:
-        found.update(free_variables(row.body))
-    return found
+    used = chain(
+        *(aim.variables for aim in aims),
+        getattr(program.jobs, "decisions", ()),
+        *(free_variables(row.body) for row in program.rows),
+    )
+    return ComponentSet({id(variable): variable for variable in used}.values())
 
 
 def bound_rows(variable: Any) -> list[Row]:
@@ -130,25 +134,30 @@ class Movable:
         bounds, stand_ins = [], {}
         for variable in list(self.variables):
             if rows := bound_rows(variable):
-                stand_in = pyo.Var(name=rows[0].name, domain=variable.domain)
-                stand_in.construct()
+                stand_in = Auxiliary(rows[0].name, None, None, variable.domain)
                 stand_in.set_value(variable.value, skip_validation=True)
                 self.variables[variable] = self.bounded[rows[0].name] = stand_in
                 stand_ins[id(variable)] = stand_in
-                bounds += [replace(row, body=stand_in) for row in rows]
+                bounds += [Row(row.name, stand_in, row.lower, row.upper) for row in rows]
 
         def swap_term(term: Any) -> Any:
             if type(term) is not MonomialTermExpression:
                 return stand_ins.get(id(term), term)
             factor, variable = term.args
-            return MonomialTermExpression((factor, stand_ins.get(id(variable), variable)))
+            stand_in = stand_ins.get(id(variable))
+            return term if stand_in is None else MonomialTermExpression((factor, stand_in))
 
         def swap(expression: Any) -> Any:
             if not stand_ins:
                 return expression
             if type(expression) is LinearExpression:  # much faster than Pyomo's walker
-                return LinearExpression([swap_term(term) for term in expression.args])
+                terms = [swap_term(term) for term in expression.args]
+                same = all(map(operator.is_, terms, expression.args))
+                return expression if same else LinearExpression(terms)
             return replace_expressions(expression, stand_ins, remove_named_expressions=True)
+
+        def swap_body(row: Row) -> Row:
+            return row if (body := swap(row.body)) is row.body else replace(row, body=body)
 
         def swap_in(goal: FuzzyGoal) -> FuzzyGoal:
             return replace(
@@ -161,7 +170,7 @@ class Movable:
         self.program = replace(
             program,
             all_goals=[swap_in(goal) for goal in program.all_goals],
-            rows=[replace(row, body=swap(row.body)) for row in program.rows] + bounds,
+            rows=[*map(swap_body, program.rows), *bounds],
             variables=list(self.variables.values()),
             objective=program.objective and swap_in(program.objective),
         )

@@ -160,8 +160,8 @@ class Elastic:
     def has_constant(self, side: Side) -> bool:
         return bool(self.parts[side][0].room)
 
-    def iis(self, controls: Controls) -> tuple[list[Side], bool] | None:
-        """A small infeasible set and whether it is minimal, if the last proof leads to one."""
+    def iis(self, controls: Controls) -> tuple[list[Side], list[Side]] | None:
+        """A small infeasible set and those of it that are known to be needed, if that is quick."""
         return None
 
     def holds_with(self, limits: Mapping[Side, float], controls: Controls) -> bool | None:

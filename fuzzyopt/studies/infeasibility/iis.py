@@ -90,13 +90,18 @@ class Conflict:
         self.sides = list(verdict.limits)
         self.proven = verdict.outcome.proven
         self.minimal = True
-        self.settled = False  # the set is already known to be minimal
+        self.needed: set[Side] = set()  # a point meets all the others without any one of these
         self.solves = affordable(self.elastic.size)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the set is already known to be minimal."""
+        return self.needed.issuperset(self.sides)
 
     def start(self) -> None:
         """Begin with a linear model's IIS, or else try the linear constraints alone."""
         if found := self.elastic.iis(self.clock.half()):
-            kept, self.settled = set(found[0]), found[1]
+            kept, self.needed = map(set, found)
             self.sides = [side for side in self.sides if side in kept]
         elif not self.elastic.is_linear:
             self.narrow_to(self.elastic.linear())
@@ -118,9 +123,9 @@ class Conflict:
 
     def shrink(self, suspects: Iterable[Side] = ()) -> None:
         """Bisect, and try the suspects last. Finding ``k`` of ``n`` takes ``2 k log n`` solves."""
-        suspects = set(suspects)
-        blocks = [[side for side in self.sides if (side in suspects) == last] for last in (1, 0)]
-        while blocks and not self.settled:
+        suspects, doubtful = set(suspects), [s for s in self.sides if s not in self.needed]
+        blocks = [[side for side in doubtful if (side in suspects) == last] for last in (1, 0)]
+        while blocks:
             block = blocks.pop()
             dropped = self.narrow_to(set(self.sides).difference(block))
             if dropped is None and (len(block) == 1 or self.solves <= 0 or self.clock.expired()):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyopt.program.crisp_program import Program
-from fuzzyopt.solvers.outcome import Controls, Outcome
+from fuzzyopt.solvers.outcome import Controls, Outcome, Status
 from fuzzyopt.solvers.problem import Problem, Row
 from fuzzyopt.solvers.routes.linear.job import SOLVER, history_of
 from fuzzyopt.solvers.routes.linear.reader import NotLinearError
@@ -63,7 +63,7 @@ class LinearElastic(Elastic):
                 self.numbers[at], self.places[side] = self.number[side], at
                 self.defaults[at] = sign * math.inf if domain is None else domain
         self.rooms = self.stated - np.r_[arrays.constants, np.zeros(len(variables))][:, None]
-        self._in_ray: np.ndarray | None = None  # the constraints in the last proof of infeasibility
+        self._in_proof: np.ndarray | None = None  # the constraints in the last infeasible set
 
     @property
     def is_integer(self) -> bool:
@@ -94,20 +94,34 @@ class LinearElastic(Elastic):
 
     def any_point(self, kept: Collection[Side], controls: Controls) -> Relaxation:
         result = self.lp.solve(self._bounds(kept), controls)
+        if result is None and len(kept) == len(self.number) and (part := self._highs_iis(controls)):
+            relaxation = self.any_point(part, controls)
+            if relaxation.outcome.status == Status.INFEASIBLE and relaxation.outcome.proven:
+                self._in_proof = np.array([self.number[side] for side in part])
+                return relaxation
         if result is None or (result.used is None and self.integer.any()):
             return super().any_point(kept, controls)
         if result.used is not None:
-            self._in_ray = np.intersect1d(self.numbers[result.used], [self.number[s] for s in kept])
+            self._in_proof = np.intersect1d(
+                self.numbers[result.used], [self.number[s] for s in kept]
+            )
         return Relaxation(_outcome(result, controls))
 
-    def iis(self, controls: Controls) -> tuple[list[Side], bool] | None:
-        if self._in_ray is None:
+    def _highs_iis(self, controls: Controls) -> list[Side]:
+        """The constraints in HiGHS's own IIS, if it leaves any out. This is slower than a ray."""
+        used = None if controls.expired() else self.lp.highs_iis(controls)
+        sides = list(self.number)
+        numbers = [] if used is None else np.setdiff1d(self.numbers[used], -1).tolist()
+        return [sides[k] for k in numbers] if len(numbers) < len(sides) else []
+
+    def iis(self, controls: Controls) -> tuple[list[Side], list[Side]] | None:
+        if self._in_proof is None:
             return None
-        kept, minimal = deletion_filter(
-            self.lp, self.numbers, self.defaults, self._in_ray, controls
+        kept, needed = deletion_filter(
+            self.lp, self.numbers, self.defaults, self._in_proof, controls
         )
         sides = list(self.number)
-        return [sides[k] for k in kept.tolist()], minimal and not self.integer.any()
+        return [sides[k] for k in kept], [] if self.integer.any() else [sides[k] for k in needed]
 
     def holds_with(self, limits: Mapping[Side, float], controls: Controls) -> bool | None:
         if self.integer.any():
@@ -129,18 +143,28 @@ class LinearElastic(Elastic):
         program, count = self.lp.program, len(self.number)
         places, uppers = np.array([self.places[side] for side in self.number]).T
         sizes = np.array([self.sizes[side] for side in self.number]) * (2 * uppers - 1)
-        choice = sparse.csr_array((sizes, (places, np.arange(count))), (len(self.stated), count))
-        columns = sparse.hstack([-sparse.eye_array(self.lp.height), program.matrix]) @ choice
+        height, matrix = self.lp.height, program.matrix
+        is_row, shares = places < height, np.arange(count)
+        copies = matrix[:, places[~is_row] - height].tocoo()
+        rows = np.concatenate([program.entry_rows, places[is_row], copies.row])
+        added = np.append(shares[is_row], shares[~is_row][copies.col])
+        values = np.append(-np.ones(is_row.sum()), copies.data) * sizes[added]
+        entries = (
+            np.append(matrix.data, values),
+            (rows, np.append(matrix.indices, len(program.cost) + added)),
+        )
         extended = replace(
             program,
             cost=np.r_[program.cost, np.ones(count)],
-            matrix=sparse.hstack([program.matrix, columns], format="csr"),
+            matrix=sparse.csr_array(entries, (height, len(program.cost) + count)),
             lower=np.r_[program.lower, np.zeros(count)],
             upper=np.r_[program.upper, np.zeros(count)],
             integer=np.r_[program.integer, np.zeros(count, bool)],
         )
         units = np.r_[self.lp.scaled.rows, self.lp.scaled.columns][places] / abs(sizes)
-        return WarmLp(extended, np.r_[self.lp.scaled.columns, units])
+        elastic = WarmLp(extended, np.r_[self.lp.scaled.columns, units])
+        elastic.start_from(self.lp)
+        return elastic
 
     def least(
         self,

@@ -6,22 +6,39 @@ taken on trust: a point is checked, and so is the Farkas ray that proves infeasi
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
+import highspy
 import numpy as np
 
+from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.outcome import Controls, Proof, Status
+from fuzzyopt.solvers.routes.linear.highs import LinearAnswer, find_iis, pass_model
 from fuzzyopt.solvers.routes.linear.job import SOLVER
 from fuzzyopt.solvers.routes.linear.scaling import scale
 from fuzzyopt.solvers.tolerances import FEASIBILITY_OF_BOUND, ROUNDING, SOLVER_FEASIBILITY
 from fuzzyopt.solvers.verify import linear as verify
 from fuzzyopt.solvers.verify.evidence import Evidence
 
-SLICE = 1.0  # seconds after which HiGHS hands back control, so that Ctrl-C is noticed
-# With the tighter tolerance HiGHS often finds no ray, so that is only the second attempt.
-TOLERANCES = (FEASIBILITY_OF_BOUND, SOLVER_FEASIBILITY)
+# HiGHS hands back control after this many iterations times nonzeros, so that Ctrl-C is noticed.
+# A slice of time would make the conflict that is found depend on the speed of the machine.
+SLICE = 200_000_000
+FEWEST_ITERATIONS = 1000  # in a slice
+USUAL = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_strategy": 1,  # the dual simplex method
+    "primal_feasibility_tolerance": FEASIBILITY_OF_BOUND,
+}
+# After a solve that cannot be verified, each of these starts anew. The last two often leave no ray,
+# but they may find a point.
+RETRIES: tuple[dict[str, Any], ...] = (
+    {"simplex_strategy": 4},  # the primal simplex method
+    {"primal_feasibility_tolerance": SOLVER_FEASIBILITY},
+    {"presolve": "on"},
+)
 
 
 @dataclass(frozen=True)
@@ -46,61 +63,71 @@ class WarmLp:
         self.program = replace(program, integer=np.zeros_like(program.integer))
         self.height, self.bounds = len(program.constants), bounds_of(program)
         self.scaled = scale(self.program, units, np.full(self.height, np.nan))
+        self._highs = highspy.Highs()
+        self._use(USUAL)
+        pass_model(self._highs, self.scaled.arrays)
 
-    @cached_property
-    def _highs(self) -> Any:
-        import highspy
+    def start_from(self, other: WarmLp) -> None:
+        """Take the basis of an LP that has the same rows, and the first of these columns."""
+        if (basis := other._highs.getBasis()).valid:
+            added = len(self.program.cost) - len(other.program.cost)
+            basis.col_status = [*basis.col_status, *[highspy.HighsBasisStatus.kLower] * added]
+            self._highs.setBasis(basis)
 
-        highs, arrays = highspy.Highs(), self.scaled.arrays
-        for name, value in {"output_flag": False, "presolve": "off"}.items():
-            highs.setOptionValue(name, value)
-        highs.addVars(len(arrays.cost), arrays.lower, arrays.upper)
-        highs.changeColsCost(len(arrays.cost), np.arange(len(arrays.cost)), arrays.cost)
-        sizes = self.height, arrays.row_lower, arrays.row_upper, len(arrays.values)
-        highs.addRows(*sizes, arrays.starts[:-1], arrays.indices, arrays.values)
-        return highs
+    def highs_iis(self, controls: Controls) -> np.ndarray | None:
+        """The bounds in HiGHS's own IIS. A child process finds it, since it cannot be paused."""
+        answer = BUNDLED[SOLVER].run(find_iis, controls, self.scaled.arrays)
+        return answer.conflict if isinstance(answer, LinearAnswer) else None
 
     def _set(self, bounds: np.ndarray) -> verify.LinearProgram:
-        highs, height, scaled = self._highs, self.height, self.scaled
-        changed = np.unique(np.flatnonzero(bounds != self.bounds) // 2)
-        for i in changed[changed < height].tolist():
-            highs.changeRowBounds(i, *((bounds[i] - self.program.constants[i]) / scaled.rows[i]))
-        if len(columns := changed[changed >= height] - height):
-            ends = bounds[height + columns].T / scaled.columns[columns]
-            highs.changeColsBounds(len(columns), columns, ends[0].copy(), ends[1].copy())
-        self.bounds, (rows, columns) = bounds, np.split(bounds, [height])
-        return replace(
-            self.program,
-            row_lower=rows[:, 0],
-            row_upper=rows[:, 1],
-            lower=columns[:, 0],
-            upper=columns[:, 1],
-        )
+        highs, height, scaled, whole = self._highs, self.height, self.scaled, self.program
+        differ = bounds != self.bounds
+        changed = differ[:, 0] | differ[:, 1]
+        for i in changed[:height].nonzero()[0].tolist():
+            highs.changeRowBounds(i, *((bounds[i] - whole.constants[i]) / scaled.rows[i]))
+        if len(columns := changed[height:].nonzero()[0]):
+            lower, upper = bounds[height + columns].T / scaled.columns[columns]
+            highs.changeColsBounds(len(columns), columns, lower.copy(), upper.copy())
+        self.bounds, ends = bounds, [*bounds[:height].T, *bounds[height:].T, whole.integer]
+        return verify.LinearProgram(whole.cost, whole.offset, whole.matrix, whole.constants, *ends)
 
     def _run(self, controls: Controls) -> str:
-        highs, seconds = self._highs, SLICE
-        while not controls.expired():
-            limit = min(seconds, controls.remaining() or seconds)
-            highs.setOptionValue("time_limit", highs.getRunTime() + limit)  # for all runs together
+        highs, iterations = self._highs, FEWEST_ITERATIONS + SLICE // (self.program.matrix.nnz + 1)
+        while (seconds := controls.remaining()) != 0:
+            limit = highs.getRunTime() + (seconds or math.inf)  # that is for all runs together
+            self._use({"time_limit": limit, "simplex_iteration_limit": min(iterations, 2**30)})
             highs.run()
-            if (status := highs.getModelStatus().name) != "kTimeLimit":
-                highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+            if (status := highs.getModelStatus().name) != "kIterationLimit":
                 return str(status)
-            seconds *= 1.5  # each restart loses a little work
+            iterations += iterations // 2  # each restart loses a little work
         return "kTimeLimit"
 
     def solve(self, bounds: np.ndarray, controls: Controls) -> Result | None:
         """Solve with these bounds; ``None`` if there is no answer that can be verified."""
         program = self._set(bounds)
-        for tolerance in TOLERANCES:
-            self._highs.setOptionValue("primal_feasibility_tolerance", tolerance)
-            status = self._run(controls)
-            if status == "kTimeLimit":
-                break
-            if result := self._optimum(program) if status == "kOptimal" else self._ray(program):
-                return result
+        if result := self._attempt(program, controls):
+            return result
+        for options in RETRIES:
             self._highs.clearSolver()
+            self._use(options)
+            result = self._attempt(program, controls)
+            self._use(USUAL)
+            if result:
+                return result
+        self._highs.clearSolver()
         return None
+
+    def _use(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def _attempt(self, program: verify.LinearProgram, controls: Controls) -> Result | None:
+        status = self._run(controls)
+        if status == "kOptimal":
+            return self._optimum(program)
+        # Asked for a ray that it does not have, HiGHS solves again, which a failure would repeat.
+        has_ray = status == "kInfeasible" or self._highs.getDualRayExist()[1]
+        return self._ray(program) if has_ray else None
 
     def _optimum(self, program: verify.LinearProgram) -> Result | None:
         scaled, solution = self.scaled, self._highs.getSolution()
@@ -119,9 +146,8 @@ class WarmLp:
         ray = _without_noise(np.array(ray)) / self.scaled.rows if found else None
         if ray is None or not verify.proves_infeasible(program, ray, self.scaled.floors):
             return None
-        reduced = -ray @ program.matrix
-        reduced[abs(reduced) <= ROUNDING * (abs(ray) @ abs(program.matrix))] = 0.0
-        weights = np.r_[ray, reduced]
+        reduced, sizes = program.combined_rows(-ray)
+        weights = np.append(ray, np.where(abs(reduced) > ROUNDING * sizes, reduced, 0.0))
         evidence = Evidence(Status.INFEASIBLE, SOLVER, "Infeasible", Proof.CERTIFICATE)
         return Result(evidence, used=np.column_stack([weights > 0, weights < 0]))
 
@@ -145,8 +171,8 @@ def _without_noise(weights: np.ndarray) -> np.ndarray:
 
 def deletion_filter(
     lp: WarmLp, owners: np.ndarray, defaults: np.ndarray, kept: np.ndarray, controls: Controls
-) -> tuple[np.ndarray, bool]:
-    """Reduce an infeasible set of constraints, and say whether all that remain are needed.
+) -> tuple[list[int], list[int]]:
+    """Reduce an infeasible set of constraints; return those that remain, and those known needed.
 
     ``owners`` has the number of the constraint that states each bound, or -1, and ``defaults`` the
     bound that holds without it. A constraint is needed if a point meets all the others. Otherwise
@@ -155,17 +181,17 @@ def deletion_filter(
     present = np.isin(owners, kept)
     rows = np.flatnonzero((present | np.isfinite(defaults))[: lp.height].any(axis=1))
     if not lp.program.matrix[rows].nnz:  # a constraint without variables
-        return kept, len(kept) < 2
+        return kept.tolist(), kept.tolist() if len(kept) < 2 else []
     lp, places = lp.part(rows)
     owners, defaults, present = owners[places], defaults[places], present[places]
-    stated, minimal = bounds_of(lp.program), True
+    stated, needed = bounds_of(lp.program), []
     for k in kept[::-1].tolist():
         if not (present & (own := owners == k)).any():
             continue
         others = present & ~own
         result = lp.solve(np.where(others, stated, defaults), controls)
-        if result is None:
-            minimal = False
-        elif result.used is not None:
+        if result and result.used is None:
+            needed.append(k)
+        elif result:
             present = np.isin(owners, owners[others & result.used])
-    return np.unique(owners[present]), minimal
+    return np.unique(owners[present]).tolist(), needed

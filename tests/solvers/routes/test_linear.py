@@ -1,5 +1,6 @@
 """The linear route against exact arithmetic, SciPy and the general route."""
 
+import copy
 import math
 from dataclasses import replace
 
@@ -117,6 +118,36 @@ def test_infeasibility_is_proven_without_the_general_route(answers):
     assert (found.status, found.proven) == ("infeasible", True)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_dense_infeasible_lp_gets_its_ray(seed, answers):
+    """The last row contradicts a weighted sum of the others."""
+    draw = np.random.default_rng(seed)
+    rows = draw.normal(size=(30, 30)) * 10 ** draw.uniform(-1, 3, (30, 30))
+    weights = 10 ** draw.uniform(-3, 3, 30)
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(30), bounds=(0, None))
+    m.rows = pyo.Constraint(range(30), rule=lambda m, i: rows[i] @ list(m.x.values()) <= 1)
+    m.last = pyo.Constraint(expr=-weights @ rows @ list(m.x.values()) <= -1.1 * weights.sum())
+    found = outcome(m)
+    assert (found.status, found.proven) == ("infeasible", True)
+
+
+def test_a_wide_lp_leaves_a_basis_after_the_interior_point_method(answers):
+    gains, sizes = np.random.default_rng(0).uniform(1, 9, (2, 5200))
+    m, controls = pyo.ConcreteModel(), Controls()
+    m.x = pyo.Var(range(5200), bounds=(0, 1))
+    m.room = pyo.Param(initialize=0, mutable=True)
+    m.full = pyo.Constraint(expr=sizes @ list(m.x.values()) <= m.room)
+    m.gain = pyo.Objective(expr=gains @ list(m.x.values()), sense=pyo.maximize)
+    order = np.argsort(sizes / gains)
+    for m.room.value in (5000, 5001):
+        greedy = np.interp(m.room.value, sizes[order].cumsum(), gains[order].cumsum())
+        assert outcome(m, controls).objective == approx(greedy, rel=1e-9)
+    assert answers[-1].iterations <= 1
+    m.room = -1
+    assert outcome(m).status == "infeasible"
+
+
 LIES = {
     "a violated constraint": lambda a: replace(a, point=a.point * 1.001),
     "a worse point": lambda a: replace(a, point=a.point * 0),
@@ -223,6 +254,27 @@ def test_later_solves_start_from_earlier_ones(answers):
     relaxed, _halfway, max_min, second_phase = later  # the crisp side needs no solve of its own
     assert sum(later) < first / 2
     assert max_min + second_phase < relaxed / 4
+
+
+@pytest.mark.parametrize("over", ["min_satisfaction", "top"])
+def test_a_sweep_reads_the_bounds_again_only_if_they_can_change(over, answers):
+    m, values = pyo.ConcreteModel(), np.linspace(0, 1, 9).tolist()
+    m.top = pyo.Param(initialize=0.5, mutable=True)
+    m.x, m.y = pyo.Var(bounds=(0, m.top)), pyo.Var(bounds=(0, 9))
+    m.room = fo.SoftConstraint(m.x + m.y <= 2, tolerance=1)
+    m.gain = pyo.Objective(expr=3 * m.x + m.y, sense=pyo.maximize)
+    given = {"min_satisfaction": 1} if over == "top" else {}
+    found = [s.objectives["gain"] for s in fo.sweep(m, over, values, **given).solutions]
+    assert found == approx([2 + 2 * v if over == "top" else 4 - v for v in values])
+
+
+def test_a_copy_of_a_solution_has_the_values_of_the_copied_model(answers):
+    model, best = packing(0)
+    solution = fo.solve(model)
+    assert solution.value(model.x[0]) == approx(best.x[0])
+    other, copied = copy.deepcopy((model, solution))
+    assert list(copied.value(other.x).values()) == approx(best.x)
+    assert copied.value(other.gain) == approx(5 - best.fun)
 
 
 def test_a_search_that_is_stopped_keeps_its_start(monkeypatch):

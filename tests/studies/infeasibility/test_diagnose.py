@@ -1,5 +1,6 @@
 """Conflicts against arithmetic and SciPy; every mend is applied to the model and solved."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,9 @@ from scipy.optimize import linprog
 import fuzzyopt as fo
 from fuzzyopt.files.cases.shipped import shipped
 from fuzzyopt.solvers.outcome import Controls
+from fuzzyopt.studies.common.elastic import Elastic
+from fuzzyopt.studies.infeasibility import lp
+from fuzzyopt.studies.infeasibility.iis import Conflict
 
 
 def names(diagnosis):
@@ -320,3 +324,73 @@ def test_a_long_chain_among_many_constraints_is_found_whole(domain):
     assert names(diagnosis) == {"span", *(f"step[{i}]" for i in range(length))}
     assert diagnosis.minimal
     assert {("span", "upper limit"): length} in changes(diagnosis)
+
+
+def chain(length=12):
+    """Of 40 steps, the first ``length`` conflict with the span."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(41))
+    m.step = pyo.Constraint(range(40), rule=lambda m, i: m.x[i + 1] >= m.x[i] + 1)
+    m.span = pyo.Constraint(expr=m.x[length] - m.x[0] <= length - 1)
+    return m, {"span", *(f"step[{i}]" for i in range(length))}
+
+
+@pytest.fixture
+def general_solves(monkeypatch):
+    """The number of constraints in each search for a point that was left to the general route."""
+    sizes, search = [], Elastic.any_point
+
+    def counted(self, kept, controls):
+        sizes.append(len(kept))
+        return search(self, kept, controls)
+
+    monkeypatch.setattr(Elastic, "any_point", counted)
+    return sizes
+
+
+def failing(monkeypatch, name, fails):
+    """Make a method of ``WarmLp`` find nothing in the calls whose numbers ``fails`` accepts."""
+    calls, method = itertools.count(), getattr(lp.WarmLp, name)
+    monkeypatch.setattr(lp.WarmLp, name, lambda *a: None if fails(next(calls)) else method(*a))
+
+
+@pytest.mark.parametrize(("failures", "left"), [(1, []), (2, [13])])
+def test_without_a_ray_the_search_starts_from_the_iis_of_highs(
+    failures, left, monkeypatch, general_solves
+):
+    failing(monkeypatch, "solve", lambda call: call < failures)
+    model, conflict = chain()
+    diagnosis = fo.diagnose(model)
+    assert (names(diagnosis), diagnosis.proven, diagnosis.minimal) == (conflict, True, True)
+    assert general_solves == left
+
+
+def test_an_iis_of_highs_that_is_feasible_is_not_believed(monkeypatch):
+    failing(monkeypatch, "solve", lambda call: call == 0)
+    monkeypatch.setattr(lp.WarmLp, "highs_iis", lambda self, _: np.eye(82, 2, dtype=bool))
+    model, conflict = chain()
+    assert names(fo.diagnose(model)) == conflict
+
+
+def test_a_solve_that_fails_is_tried_with_other_options(monkeypatch, general_solves):
+    failing(monkeypatch, "_attempt", lambda call: call % 2 == 0)
+    model, conflict = chain()
+    diagnosis = fo.diagnose(model)
+    assert (names(diagnosis), diagnosis.minimal, general_solves) == (conflict, True, [])
+
+
+def test_only_a_constraint_that_is_in_doubt_is_tried_again(monkeypatch, general_solves):
+    failing(monkeypatch, "solve", lambda call: call == 3)
+    tried, narrow = [], Conflict.narrow_to
+    monkeypatch.setattr(Conflict, "narrow_to", lambda c, s: tried.append(len(s)) or narrow(c, s))
+    model, conflict = chain()
+    diagnosis = fo.diagnose(model)
+    assert (names(diagnosis), diagnosis.minimal) == (conflict, True)
+    assert [size for size in tried if size < len(conflict)] == [len(conflict) - 1]
+
+
+def test_a_solve_goes_on_after_each_slice(monkeypatch, general_solves):
+    monkeypatch.setattr(lp, "SLICE", 0)
+    monkeypatch.setattr(lp, "FEWEST_ITERATIONS", 2)
+    model, conflict = chain()
+    assert (names(fo.diagnose(model)), general_solves) == (conflict, [])

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters.base import solver_gaps
-from fuzzyopt.solvers.adapters.highs import PARALLEL_COLUMNS, SETTINGS, STATUS, WIDE
+from fuzzyopt.solvers.adapters.highs import STATUS, settings_for
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 
 AT_LOWER, BASIC, AT_UPPER, FREE = range(4)  # as HiGHS numbers them
 # From a basis, HiGHS chooses the primal or the dual simplex method. Devex pricing needs no initial
 # edge weights, which would take longer to compute than the remaining iterations.
-FROM_A_BASIS = {"simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+FROM_A_BASIS = {"solver": "simplex", "simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 # On a small MILP with mostly continuous variables, HiGHS can spend nine tenths of its time on
 # restarts and on the heuristics that solve sub-MILPs. If there is an incumbent, a short search
 # without them therefore comes first. Models with mostly integer variables do not gain from that.
@@ -27,6 +26,8 @@ SHORT_SEARCH = {
 }
 SHORT_SEARCH_TERMS = 5000  # in a larger matrix, solving the root node twice would cost too much
 SHORT_SEARCH_SHARE = 0.25  # of a time limit
+IIS_STRATEGY = 2 | 4  # the elasticity filter, and then the deletion filter
+IIS_BOUNDS = (2, 4), (3, 4)  # the statuses that include the lower bound, and the upper bound
 
 
 class Arrays(NamedTuple):
@@ -46,10 +47,14 @@ class Arrays(NamedTuple):
 
 @dataclass
 class LinearAnswer(Answer):
-    """An answer with the status of each column and then each row, or with a Farkas ray."""
+    """An answer with the status of each column and then each row, or with a Farkas ray.
+
+    ``conflict`` says whether the two bounds of each row, and then of each column, are in an IIS.
+    """
 
     basis: np.ndarray | None = None
     ray: np.ndarray | None = None
+    conflict: np.ndarray | None = None
     iterations: int = 0
 
 
@@ -75,23 +80,16 @@ def _run_once(
 ) -> LinearAnswer:
     import highspy
 
-    highs, integers = highspy.Highs(), arrays.integer.any()
-    relative, absolute = solver_gaps(controls)
-    settings: dict[str, Any] = {"output_flag": controls.verbose, **SETTINGS}
-    settings |= {"mip_rel_gap": relative, "mip_abs_gap": absolute}
-    width, height = len(arrays.cost), len(arrays.row_lower)
-    if width > WIDE * max(height, 50):  # as in the adapter
-        settings["presolve_rule_off"] = PARALLEL_COLUMNS
-        settings |= {} if integers or start is not None else {"solver": "ipm"}
+    highs, integers = highspy.Highs(), bool(arrays.integer.any())
+    shape = len(arrays.row_lower), len(arrays.cost)
+    settings = settings_for(controls, shape, arrays.values, integers=integers)
     if start is not None and not integers:
         settings |= FROM_A_BASIS
     if (seconds := controls.remaining()) is not None:
         settings["time_limit"] = seconds
     for name, value in (settings | options).items():
         highs.setOptionValue(name, value)
-    form, sense = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
-    sizes = width, height, len(arrays.values), form, sense, arrays.offset
-    if highs.passModel(*sizes, arrays.cost, *arrays[2:]) == highspy.HighsStatus.kError:
+    if not pass_model(highs, arrays):
         return LinearAnswer(Status.ERROR, "HiGHS refused the model")
     if start is not None and integers:
         known = np.flatnonzero(np.isfinite(start))
@@ -110,15 +108,46 @@ def _run_once(
     elif answer.status == Status.OPTIMAL:
         answer.duals = np.array(solution.row_dual)
         answer.basis = _basis(highs, arrays, np.r_[answer.point, solution.row_value])
-    elif answer.status == Status.INFEASIBLE:
+    elif answer.status == Status.INFEASIBLE or highs.getDualRayExist()[1]:
         with controls.timing("solve"):
             _, found, ray = highs.getDualRay()
         answer.ray = np.array(ray) if found else None
     return answer
 
 
+def pass_model(highs: Any, arrays: Arrays) -> bool:
+    """Give HiGHS the arrays, and say whether it took them."""
+    import highspy
+
+    form, sense = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+    sizes = len(arrays.cost), len(arrays.row_lower), len(arrays.values), form, sense, arrays.offset
+    return bool(highs.passModel(*sizes, arrays.cost, *arrays[2:]) != highspy.HighsStatus.kError)
+
+
+def find_iis(controls: Controls, arrays: Arrays) -> LinearAnswer:
+    """HiGHS's own irreducible infeasible subsystem of an LP, which nothing has checked."""
+    import highspy
+
+    highs, seconds = highspy.Highs(), controls.remaining()
+    limit = {} if seconds is None else {"iis_time_limit": seconds}
+    for name, value in {"output_flag": False, "iis_strategy": IIS_STRATEGY, **limit}.items():
+        highs.setOptionValue(name, value)
+    if not pass_model(highs, arrays) or not (iis := highs.getIis()[1]).row_index_:
+        return LinearAnswer(Status.ERROR, "HiGHS found no IIS")
+    height = len(arrays.row_lower)
+    statuses = np.zeros(height + len(arrays.cost), int)
+    statuses[iis.row_index_], statuses[height:][iis.col_index_] = iis.row_bound_, iis.col_bound_
+    conflict = np.column_stack([np.isin(statuses, codes) for codes in IIS_BOUNDS])
+    return LinearAnswer(Status.INFEASIBLE, "Infeasible", conflict=conflict)
+
+
 def _basis(highs: Any, arrays: Arrays, values: np.ndarray) -> np.ndarray:
     """The basis as an array, which is much faster than converting each of HiGHS's statuses."""
+    info = highs.getInfo()
+    if info.ipm_iteration_count or not info.simplex_iteration_count:
+        # Without the factors of a simplex run, getBasicVariables can crash the process.
+        own = highs.getBasis()
+        return np.array([*map(int, own.col_status), *map(int, own.row_status)], np.int8)
     lower, upper = np.r_[arrays.lower, arrays.row_lower], np.r_[arrays.upper, arrays.row_upper]
     basis = np.where(upper - values < values - lower, AT_UPPER, AT_LOWER).astype(np.int8)
     basic = highs.getBasicVariables()[1]  # row i is listed as -1 - i

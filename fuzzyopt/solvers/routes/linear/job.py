@@ -192,10 +192,10 @@ class LinearJob(Job):
         program, scaled, sense = self.program, self.scaled, -1 if self.problem.maximize else 1
         failed = Evidence(Status.ERROR, SOLVER, answer.message)
         ray = answer.ray if isinstance(answer, LinearAnswer) else None
-        if answer.status == Status.INFEASIBLE and ray is not None:
+        if ray is not None:  # HiGHS may have a ray even where it calls the status unknown
             ray = np.where(abs(ray) > ROUNDING * abs(ray).max(), ray, 0.0) / scaled.rows
             if verify.proves_infeasible(program, ray, scaled.floors):
-                return replace(failed, claim=Status.INFEASIBLE, proof=Proof.CERTIFICATE)
+                return Evidence(Status.INFEASIBLE, SOLVER, "Infeasible", Proof.CERTIFICATE)
         if answer.status not in (Status.OPTIMAL, Status.LIMIT):
             return failed
         if answer.point is None or not np.isfinite(answer.point).all():

@@ -42,31 +42,31 @@ def column_units(program: LinearProgram, known: np.ndarray) -> np.ndarray:
     unknown, width = np.isnan(units), len(units)
     if not unknown.any():
         return units
-    entries = sparse.vstack([program.matrix, sparse.csr_array(program.cost[None])]).tocoo()
-    touched = np.bincount(entries.row, unknown[entries.col], entries.shape[0]) > 0
-    rows, columns, values = (a[touched[entries.row]] for a in (*entries.coords, entries.data))
+    (costly,), height = np.nonzero(program.cost), len(program.constants)  # the cost is a last row
+    rows = np.append(program.entry_rows, np.full(len(costly), height))
+    columns = np.append(program.matrix.indices, costly)
+    values = np.append(program.matrix.data, program.cost[costly])
+    touched = np.bincount(rows, unknown[columns], height + 1) > 0
+    rows, columns, values = (a[touched[rows]] for a in (rows, columns, values))
     logs = np.log2(np.where(unknown, 1.0, units))
-    inequality = np.r_[program.row_lower < program.row_upper, False]
+    inequality = np.append(program.row_lower < program.row_upper, False)
     big_m = program.integer[columns] & (reach[columns] == 1) & inequality[rows]
-    weights = np.where(big_m, WEAK / 2, 1.0)
-    equations, shape = np.arange(len(rows)), (len(rows), width + entries.shape[0])
-    parts = [
-        sparse.csr_array((weights * unknown[columns], (equations, columns)), shape)
-        - sparse.csr_array((weights, (equations, width + rows)), shape)
-    ]
-    wanted = [-weights * (np.log2(abs(values)) + logs[columns])]
+    weights, each = np.where(big_m, WEAK / 2, 1.0), np.arange(len(rows))
+    # Each part has the equations, the unknowns and the coefficients of some entries of the system.
+    parts = [(each, columns, weights * unknown[columns]), (each, width + rows, -weights)]
+    wanted = -weights * (np.log2(abs(values)) + logs[columns])
     row_weights = np.where(np.bincount(rows, big_m, len(touched)), WEAK / 2, 1.0) * touched
-    weights = np.r_[WEAK * unknown, row_weights[:-1]]
+    weights = np.append(WEAK * unknown, row_weights[:-1])
     for own, of_rows in (program.lower, program.row_lower), (program.upper, program.row_upper):
-        bounds = abs(np.r_[own, of_rows - program.constants])
+        bounds = abs(np.append(own, of_rows - program.constants))
         (used,) = np.nonzero((bounds > ROUNDING) & (bounds < NO_BOUND) & (weights > 0))
-        places = np.arange(len(used)), used
-        parts.append(sparse.csr_array((weights[used], places), (len(used), shape[1])))
-        wanted.append(weights[used] * np.log2(bounds[used]))
-    system = sparse.vstack(parts, format="csr")
-    norms = np.maximum(np.sqrt(system.power(2).sum(axis=0)), 1e-3)
-    balanced = system @ sparse.diags_array(1 / norms)
-    fitted = lsqr(balanced, np.concatenate(wanted), atol=1e-4, iter_lim=200)[0] / norms
+        parts.append((len(wanted) + np.arange(len(used)), used, weights[used]))
+        wanted = np.append(wanted, weights[used] * np.log2(bounds[used]))
+    equations, places, weights = map(np.concatenate, zip(*parts, strict=True))
+    norms = np.maximum(np.sqrt(np.bincount(places, weights**2, width + height + 1)), 1e-3)
+    entries = weights / norms[places], (equations, places)
+    system = sparse.csr_array(entries, (len(wanted), len(norms)))
+    fitted = lsqr(system, wanted, atol=1e-4, iter_lim=200)[0] / norms
     sizes = np.minimum(np.exp2(np.clip(fitted[:width], -200, 200)), np.where(reach, reach, np.inf))
     return np.where(unknown, _power_of_two(sizes), units)
 
