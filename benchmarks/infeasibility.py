@@ -8,7 +8,7 @@ time includes reading the Pyomo model, verifying the conflict and finding the fi
 import os
 import statistics
 import sys
-import time
+from functools import partial
 from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
@@ -17,6 +17,7 @@ import highspy
 import infeasible_instances as instances
 import numpy as np
 from tabulate import tabulate
+from timing import in_turn
 
 import fuzzyopt as fo
 
@@ -53,24 +54,16 @@ def their_iis(highs):
     return len(iis.row_index_) + sum(bound != free for bound in iis.col_bound_)
 
 
-def timed(function, make, repeats):
-    """The result, and the median of the seconds taken."""
-    seconds = []
-    for argument in (make() for _ in range(repeats)):
-        begun = time.perf_counter()
-        result = function(argument)
-        seconds.append(time.perf_counter() - begun)
-    return result, statistics.median(seconds)
-
-
-def measured(name, source, repeats=3):
+def measured(name, source, repeats=5):
     model = fo.fuzzify(source) if isinstance(source, Path) else instances.as_pyomo(source)
-    size, theirs = timed(their_iis, lambda: in_highs(source), repeats)
-    found, ours = timed(fo.diagnose, lambda: model, repeats)
+    both = in_turn(
+        lambda: partial(fo.diagnose, model), lambda: partial(their_iis, in_highs(source)), repeats
+    )
+    found = both.ours
     if found.feasible is not False or not found.proven:
         sys.exit(f"wrong answer: {name} is infeasible, but the diagnosis says {found.status}")
-    sizes = size, len(found.conflict), found.minimal, len(found.mends)
-    return name, theirs, ours, ours / theirs, *sizes
+    sizes = both.theirs, len(found.conflict), found.minimal, len(found.mends)
+    return name, both.their_seconds, both.our_seconds, both.ratio, *sizes
 
 
 def main(paths):
@@ -78,7 +71,10 @@ def main(paths):
     rows = [measured(name, source) for name, source in sources.items()]
     headers = ["problem", "HiGHS, s", "diagnose, s", "ratio", "its IIS", "ours", "minimal", "fixes"]
     print(tabulate(rows, headers, floatfmt=".3g"))
-    print(f"\ngeometric mean of the ratios: {statistics.geometric_mean(r[3] for r in rows):.2g}")
+    _, theirs, ours, ratios, *_ = zip(*rows, strict=True)
+    print(f"\nratio of the total times: {sum(ours) / sum(theirs):.2f}")
+    print(f"median of the ratios: {statistics.median(ratios):.2f}")
+    print(f"geometric mean of the ratios: {statistics.geometric_mean(ratios):.2f}")
 
 
 if __name__ == "__main__":

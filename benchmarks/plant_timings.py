@@ -24,6 +24,7 @@ import production_plan as plans
 import psutil
 import pyomo.environ as pyo
 from tabulate import tabulate
+from timing import in_turn
 
 import fuzzyopt as fo
 
@@ -122,12 +123,17 @@ def linear(products):
     data = plans.plant(products, PERIODS)
     uncertain = {"profit": by_pyomo(plans.uncertain(data))}
     for cases, expected in (CASES, by_hand(data)[0]), (WITH_FUZZY_DATA, uncertain):
-        peer = None
-        for name, (build, call, key) in cases.items():
-            found, seconds, _ = timed(partial(build, data), call, 5)
-            require_equal(name, found, expected[key], 10 * GAP)
-            peer = peer or seconds
-            yield {"case": name, "seconds": seconds, "times Pyomo": seconds / peer}
+        peer, *ours = cases
+        for name in ours:
+            sides = (partial(prepared, *cases[side][:2], data) for side in (name, peer))
+            both = in_turn(*sides, 5)
+            require_equal(name, both.ours, expected[cases[name][2]], 10 * GAP)
+            row = {"case": name, "seconds": both.our_seconds, "Pyomo": both.their_seconds}
+            yield row | {"times Pyomo": both.ratio}
+
+
+def prepared(build, call, data):
+    return partial(call, build(data))
 
 
 def measured_alone(name, products):

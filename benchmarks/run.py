@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
@@ -22,6 +23,7 @@ import numpy as np
 from container_instances import container_instance
 from selective_instances import selective_instance
 from tabulate import tabulate
+from timing import in_turn
 
 import fuzzyopt as fo
 
@@ -82,14 +84,15 @@ def containers():
         yield {"operator": operator, "by": "fuzzyopt", "seconds": ours, "error": error}
         for name in peers:
             row = {"operator": operator, "by": name.replace("_", " ")}
-            peer = getattr(container_peers, name)
+            solve = partial(fo.solve, case, operator=operator)
+            peer = partial(getattr(container_peers, name), case, operator)
             try:
-                cycles, seconds = timed(peer, case, operator, repeats=1 if "by" in name else 5)
+                both = in_turn(lambda f=solve: f, lambda f=peer: f, 1 if "by" in name else 25)
             except container_peers.cp.SolverError:
                 yield row | {"error": "failed"}
                 continue
-            error = f"{abs(satisfaction_of(case, operator, cycles) - best):.0e}"
-            yield row | {"seconds": seconds, "error": error, "times ours": seconds / ours}
+            error = f"{abs(satisfaction_of(case, operator, both.theirs) - best):.0e}"
+            yield row | {"seconds": both.their_seconds, "error": error, "ours / this": both.ratio}
 
 
 def peak_megabytes(size, operator):
