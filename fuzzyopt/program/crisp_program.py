@@ -26,7 +26,7 @@ def membership_lines(breakpoints: Any) -> tuple[tuple[float, float], ...]:
     return tuple(lines)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)  # never changed, but a frozen class is slow to create
 class FuzzyGoal:
     """A goal or soft constraint with crisp data. It is fully met between ``lower`` and ``upper``.
 

@@ -21,6 +21,9 @@ class Variables(tuple[Any, ...]):
         """The position of each variable, by its ``id``."""
         return dict(zip(map(id, self), range(len(self)), strict=True))
 
+    def __contains__(self, variable: object) -> bool:
+        return id(variable) in self.position  # comparing variables would build constraints
+
     def positions_in(self, other: Variables) -> np.ndarray:
         """The position that each variable has in ``other``, or -1."""
         _, here, there = np.intersect1d(self.ids, other.ids, True, return_indices=True)

@@ -13,11 +13,10 @@ from fuzzyopt.solvers.tolerances import DEFAULT_GAP as DEFAULT_GAP
 from fuzzyopt.text import figure, table
 
 
-def _empty(kind: str) -> Any:
-    """One of Pyomo's collections. A solver's own process is spared the import of Pyomo."""
-    from pyomo.common import collections
+def _no_values() -> Any:
+    from pyomo.common.collections import ComponentMap  # a solver's process is spared this import
 
-    return getattr(collections, kind)()
+    return ComponentMap()
 
 
 class Status(StrEnum):
@@ -184,13 +183,13 @@ class Outcome:
     status: Status
     solver: str
     message: str
-    values: Any = field(default_factory=lambda: _empty("ComponentMap"))
+    values: Any = field(default_factory=_no_values)
     objective: float | None = None
     bound: float | None = None
     size: float = 1.0
     violation: float | None = None
     duals: dict[int, float] = field(default_factory=dict)
-    unique: Any = field(default_factory=lambda: _empty("ComponentSet"))
+    unique: Sequence[Any] = ()
     duality: Duality | None = None
     notes: list[str] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)

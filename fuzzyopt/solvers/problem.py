@@ -22,7 +22,7 @@ _index_text = lru_cache(maxsize=2**14)(index_repr)  # components often share an 
 _STANDARD_NAMING = (ComponentData.getname, NumericValue.getname)  # the second calls the first
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)  # never changed, but a frozen class is slow to create
 class Row:
     """``lower <= body <= upper``; ``scale`` is the change in the body that matters, if known."""
 

@@ -69,19 +69,19 @@ class ContainerMaintenance(BuiltInModel):
             return {name: getattr(container, field) for name, container in by_name.items()}
 
         block.containers = pyo.Set(initialize=list(by_name))
-        cycle = block.cycle_length = pyo.Var(block.containers, domain=pyo.PositiveReals)
+        block.cycle_length = pyo.Var(block.containers, domain=pyo.PositiveReals)
+        cycle = dict(block.cycle_length.items())
         *costs, factor = (declare(block, field, column(field)) for field in DATA)
+        rates = list(map(cost_rate, cycle.values(), *(data.values() for data in costs)))
         block.cost = Goal(
             block.containers,
-            expr={
-                name: cost_rate(cycle[name], *(data[name] for data in costs)) for name in by_name
-            },
+            expr=dict(zip(by_name, rates, strict=True)),
             target=column("cost_target"),
             tolerance=column("cost_tolerance"),
             worst=dict.fromkeys(by_name) | self._default_goals(),
             weight=column("weight"),
         )
-        block.total_cost = pyo.Expression(expr=sum(goal.expr for goal in block.cost.values()))
+        block.total_cost = pyo.Expression(expr=sum(rates))
         block.time_used = pyo.Expression(expr=sum(factor[name] * cycle[name] for name in by_name))
         block.time = SoftConstraint(
             block.time_used <= declare(block, "available_time", self.available_time),

@@ -44,6 +44,9 @@ class Origin:
     time_unit: str | None = None
 
 
+NO_ORIGIN = Origin()
+
+
 @dataclass(frozen=True, kw_only=True)
 class BuiltInModel(Record, ABC):
     """Checked data that can build a Pyomo model and describe its solution.
@@ -126,15 +129,15 @@ def uses_time_unit(cls: type) -> bool:
 
 def origin_of(records: Sequence[Record]) -> Origin:
     """Return the units and the warnings of the table that some records were read from."""
-    return next((r.__dict__["_origin"] for r in records if "_origin" in r.__dict__), Origin())
+    return next((r.__dict__["_origin"] for r in records if "_origin" in r.__dict__), NO_ORIGIN)
 
 
 def data_notes(case: BuiltInModel) -> tuple[str, ...]:
     """Return the warnings about a model's data: those of the readers, then those of its records."""
     notes = dict.fromkeys(case._read_notes)  # noqa: SLF001
     for record in _records(case):
-        notes |= dict.fromkeys(origin_of([record]).notes)
-        notes |= dict.fromkeys(record._warnings())  # noqa: SLF001
+        origin = record.__dict__.get("_origin", NO_ORIGIN)
+        notes |= dict.fromkeys([*origin.notes, *record._warnings()])  # noqa: SLF001
     return tuple(notes)
 
 

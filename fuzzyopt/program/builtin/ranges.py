@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
 import pyomo.environ as pyo
@@ -31,7 +32,8 @@ def range_of(value: Any, alpha: float) -> ObjectiveRange:
 
 def combined(operation: Any, parts: Iterable[ObjectiveRange]) -> ObjectiveRange:
     """Return the range of a sum, or of a product of positive factors, that vary independently."""
-    lows, likely, highs, alphas = zip(*(vars(part).values() for part in parts), strict=True)
+    ends = map(attrgetter("low", "most_likely", "high", "alpha"), parts)
+    lows, likely, highs, alphas = zip(*ends, strict=True)
     return ObjectiveRange(operation(lows), operation(likely), operation(highs), alphas[0])
 
 

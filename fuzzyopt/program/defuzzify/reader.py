@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentSet
 
 from fuzzyopt.checks import number
 from fuzzyopt.errors import InputError
@@ -40,7 +39,7 @@ def read_program(model: Any, defuzzifier: Defuzzifier) -> Program:
     ]
     objectives = active(model, pyo.Objective)
     rows = [row for constraint in active(model, pyo.Constraint) for row in reader.rows(constraint)]
-    variables = list(ComponentSet(v for goal in goals for v in goal.variables))
+    variables = list({id(v): v for goal in goals for v in goal.variables}.values())
     objective = reader.objective(objectives[0]) if objectives else None
     if len(objectives) > 1 or not (objectives or goals or rows):
         names = ", ".join(repr(objective.name) for objective in objectives) or "none"

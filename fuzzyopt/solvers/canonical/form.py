@@ -31,7 +31,7 @@ FLOATS: dict[str, Callable[..., Any]] = {
 Bounds = tuple[np.ndarray, np.ndarray]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # never changed, but a frozen class is slow to create
 class Variable:
     """A decision variable. ``positive`` means that its domain or bound excludes zero and below."""
 
@@ -61,7 +61,7 @@ class Compound:
     argument: Terms
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # likewise never changed
 class Relation:
     """The constraint ``lower <= terms <= upper``, with any constant moved to the bounds.
 

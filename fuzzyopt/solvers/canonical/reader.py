@@ -35,7 +35,7 @@ from fuzzyopt.solvers.problem import Names, Problem, Row
 from fuzzyopt.solvers.tolerances import INTEGRALITY
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class SetRow(Row):
     """A constraint of a special ordered set. It keeps the binaries alive, since no model does."""
 

@@ -7,8 +7,6 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
-from pyomo.common.collections import ComponentSet
-
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.adapters.base import Adapter
@@ -207,7 +205,7 @@ class Job:
             values=values,
             size=size,
             duals={row.source: sense * dual for row, dual in duals},
-            unique=ComponentSet(self.reader.components[j] for j in mapped.unique),
+            unique=Variables(self.reader.components[j] for j in mapped.unique),
             duality=answer.duality,
         )
 

@@ -13,14 +13,17 @@ from fuzzyopt.solvers.problem import Problem, Row
 from fuzzyopt.solvers.routes.linear.history import History
 from fuzzyopt.solvers.routes.linear.job import history_of, read_linear
 from fuzzyopt.solvers.routes.linear.reader import LinearReader
+from fuzzyopt.solvers.verify.linear import LinearProgram
 from fuzzyopt.studies.common.measure import Measure, measure
 from fuzzyopt.studies.common.subjects import Subject, settings_of
 from fuzzyopt.studies.parallel.tasks import Failure, attempt
-from fuzzyopt.studies.sweep.inputs import Input
+from fuzzyopt.studies.sweep.inputs import Argument, Input
 from fuzzyopt.studies.sweep.repeated import Repeated
 from fuzzyopt.studies.sweep.warm_start import Anchor
 
-FEWEST_TO_WARM = 8  # values; a warm start costs each process one more solve
+# A warm start costs each process one more solve. That always pays for an LP, whose other levels are
+# then nearly free, and for other models from this many values.
+FEWEST_TO_WARM = 8
 Result = tuple[Any, Measure]
 
 
@@ -41,10 +44,11 @@ class _LinearAnchor:
     history: History
 
 
-def with_start(levels: list[Level]) -> list[Level]:
+def with_start(levels: list[Level], varied: Input) -> list[Level]:
     """Make every level start from the median level."""
     numeric = all(isinstance(level.value, int | float) for level in levels)
-    if not numeric or len(levels) < FEWEST_TO_WARM:
+    # A function would have to build its model once more, only to show whether that is an LP.
+    if not numeric or len(levels) < (FEWEST_TO_WARM if isinstance(varied, Argument) else 2):
         return levels
     median = sorted(levels, key=lambda level: level.value)[len(levels) // 2]
     return [Level(level.value, level.settings, median) for level in levels]
@@ -57,6 +61,7 @@ class LevelSolver:
     subject: Subject
     varied: Input
     detaches: bool = True  # whether a solution must be freed from the model that was solved
+    count: int = 0  # of the values
     _kept: Repeated | None = None
     _reader: LinearReader = field(default_factory=LinearReader)
     _anchors: dict[Any, Anchor | _LinearAnchor | Failure | None] = field(default_factory=dict)
@@ -82,9 +87,10 @@ class LevelSolver:
 
     def _anchor(self, level: Level) -> Anchor | _LinearAnchor | None:
         with self.run(level) as run:
-            if _is_large_and_linear(run):
+            linear, many = _as_large_linear(run), self.count >= FEWEST_TO_WARM
+            if linear and (many or not linear.integer.any()):
                 return _LinearAnchor(self._solved(run), history_of(run.controls))
-            return Anchor(run) if run.controls.solver == "auto" else None
+            return Anchor(run) if many and run.controls.solver == "auto" else None
 
     @contextmanager
     def run(self, level: Level) -> Iterator[Run]:
@@ -109,11 +115,12 @@ def can_repeat(model: Any, varied: Input) -> bool:
     return type(varied) is Input and not built_anew
 
 
-def _is_large_and_linear(run: Run) -> bool:
-    """Whether the linear route takes the model. What it reads here, it need not read again."""
+def _as_large_linear(run: Run) -> LinearProgram | None:
+    """The arrays, if the linear route takes the model. It need not read them again."""
     program = run.program
     aims = [*program.all_goals, *filter(None, [program.objective])]
     bodies = [
         Row(aim.name, body) for aim in aims for body in aim.bodies.values() or [aim.expression]
     ]
-    return read_linear(Problem(0.0, bodies + program.rows), run.controls) is not None
+    read = read_linear(Problem(0.0, bodies + program.rows), run.controls)
+    return read[0] if read else None

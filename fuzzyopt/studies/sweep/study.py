@@ -163,7 +163,7 @@ def sweep(
     if both_ends and not by_alpha:
         raise InputError("both_ends is for a sweep over alpha; leave it out")
     subject, other, notes = Subject.of(model), None, list[str]()
-    task = LevelSolver(subject, varied, detaches=workers is not None or not subject.parts)
+    task = LevelSolver(subject, varied, workers is not None or not subject.parts, len(values))
     if by_alpha:
         # What is read for the plan can be used again only in this process.
         planner = task if workers is None else LevelSolver(subject, varied)
@@ -175,7 +175,7 @@ def sweep(
         given = [settings | side | ({name: value} if is_setting else {}) for value in values]
         stated += [settings_of(model, each) for each in given]
         given = given if workers is None else list(map(portable, given))
-        levels += with_start(list(map(Level, values, given)))
+        levels += with_start(list(map(Level, values, given)), varied)
 
     results = run_tasks(task, levels, workers, progress)
     raise_if_all_wrong(results)

@@ -53,14 +53,15 @@ def work(monkeypatch):
     return iterations, reads
 
 
-def test_levels_of_satisfaction(work):
+@pytest.mark.parametrize("levels", [LEVELS, [0.3, 0.4, 0.6]])
+def test_levels_of_satisfaction(levels, work):
     model = production_plan.fuzzy(PLANT, pyo.Objective)
-    solutions = fo.sweep(model, "min_satisfaction", LEVELS).solutions
-    for level, solution in zip(LEVELS, solutions, strict=True):
+    solutions = fo.sweep(model, "min_satisfaction", levels).solutions
+    for level, solution in zip(levels, solutions, strict=True):
         best = best_profit(PLANT, production_plan.STRETCH * (1 - level))
         assert (solution.status, solution.value(model.profit)) == ("optimal", approx(best))
     (first, *later), reads = work
-    assert (len(later), len(reads)) == (8, 1)
+    assert (len(later), len(reads)) == (len(levels) - 1, 1)
     assert max(later) < first / 3
 
 
