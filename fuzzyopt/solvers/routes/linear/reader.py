@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.core.expr as nodes
 from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.expr import MonomialTermExpression
 from scipy import sparse
 
 from fuzzyopt.solvers.assignment import Variables
@@ -127,7 +128,7 @@ class LinearReader:
         elif isinstance(node, nodes.SumExpression):
             for part in node.args:
                 # Nearly every term of a large model is a number or a parameter times a variable.
-                if type(part) is nodes.MonomialTermExpression:
+                if type(part) is MonomialTermExpression:
                     coefficient, variable = part.args
                     if not variable.fixed:
                         if type(coefficient) not in native_numeric_types:
@@ -172,9 +173,9 @@ class LinearReader:
         return inner.constant
 
     def _value(self, terms: _Terms, node: Any) -> float:
-        if not hasattr(node, "is_expression_type"):
-            return evaluate(node)
         if id(node) not in self._inputs:
+            if not hasattr(node, "is_expression_type"):
+                return evaluate(node)
             self._inputs[id(node)] = node, evaluate(node)
         terms.mutable = True
         value: float = self._inputs[id(node)][1]
