@@ -17,7 +17,7 @@ import highspy
 import infeasible_instances as instances
 import numpy as np
 from tabulate import tabulate
-from timing import in_turn
+from timing import in_turn, ready
 
 import fuzzyopt as fo
 
@@ -57,7 +57,7 @@ def their_iis(highs):
 def measured(name, source, repeats=5):
     model = fo.fuzzify(source) if isinstance(source, Path) else instances.as_pyomo(source)
     both = in_turn(
-        lambda: partial(fo.diagnose, model), lambda: partial(their_iis, in_highs(source)), repeats
+        ready(partial(fo.diagnose, model)), lambda: partial(their_iis, in_highs(source)), repeats
     )
     found = both.ours
     if found.feasible is not False or not found.proven:

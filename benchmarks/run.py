@@ -23,7 +23,7 @@ import numpy as np
 from container_instances import container_instance
 from selective_instances import selective_instance
 from tabulate import tabulate
-from timing import in_turn
+from timing import in_turn, ready
 
 import fuzzyopt as fo
 
@@ -87,7 +87,7 @@ def containers():
             solve = partial(fo.solve, case, operator=operator)
             peer = partial(getattr(container_peers, name), case, operator)
             try:
-                both = in_turn(lambda f=solve: f, lambda f=peer: f, 1 if "by" in name else 25)
+                both = in_turn(ready(solve), ready(peer), 1 if "by" in name else 25)
             except container_peers.cp.SolverError:
                 yield row | {"error": "failed"}
                 continue
@@ -109,10 +109,12 @@ def peak_megabytes(size, operator):
 def scaling():
     """10,000 containers against our own 1,000 (memory needs Linux)."""
     for operator in OPERATORS:
-        small, _, _ = solved_containers(container_instance(1000), operator)
-        large, _, error = solved_containers(container_instance(10000), operator)
+        large, small = (container_instance(size) for size in (10000, 1000))
+        _, _, error = solved_containers(large, operator)
+        calls = (partial(fo.solve, case, operator=operator) for case in (large, small))
+        both = in_turn(*map(ready, calls), 9)
         less, more = (peak_megabytes(size, operator) for size in (1000, 10000))
-        times = {"seconds": large, "times 1,000": large / small, "error": error}
+        times = {"seconds": both.our_seconds, "times 1,000": both.ratio, "error": error}
         yield {"operator": operator, **times, "peak MB": more, "times memory": more / less}
 
 

@@ -16,6 +16,11 @@ class Timed(NamedTuple):
     ratio: float
 
 
+def ready(call):
+    """A side that needs no preparation."""
+    return lambda: call
+
+
 def in_turn(ours, theirs, repeats):
     """Each side is a function that prepares, untimed, and returns the call to time."""
     results, seconds = [None, None], ([], [])

@@ -81,8 +81,8 @@ class FuzzyGoal:
     @property
     def sides(self) -> list[tuple[int, float]]:
         """Each side as ``(sign, bound)``, which stands for ``sign * body(sign) <= bound``."""
-        bounds = ((1, self.upper), (-1, self.lower))
-        return [(sign, sign * bound) for sign, bound in bounds if bound is not None]
+        found = [] if self.upper is None else [(1, self.upper)]
+        return found if self.lower is None else [*found, (-1, -self.lower)]
 
     def body(self, sign: int) -> Any:
         return self.bodies.get(sign, self.expression)

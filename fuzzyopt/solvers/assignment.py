@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 
-class Variables(tuple[Any, ...]):
+class VariableTuple(tuple[Any, ...]):
     """Distinct Pyomo variables, parameters or goals in an order that many points can share."""
 
     @cached_property
@@ -24,7 +24,7 @@ class Variables(tuple[Any, ...]):
     def __contains__(self, variable: object) -> bool:
         return id(variable) in self.position  # comparing variables would build constraints
 
-    def positions_in(self, other: Variables) -> np.ndarray:
+    def positions_in(self, other: VariableTuple) -> np.ndarray:
         """The position that each variable has in ``other``, or -1."""
         _, here, there = np.intersect1d(self.ids, other.ids, True, return_indices=True)
         positions = np.full(len(self), -1)
@@ -32,13 +32,13 @@ class Variables(tuple[Any, ...]):
         return positions
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Variables, (tuple(self),)  # the copies have other ids
+        return VariableTuple, (tuple(self),)  # the copies have other ids
 
 
 class Assignment(Mapping[Any, Any]):
-    """A read-only ``ComponentMap``: one value for each of some ``Variables``."""
+    """A read-only ``ComponentMap``: one value for each member of a ``VariableTuple``."""
 
-    def __init__(self, variables: Variables, values: list[Any]) -> None:
+    def __init__(self, variables: VariableTuple, values: list[Any]) -> None:
         self._variables, self._values = variables, values
 
     def __eq__(self, other: object) -> bool:

@@ -144,4 +144,4 @@ class Lexicographic:
 
     def is_open(self, goal: FuzzyGoal) -> bool:
         """Whether a later solve could still change the value of a goal."""
-        return any(variable not in self.settled for variable in goal.variables)
+        return not all(map(self.settled.__contains__, goal.variables))

@@ -144,9 +144,9 @@ class _Reader:
         stated = member.expr if ranked is None else ranked
         if not self.budget and type(target) is float:
             found = leaves(stated)
-            if not any(map(is_fuzzy, found)):  # so one walk over the expression is enough
-                variables = [leaf for leaf in found if leaf.is_variable_type() and not leaf.fixed]
-                return name, stated, variables, sense, target
+            variables = [leaf for leaf in found if leaf.is_variable_type() and not leaf.fixed]
+            if len(variables) == len(found) or not any(map(is_fuzzy, found)):
+                return name, stated, variables, sense, target  # one walk was enough
         sides = self.budget and self.budget.protected(name, stated, target, sense)
         expression, target = sides or rule.goal(name, stated, target, sense)
         return name, expression, free_variables(expression), sense, evaluate(target)
@@ -202,5 +202,7 @@ class _Reader:
 
 def _shared(numbers: dict[str, Any]) -> dict[str, Any]:
     """The weight, the priority and the shape, which go into a ``FuzzyGoal`` unchanged."""
-    own = {"target", "tolerance", "worst", "fuzzy target", "fuzzy tolerance"}
-    return {name: value for name, value in numbers.items() if name not in own}
+    shared = dict(numbers)
+    for name in ("target", "tolerance", "worst", "fuzzy target", "fuzzy tolerance"):
+        shared.pop(name, None)
+    return shared

@@ -17,7 +17,7 @@ from fuzzyopt.program.components.goals import Goal
 from fuzzyopt.program.crisp_program import FuzzyGoal, Program
 from fuzzyopt.program.operators import OPERATORS
 from fuzzyopt.program.solution import MembershipResult, Solution
-from fuzzyopt.solvers.assignment import Assignment, Variables
+from fuzzyopt.solvers.assignment import Assignment, VariableTuple
 from fuzzyopt.solvers.outcome import Outcome
 from fuzzyopt.solvers.problem import Names, active
 
@@ -33,13 +33,15 @@ class SolutionReader:
         return {self._names(v): v for v in self.model.component_data_objects(pyo.Var)}
 
     @cached_property
-    def _in_order(self) -> Variables:
-        return Variables(self.variables.values())
+    def _in_order(self) -> VariableTuple:
+        return VariableTuple(self.variables.values())
 
     @cached_property
-    def _parameters(self) -> Variables:
+    def _parameters(self) -> VariableTuple:
         parameters = self.model.component_objects(pyo.Param)
-        return Variables(member for p in parameters if p.mutable for member in p.sparse_values())
+        return VariableTuple(
+            member for p in parameters if p.mutable for member in p.sparse_values()
+        )
 
     def read(
         self, solution: Solution, outcome: Outcome, program: Program, payoff: Payoff | None
@@ -50,7 +52,7 @@ class SolutionReader:
         aims = program.goals + ([program.objective] if program.objective else [])
         values = {goal: goal.present_value() for goal in {*aims, *program.all_goals}}
         objectives = {goal.name: values[goal] + goal.offset for goal in aims}
-        components = Variables([*active(self.model, Goal), *active(self.model, pyo.Objective)])
+        components = VariableTuple([*active(self.model, Goal), *active(self.model, pyo.Objective)])
         goals = Assignment(components, [objectives[self._names(each)] for each in components])
         variables, parameters = self._in_order, self._parameters
         point = [variable.value for variable in variables]

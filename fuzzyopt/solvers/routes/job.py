@@ -10,7 +10,7 @@ from dataclasses import replace
 from fuzzyopt.errors import InputError, UnsupportedModelError
 from fuzzyopt.solvers import adapters
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.assignment import Assignment, Variables
+from fuzzyopt.solvers.assignment import Assignment, VariableTuple
 from fuzzyopt.solvers.auto import LARGEST_PROOF, budget, try_solvers
 from fuzzyopt.solvers.canonical.form import CanonicalForm
 from fuzzyopt.solvers.canonical.reader import Reader
@@ -193,8 +193,8 @@ class Job:
 
         original, mapped = self.presolved.original, self.presolved.map_back(answer)
         point = [v.clip(float(x)) for v, x in zip(original.variables, mapped.point, strict=True)]
-        fixed = self.problem.fixed
-        values = Assignment(Variables([*self.reader.components, *fixed]), [*point, *fixed.values()])
+        variables = VariableTuple([*self.reader.components, *self.problem.fixed])
+        values = Assignment(variables, [*point, *self.problem.fixed.values()])
         size, sizes = self._sizes(answer.point, point, scaled)
         with loaded(values):
             result = check(self.problem, self.reader.components, sizes)
@@ -205,7 +205,7 @@ class Job:
             values=values,
             size=size,
             duals={row.source: sense * dual for row, dual in duals},
-            unique=Variables(self.reader.components[j] for j in mapped.unique),
+            unique=VariableTuple(self.reader.components[j] for j in mapped.unique),
             duality=answer.duality,
         )
 

@@ -60,11 +60,11 @@ class Evaluation:
 
     def parts(self, terms: Terms) -> list[Any]:
         """The value of each term."""
-        parts = []
+        parts, number, factors = [], self.number, self.factors
         for monomial, coefficient in terms.items():
-            part = self.number(coefficient)
+            part = number(coefficient)
             for factor, power in monomial:
-                base = self.factors[factor]
+                base = factors[factor]
                 part *= base if power == 1 else self._power(base, power)
             parts.append(part)
         return parts

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fuzzyopt.solvers.assignment import Assignment, Variables
+from fuzzyopt.solvers.assignment import Assignment, VariableTuple
 from fuzzyopt.solvers.problem import loaded
 from fuzzyopt.solvers.tolerances import NEGLIGIBLE, ROUNDING
 from fuzzyopt.solvers.verify.evidence import Check
@@ -62,7 +62,7 @@ def matches_expressions(
     matrix: sparse.csr_array,
     constants: np.ndarray,
     expressions: Sequence[Any],
-    variables: Variables,
+    variables: VariableTuple,
 ) -> bool:
     """Whether ``matrix @ x + constants`` are these Pyomo expressions.
 
@@ -70,7 +70,7 @@ def matches_expressions(
     """
     point = np.random.default_rng(0).uniform(1, 2, len(variables))
     used = np.flatnonzero(np.bincount(matrix.indices))
-    some = Variables(map(variables.__getitem__, used.tolist()))
+    some = VariableTuple(map(variables.__getitem__, used.tolist()))
     with loaded(Assignment(some, point[used].tolist())):
         values = np.array([evaluate(expression) for expression in expressions])
     sizes = abs(matrix) @ point + abs(constants)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fuzzyopt.solvers.assignment import Variables
+from fuzzyopt.solvers.assignment import VariableTuple
 from fuzzyopt.solvers.routes.linear.highs import AT_LOWER, AT_UPPER, BASIC, Arrays, LinearAnswer
 from fuzzyopt.solvers.routes.linear.reader import LinearReader
 from fuzzyopt.solvers.routes.linear.scaling import FAR, Scaled
@@ -20,7 +20,7 @@ REMEMBERED = 12  # problems; enough for the payoff table of two goals and both p
 class Labels:
     """What the columns and the rows of a problem stand for."""
 
-    variables: Variables
+    variables: VariableTuple
     rows: list[str]
 
     def rows_in(self, other: Labels) -> np.ndarray:

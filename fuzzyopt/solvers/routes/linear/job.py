@@ -11,7 +11,7 @@ import numpy as np
 
 from fuzzyopt.solvers.adapters import BUNDLED
 from fuzzyopt.solvers.adapters.base import SMALL
-from fuzzyopt.solvers.assignment import Assignment, Variables
+from fuzzyopt.solvers.assignment import Assignment, VariableTuple
 from fuzzyopt.solvers.canonical.reader import is_positive
 from fuzzyopt.solvers.canonical.structure import Kind, Structure
 from fuzzyopt.solvers.outcome import Answer, Controls, Outcome, Proof, Status
@@ -42,7 +42,7 @@ def history_of(controls: Controls) -> History:
 
 def read_linear(
     problem: Problem, controls: Controls
-) -> tuple[verify.LinearProgram, Variables] | None:
+) -> tuple[verify.LinearProgram, VariableTuple] | None:
     """The arrays and the variable of each column, if the linear route can take the problem."""
     if controls.solver not in ("auto", SOLVER) or controls.options or problem.fixed:
         return None
@@ -72,7 +72,7 @@ class LinearJob(Job):
         controls: Controls,
         general: MakeJob,
         program: verify.LinearProgram,
-        variables: Variables,
+        variables: VariableTuple,
     ) -> None:
         self.problem, self.controls, self._make_general = problem, controls, general
         self.program, self.history = program, history_of(controls)

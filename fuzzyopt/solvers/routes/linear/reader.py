@@ -13,7 +13,7 @@ from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import MonomialTermExpression
 from scipy import sparse
 
-from fuzzyopt.solvers.assignment import Variables
+from fuzzyopt.solvers.assignment import VariableTuple
 from fuzzyopt.solvers.canonical.reader import is_positive
 from fuzzyopt.solvers.problem import Problem
 from fuzzyopt.solvers.tolerances import INTEGRALITY
@@ -44,7 +44,7 @@ class _Columns:
     def __init__(self, used: list[Any], ids: np.ndarray) -> None:
         _, first, inverse = np.unique(ids, return_index=True, return_inverse=True)
         self.ids, self.of_uses = ids, np.argsort(np.argsort(first))[inverse]
-        self.variables = Variables(map(used.__getitem__, np.sort(first).tolist()))
+        self.variables = VariableTuple(map(used.__getitem__, np.sort(first).tolist()))
         self.domains = np.empty((3, 0))  # the lower bounds, the upper bounds, and 1 for an integer
 
 
@@ -60,7 +60,7 @@ class LinearReader:
     _read: dict[int, _Terms] = field(default_factory=dict)
     _inputs: dict[int, tuple[Any, Any]] = field(default_factory=dict)  # with their states as read
 
-    def read(self, problem: Problem) -> tuple[LinearProgram, Variables]:
+    def read(self, problem: Problem) -> tuple[LinearProgram, VariableTuple]:
         """The problem as a minimisation, and the variable of each column."""
         if len(self._read) > CACHED_PROBLEMS * (len(problem.rows) + 1):
             self._read, self._inputs = {}, {}
