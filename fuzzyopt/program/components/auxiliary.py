@@ -26,5 +26,8 @@ class Auxiliary(VarData):
     def parent_component(self) -> Any:
         return _PARENT
 
+    def index(self) -> None:
+        return None
+
     def getname(self, *args: Any, **kwargs: Any) -> str:
         return str(name_repr(self.label))

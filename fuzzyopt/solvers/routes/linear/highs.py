@@ -109,6 +109,7 @@ def _run_once(
         answer.duals = np.array(solution.row_dual)
         answer.basis = _basis(highs, arrays, np.r_[answer.point, solution.row_value])
     elif answer.status == Status.INFEASIBLE or highs.getDualRayExist()[1]:
+        highs.setOptionValue("solver", "simplex")  # the interior-point method leaves no ray
         with controls.timing("solve"):
             _, found, ray = highs.getDualRay()
         answer.ray = np.array(ray) if found else None
