@@ -12,7 +12,7 @@ _PARENT = pyo.Var(pyo.Any, name="auxiliary")  # Pyomo asks a variable's parent f
 
 
 class Auxiliary(VarData):
-    """A named variable without a component of its own, which takes most of the time to make."""
+    """A named variable. It has no Pyomo component of its own, since creating one is slow."""
 
     __slots__ = ("label",)
 

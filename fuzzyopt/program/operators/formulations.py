@@ -108,8 +108,7 @@ def _reaching_polyline(goal: FuzzyGoal, curve: Polyline, level: Any) -> list[Row
     name = f"shape of {goal.name}"
     rows = [*using_at_most(goal, 0.0, -used), Row(name, level + lost, None, 1.0, 1.0)]
     for n, (before, after) in enumerate(pairwise(stretches)):
-        passed = Auxiliary(f"bend {n} of {goal.name}", 0, 1)
-        passed.domain = pyo.Binary
+        passed = Auxiliary(f"bend {n} of {goal.name}", 0, 1, pyo.Binary)
         rows += [Row(name, passed - fill, None, 0.0, 1.0) for fill in before]
         rows += [Row(name, fill - passed, None, 0.0, 1.0) for fill in after]
     return rows

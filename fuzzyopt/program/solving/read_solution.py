@@ -6,7 +6,7 @@ from collections import ChainMap
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, cast
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
@@ -57,12 +57,9 @@ class SolutionReader:
         variables, parameters = self._in_order, self._parameters
         point = [variable.value for variable in variables]
         data = [parameter(exception=False) for parameter in parameters]
-        held: Any = (
-            goals,
-            outcome.values,
-            Assignment(variables, point),
-            Assignment(parameters, data),
-        )
+        of_model: Any = Assignment(variables, point), Assignment(parameters, data)
+        # The first map takes what is added later, and the others are only read.
+        snapshot = ChainMap(ComponentMap(), cast(Any, goals), outcome.values, *of_model)
         by_name = dict(zip(self.variables, point, strict=True))
         decided = map(set(map(id, outcome.values)).__contains__, map(id, variables))
         found: dict[str, Any] = {
@@ -71,7 +68,7 @@ class SolutionReader:
             "values": by_name,
             "violation": outcome.violation,
             "duality": outcome.duality,
-            "_snapshot": ChainMap(ComponentMap(), *held),
+            "_snapshot": snapshot,
         }
         if case := solution.case:
             results = case._results(self.model, goals)  # noqa: SLF001

@@ -10,7 +10,6 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-import highspy
 import numpy as np
 
 from fuzzyopt.solvers.adapters import BUNDLED
@@ -60,6 +59,8 @@ class WarmLp:
     """An LP that is solved again from its last basis. ``units`` are the sizes of its columns."""
 
     def __init__(self, program: verify.LinearProgram, units: np.ndarray) -> None:
+        import highspy
+
         self.program = replace(program, integer=np.zeros_like(program.integer))
         self.height, self.bounds = len(program.constants), bounds_of(program)
         self.scaled = scale(self.program, units, np.full(self.height, np.nan))
@@ -69,6 +70,8 @@ class WarmLp:
 
     def start_from(self, other: WarmLp) -> None:
         """Take the basis of an LP that has the same rows, and the first of these columns."""
+        import highspy
+
         if (basis := other._highs.getBasis()).valid:
             added = len(self.program.cost) - len(other.program.cost)
             basis.col_status = [*basis.col_status, *[highspy.HighsBasisStatus.kLower] * added]

@@ -163,7 +163,8 @@ def sweep(
     if both_ends and not by_alpha:
         raise InputError("both_ends is for a sweep over alpha; leave it out")
     subject, other, notes = Subject.of(model), None, list[str]()
-    task = LevelSolver(subject, varied, workers is not None or not subject.parts, len(values))
+    detaches = workers is not None or not subject.parts
+    task = LevelSolver(subject, varied, detaches, count=len(values))
     if by_alpha:
         # What is read for the plan can be used again only in this process.
         planner = task if workers is None else LevelSolver(subject, varied)
