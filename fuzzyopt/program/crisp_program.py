@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -183,7 +184,7 @@ class Program:
     def soft(self) -> list[FuzzyGoal]:
         return [goal for goal in self.all_goals if not goal.sense]
 
-    @property
+    @cached_property  # it is asked once for each goal
     def has_priorities(self) -> bool:
         """Whether the answer comes from one compromise for each priority."""
         return len({goal.priority for goal in self.all_goals}) > 1
