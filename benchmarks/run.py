@@ -67,12 +67,12 @@ def satisfaction_of(case, operator, cycles):
     return means.get(operator, levels.min())
 
 
-def solved_containers(case, operator):
-    solution, seconds = timed(fo.solve, case, operator=operator)
+def checked(case, operator, solution):
+    """The best satisfaction by bisection, and the error of our solution."""
     best = bisection.satisfaction(case, operator)
     error = abs(satisfaction_of(case, operator, np.array(list(solution.decision.values()))) - best)
     require(solution.status == "optimal" and error < 1e-6, f"containers, {operator}")
-    return seconds, best, f"{error:.0e}"
+    return best, f"{error:.0e}"
 
 
 def containers():
@@ -80,11 +80,12 @@ def containers():
     case = container_instance(1000)
     peers = ("cvxpy_by_container", "cvxpy_vectorised", "casadi_vectorised")
     for operator in OPERATORS:
-        ours, best, error = solved_containers(case, operator)
+        solve = partial(fo.solve, case, operator=operator)
+        solution, ours = timed(solve)
+        best, error = checked(case, operator, solution)
         yield {"operator": operator, "by": "fuzzyopt", "seconds": ours, "error": error}
         for name in peers:
             row = {"operator": operator, "by": name.replace("_", " ")}
-            solve = partial(fo.solve, case, operator=operator)
             peer = partial(getattr(container_peers, name), case, operator)
             try:
                 both = in_turn(ready(solve), ready(peer), 1 if "by" in name else 25)
@@ -110,9 +111,9 @@ def scaling():
     """10,000 containers against our own 1,000 (memory needs Linux)."""
     for operator in OPERATORS:
         large, small = (container_instance(size) for size in (10000, 1000))
-        _, _, error = solved_containers(large, operator)
         calls = (partial(fo.solve, case, operator=operator) for case in (large, small))
         both = in_turn(*map(ready, calls), 9)
+        _, error = checked(large, operator, both.ours)
         less, more = (peak_megabytes(size, operator) for size in (1000, 10000))
         times = {"seconds": both.our_seconds, "times 1,000": both.ratio, "error": error}
         yield {"operator": operator, **times, "peak MB": more, "times memory": more / less}

@@ -98,12 +98,12 @@ class Compromise:
 
     def _verified(self, outcome: Outcome) -> Outcome:
         """Check the final point by its recomputed memberships, not by the solver's variables."""
-        solves, degrees = self.lexicographic, self.lexicographic.degrees()
-        for goal, degree in zip(self.all_goals, degrees, strict=True):
+        solves = self.lexicographic
+        for goal, degree in zip(self.all_goals, solves.degrees(), strict=True):
             if not degree >= -SIGNIFICANT:
                 note = f"the solver's point was rejected: {goal.name!r} is beyond its tolerance"
                 raise NoPointError(rejected(outcome, note))
-        level = self.operator.value([max(degree, 0.0) for degree in degrees])
+        level = self.operator.value(solves.memberships())
         outcome = replace(outcome, values=solves.point, objective=level)
         if outcome.bound is not None:
             outcome.bound = min(1.0, max(outcome.bound, level))

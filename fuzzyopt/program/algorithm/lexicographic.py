@@ -57,6 +57,7 @@ class Lexicographic:
         self.settled = ComponentMap(program.fixed)
         self._described: dict[int, Any] = {}
         self._evaluated: list[tuple[ComponentMap, dict[str, float]]] = []
+        self._graded: tuple[dict[str, float] | None, list[float]] = None, []
 
     def problem(self, formulation: Formulation) -> Problem:
         rows = [row for row, _ in self.held] + formulation.rows + self.program.rows
@@ -137,7 +138,9 @@ class Lexicographic:
     def degrees(self, outcome: Outcome | None = None) -> list[float]:
         """The memberships, continued below zero for the goals that are beyond their tolerance."""
         values = self.goal_values(outcome)
-        return [goal.degree(values[goal.name]) for goal in self.program.all_goals]
+        if self._graded[0] is not values:  # one point is asked about several times
+            self._graded = values, [g.degree(values[g.name]) for g in self.program.all_goals]
+        return list(self._graded[1])
 
     def memberships(self, outcome: Outcome | None = None) -> list[float]:
         return [max(degree, 0.0) for degree in self.degrees(outcome)]

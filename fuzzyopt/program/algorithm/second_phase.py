@@ -65,8 +65,8 @@ def second_phase(solves: Lexicographic, first: Outcome, floors: Sequence[float])
 
 def improve_beyond_targets(solves: Lexicographic) -> list[str]:
     """Keep every membership, and improve the goals that are already fully met. Returns notes."""
-    goals, values = filter(solves.is_open, solves.program.all_goals), solves.goal_values()
-    movable = [(goal, max(goal.degree(values[goal.name]), 0.0)) for goal in goals]
+    pairs = zip(solves.program.all_goals, solves.memberships(), strict=True)
+    movable = [(goal, mu) for goal, mu in pairs if solves.is_open(goal)]
     met = [g for g, mu in movable if g.sense and not g.at_ideal and mu >= 1 - SIGNIFICANT]
     if not met:
         return []

@@ -136,8 +136,7 @@ def data_notes(case: BuiltInModel) -> tuple[str, ...]:
     """Return the warnings about a model's data: those of the readers, then those of its records."""
     notes = dict.fromkeys(case._read_notes)  # noqa: SLF001
     for record in _records(case):
-        origin = record.__dict__.get("_origin", NO_ORIGIN)
-        notes |= dict.fromkeys([*origin.notes, *record._warnings()])  # noqa: SLF001
+        notes |= dict.fromkeys([*origin_of([record]).notes, *record._warnings()])  # noqa: SLF001
     return tuple(notes)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,12 @@ def settings_for(
         settings["presolve_rule_off"] = PARALLEL_COLUMNS
         settings |= {} if integers else {"solver": "ipm"}
     return settings
+
+
+def set_options(highs: Any, options: Mapping[str, Any]) -> None:
+    """Set options of our own choice. A user's are checked one by one in ``Highs``."""
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
 
 
 class Highs(Adapter):

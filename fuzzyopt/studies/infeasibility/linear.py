@@ -144,6 +144,8 @@ class LinearElastic(Elastic):
         places, uppers = np.array([self.places[side] for side in self.number]).T
         sizes = np.array([self.sizes[side] for side in self.number]) * (2 * uppers - 1)
         height, matrix = self.lp.height, program.matrix
+        # A row's column has -1 in that row, and a bound's is its variable's; both times the size.
+        # Sparse products would say this more briefly, but they are slow on a small LP.
         is_row, shares = places < height, np.arange(count)
         copies = matrix[:, places[~is_row] - height].tocoo()
         rows = np.concatenate([program.entry_rows, places[is_row], copies.row])

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyopt.solvers.adapters import BUNDLED
+from fuzzyopt.solvers.adapters.highs import set_options
 from fuzzyopt.solvers.outcome import Controls, Proof, Status
 from fuzzyopt.solvers.routes.linear.highs import LinearAnswer, find_iis, pass_model
 from fuzzyopt.solvers.routes.linear.job import SOLVER
@@ -65,7 +66,7 @@ class WarmLp:
         self.height, self.bounds = len(program.constants), bounds_of(program)
         self.scaled = scale(self.program, units, np.full(self.height, np.nan))
         self._highs = highspy.Highs()
-        self._use(USUAL)
+        set_options(self._highs, USUAL)
         pass_model(self._highs, self.scaled.arrays)
 
     def start_from(self, other: WarmLp) -> None:
@@ -98,7 +99,9 @@ class WarmLp:
         highs, iterations = self._highs, FEWEST_ITERATIONS + SLICE // (self.program.matrix.nnz + 1)
         while (seconds := controls.remaining()) != 0:
             limit = highs.getRunTime() + (seconds or math.inf)  # that is for all runs together
-            self._use({"time_limit": limit, "simplex_iteration_limit": min(iterations, 2**30)})
+            set_options(
+                highs, {"time_limit": limit, "simplex_iteration_limit": min(iterations, 2**30)}
+            )
             highs.run()
             if (status := highs.getModelStatus().name) != "kIterationLimit":
                 return str(status)
@@ -112,17 +115,13 @@ class WarmLp:
             return result
         for options in RETRIES:
             self._highs.clearSolver()
-            self._use(options)
+            set_options(self._highs, options)
             result = self._attempt(program, controls)
-            self._use(USUAL)
+            set_options(self._highs, USUAL)
             if result:
                 return result
         self._highs.clearSolver()
         return None
-
-    def _use(self, options: dict[str, Any]) -> None:
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
 
     def _attempt(self, program: verify.LinearProgram, controls: Controls) -> Result | None:
         status = self._run(controls)

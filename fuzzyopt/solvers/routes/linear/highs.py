@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyopt.solvers.adapters.highs import STATUS, settings_for
+from fuzzyopt.solvers.adapters.highs import STATUS, set_options, settings_for
 from fuzzyopt.solvers.outcome import Answer, Controls, Status
 
 AT_LOWER, BASIC, AT_UPPER, FREE = range(4)  # as HiGHS numbers them
@@ -87,8 +87,7 @@ def _run_once(
         settings |= FROM_A_BASIS
     if (seconds := controls.remaining()) is not None:
         settings["time_limit"] = seconds
-    for name, value in (settings | options).items():
-        highs.setOptionValue(name, value)
+    set_options(highs, settings | options)
     if not pass_model(highs, arrays):
         return LinearAnswer(Status.ERROR, "HiGHS refused the model")
     if start is not None and integers:
@@ -131,8 +130,7 @@ def find_iis(controls: Controls, arrays: Arrays) -> LinearAnswer:
 
     highs, seconds = highspy.Highs(), controls.remaining()
     limit = {} if seconds is None else {"iis_time_limit": seconds}
-    for name, value in {"output_flag": False, "iis_strategy": IIS_STRATEGY, **limit}.items():
-        highs.setOptionValue(name, value)
+    set_options(highs, {"output_flag": False, "iis_strategy": IIS_STRATEGY, **limit})
     if not pass_model(highs, arrays) or not (iis := highs.getIis()[1]).row_index_:
         return LinearAnswer(Status.ERROR, "HiGHS found no IIS")
     height = len(arrays.row_lower)

@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyopt.solvers.adapters.base import Adapter
-from fuzzyopt.solvers.adapters.highs import SETTINGS, STATUS
+from fuzzyopt.solvers.adapters.highs import SETTINGS, STATUS, set_options
 from fuzzyopt.solvers.canonical.form import CanonicalForm, Relation, Terms, Variable
 from fuzzyopt.solvers.canonical.structure import Kind
 from fuzzyopt.solvers.outcome import Controls, Status
+from fuzzyopt.solvers.routes.linear.highs import Arrays, pass_model
 from fuzzyopt.solvers.routes.log_concave.columns import Entries
 
 # These problems are small and come with a good cutoff, so most of the usual effort is wasted.
@@ -136,15 +137,10 @@ class Session:
         self.integers = integers and bool(small.integer.any())
         settings: dict[str, Any] = {"output_flag": controls.verbose and integers, **SETTINGS}
         settings |= TUNING if integers else {"presolve": "off"}
-        for name, value in {**settings, **options}.items():
-            self.highs.setOptionValue(name, value)
-        matrix = small.matrix
-        self.highs.passModel(
-            *(*matrix.shape[::-1], matrix.nnz, int(highspy.MatrixFormat.kRowwise)),
-            *(int(highspy.ObjSense.kMinimize), 0.0, -small.gain, small.lower, small.upper),
-            *(small.least, small.most, matrix.indptr, matrix.indices, matrix.data),
-            (small.integer & integers).astype(np.int32),
-        )
+        set_options(self.highs, {**settings, **options})
+        bounds = small.lower, small.upper, small.least, small.most
+        matrix = small.matrix.indptr, small.matrix.indices, small.matrix.data
+        pass_model(self.highs, Arrays(-small.gain, 0.0, *bounds, *matrix, small.integer & integers))
 
     def solve(self) -> Result:
         """Maximise the program's own objective."""
